@@ -1,0 +1,95 @@
+#include "flux/solver.hpp"
+
+#include <fmt/core.h>
+
+namespace emri {
+namespace {
+
+// Against 127-bit results the error of a value was at most 6 times the solver's own measure of it.
+constexpr double safety = 16;
+constexpr int guard_bits = 24;
+
+/// The solver's measure is for values. A σ-derivative is a sum of terms of size r^(−3/2) times
+/// the value or more, so it loses further digits where it is much smaller than that.
+template <class R>
+double relative_error(const ScaledMode<Dual<R>>& mode, const R& r) {
+  const R natural = 1 / (r * sqrt(r));
+  R loss(1.0);
+  for (const ScaledRadiation<Dual<R>>* part : {&mode.inf, &mode.hor}) {
+    const R of_z = natural * magnitude(part->z) / magnitude(slope_of(part->z));
+    const R of_flux = natural * abs(part->flux.value / part->flux.slope);
+    if (!(of_z < infinity && of_flux < infinity)) return infinity;
+    loss = max(loss, max(of_z, of_flux));
+  }
+  // A lower limit keeps the estimate from vanishing where it is below the range of a double.
+  return mode.error < 1 ? max(to_double(safety * loss * mode.error), 1e-305) : infinity;
+}
+
+template <class R, class From>
+Dual<R> unscaled(const Dual<From>& x, int exponent, const R& unit) {
+  const auto part = [&](const From& y) {
+    const R value = like(unit, exponent == 0 ? y : ldexp(y, exponent));
+    if constexpr (std::is_same_v<R, double>) {
+      if (std::fpclassify(value) == FP_SUBNORMAL) return 0.0;
+    }
+    return value;
+  };
+  return {part(x.value), part(x.slope)};
+}
+
+template <class R, class From>
+Mode<R> finished(const ScaledMode<Dual<From>>& mode, int l, int m, double error, const R& unit) {
+  const auto radiation = [&](const ScaledRadiation<Dual<From>>& part) {
+    const int exponent = static_cast<int>(to_double(part.exponent));
+    return Radiation<R>{{unscaled(part.z.re, exponent, unit), unscaled(part.z.im, exponent, unit)},
+                        unscaled(part.flux, 2 * exponent, unit)};
+  };
+  return {l,
+          m,
+          radiation(mode.inf),
+          radiation(mode.hor),
+          unscaled(mode.eigenvalue, 0, unit),
+          error + to_double(roundoff_of(unit))};
+}
+
+/// Guess a precision, verify, and retry with the bits that were seen to cancel.
+template <class R>
+Mode<R> solve_precisely(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
+                        const R& unit) {
+  const double tolerance = max(to_double(roundoff_of(unit)), 1e-300);
+  int bits = bits_of(unit) + guard_bits;
+  for (int attempt = 0; attempt < 5 && bits <= BigFloat::max_bits; ++attempt) {
+    const BigFloat radius(r, bits);
+    const auto mode = linearised_mode(BigFloat(a, bits), radius, l, BigFloat(m, bits), fixed);
+    const double error = relative_error(mode, radius);
+    if (error <= tolerance) return finished(mode, l, m, error, unit);
+    bits += guard_bits + (error < 1 ? static_cast<int>(std::log2(error / tolerance)) : bits / 2);
+  }
+  throw Inaccurate(fmt::format("The mode a = {}, r = {}, l = {}, m = {} did not converge.",
+                               to_double(a), to_double(r), l, m));
+}
+
+}  // namespace
+
+std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRequest> requests,
+                                      Simd simd) {
+  std::vector<ScaledMode<Dual<double>>> scaled(requests.size());
+  dispatch(simd, [&](auto width) { mode_kernel<width()>(l, fixed, requests, scaled); });
+  std::vector<Mode<double>> modes;
+  modes.reserve(requests.size());
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    const auto [a, r, m] = requests[i];
+    const double error = relative_error(scaled[i], r);
+    modes.push_back(error <= mode_tolerance
+                        ? finished(scaled[i], l, m, error, 1.0)
+                        : solve_precisely(BigFloat(a), BigFloat(r), l, m, fixed, 1.0));
+  }
+  return modes;
+}
+
+Mode<BigFloat> solve_mode(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
+                          int bits) {
+  return solve_precisely(a, r, l, m, fixed, BigFloat(1.0, bits));
+}
+
+}  // namespace emri

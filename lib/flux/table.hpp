@@ -1,0 +1,114 @@
+// Smooth interpolants of the total flux F and of the amplitudes A = Z_inf/ω², each with its
+// σ-derivative at fixed radius. They are Chebyshev series of r⁵F and r^(ℓ/2) A, which vary little.
+#pragma once
+
+#include "flux/grid.hpp"
+#include "flux/sum.hpp"
+#include "numeric/matrix.hpp"
+
+namespace emri {
+
+template <class R>
+struct FluxTable {
+  /// Coefficients of one real function: [radial term][spin term].
+  using Surface = Matrix<R>;
+
+  TableDomain<R> domain;
+  int flux_lmax = 0;
+  int amplitude_lmax = 0;
+  std::vector<Surface> flux;        // F⁰, F¹
+  std::vector<Surface> tail;        // a smooth estimate of what the cut in ℓ leaves out of those
+  std::vector<Surface> amplitudes;  // for each mode Re A⁰, Re A¹, Im A⁰, Im A¹
+  double tail_error = 0;            // relative to the flux, at the worst node; an estimate
+};
+
+/// `points` are the table's nodes, with modes kept up to amplitude_lmax.
+template <class R>
+FluxTable<R> fit_table(const TableDomain<R>& domain, const std::vector<PointFlux<R>>& points,
+                       int flux_lmax, int amplitude_lmax);
+
+/// The last coefficients over the largest, in each direction: an estimate of the relative error.
+struct InterpolationError {
+  double radial = 0;
+  double spin = 0;
+};
+
+template <class R>
+InterpolationError interpolation_error(const std::vector<Matrix<R>>& surfaces, int group);
+
+/// The errors over their tolerances: interpolation_tolerance for the flux, and two thirds as many
+/// digits for the amplitudes. Both are at most 1 in a table that has converged.
+template <class R>
+InterpolationError excess_error(const FluxTable<R>& table);
+
+/// The table without its last coefficients, and with its tail added. How much a result moves with
+/// each shows how much it owes to interpolation, and to the cut in ℓ.
+template <class R>
+FluxTable<R> coarsened(FluxTable<R> table);
+template <class R>
+FluxTable<R> with_tail(FluxTable<R> table);
+
+/// The table that lies `part` of the way from one to another of the same shape.
+template <class R>
+FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part);
+
+/// The table with only those amplitude coefficients that matter at a relative `tolerance`.
+FluxTable<double> with_short_amplitudes(FluxTable<double> table, double tolerance);
+
+/// A table at one spin, as functions of r. T may be wider than R, or carry derivatives.
+template <class T>
+class FluxCurve {
+ public:
+  /// Amplitudes are evaluated at the secondary spin σ, for degrees up to lmax.
+  template <class R>
+  FluxCurve(const FluxTable<R>& table, const T& a, const T& sigma, int lmax)
+      : map_(a, table.domain.r_max), lmax_(lmax) {
+    const std::vector<T> basis =
+        chebyshev_basis(spin_position(table.domain, a), table.domain.spin_nodes);
+    const T zero(like(primal(a), 0));  // gives a single spin's terms a precision
+    const auto at_spin = [&](const Matrix<R>& surface, int k) {
+      return zero + combine(surface[k], basis);
+    };
+    for (int k = 0; k < std::ssize(table.flux[0]); ++k) {
+      flux_.push_back({at_spin(table.flux[0], k), at_spin(table.flux[1], k)});
+    }
+    for (int mode = 0; lmax >= lowest_degree && mode < mode_count(lmax); ++mode) {
+      const Matrix<R>* parts = &table.amplitudes[4 * mode];
+      std::vector<Complex<T>>& series = amplitudes_.emplace_back();
+      for (int k = 0; k < std::ssize(parts[0]); ++k) {
+        series.push_back({at_spin(parts[0], k) + sigma * at_spin(parts[1], k),
+                          at_spin(parts[2], k) + sigma * at_spin(parts[3], k)});
+      }
+      amplitude_terms_ = std::max(amplitude_terms_, static_cast<int>(series.size()));
+    }
+  }
+
+  /// F⁰ + σF¹.
+  [[nodiscard]] Dual<T> flux(const T& r) const {
+    return chebyshev_value(flux_, map_.position(r)) / power(r, 5);
+  }
+
+  /// A_ℓm, by ℓ and then m.
+  [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& r) const {
+    const std::vector<T> basis = chebyshev_basis(map_.position(r), amplitude_terms_);
+    const T speed = 1 / sqrt(r);
+    std::vector<Complex<T>> values;
+    values.reserve(amplitudes_.size());
+    T scale = speed;
+    for (int l = lowest_degree; l <= lmax_; ++l) {
+      scale = scale * speed;
+      for (int m = 1; m <= l; ++m)
+        values.push_back(combine(amplitudes_[values.size()], basis) * scale);
+    }
+    return values;
+  }
+
+ private:
+  RadialMap<T> map_;
+  int lmax_;
+  int amplitude_terms_ = 1;
+  std::vector<Dual<T>> flux_;
+  std::vector<std::vector<Complex<T>>> amplitudes_;
+};
+
+}  // namespace emri

@@ -1,0 +1,33 @@
+// Discrete Fourier transforms of real series: FFTW in double, Arb at many digits.
+// A transform of n samples leaves Re and Im of Σ x_j exp(−2πijk/n), k = 0 ... n/2, in their place.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "numeric/bigfloat.hpp"
+
+namespace emri {
+
+/// The least multiple of 16 from n upwards that has no prime factor above 7.
+std::size_t fast_fourier_length(std::size_t n);
+
+/// Real series of one even length, each with room for its own transform.
+class FourierBuffers {
+ public:
+  FourierBuffers(int count, std::size_t length);
+
+  /// The samples, and after `transform` the length + 2 numbers of the spectrum.
+  [[nodiscard]] double* series(int index) const { return buffers_[index].get(); }
+  void transform() const;
+
+ private:
+  std::size_t length_;
+  std::vector<std::unique_ptr<double, void (*)(void*)>> buffers_;
+};
+
+void fourier_transform(std::vector<BigFloat>& series);
+
+}  // namespace emri

@@ -1,0 +1,42 @@
+// The ways a job can end early, and the exit status of each.
+#pragma once
+
+#include <exception>
+#include <stdexcept>
+#include <string>
+
+namespace emri {
+
+enum class Status { ok = 0, failed = 1, bad_input = 2, inaccurate = 3, stopped = 75 };
+
+/// The input is outside what the program accepts. The message names the input and the way out.
+struct BadInput : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// A result could not be computed to the accuracy asked.
+struct Inaccurate : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The job was told to stop, and the same command resumes it.
+struct Stopped : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+inline Status status_of(const std::exception& error) {
+  if (dynamic_cast<const BadInput*>(&error) != nullptr) return Status::bad_input;
+  if (dynamic_cast<const Inaccurate*>(&error) != nullptr) return Status::inaccurate;
+  if (dynamic_cast<const Stopped*>(&error) != nullptr) return Status::stopped;
+  return Status::failed;
+}
+
+/// The inverse of status_of, for an error that has crossed from another rank.
+[[noreturn]] inline void raise(Status status, const std::string& message) {
+  if (status == Status::bad_input) throw BadInput(message);
+  if (status == Status::inaccurate) throw Inaccurate(message);
+  if (status == Status::stopped) throw Stopped(message);
+  throw std::runtime_error(message);
+}
+
+}  // namespace emri

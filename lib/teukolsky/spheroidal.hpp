@@ -1,0 +1,168 @@
+// The angular Teukolsky equation for s = −2, solved in the basis of spherical harmonics:
+//
+//   S(θ) = Σ b_k Y_km(θ),   H b = E b,   H = diag(k(k + 1) − 2) − c²X² − 4cX,   λ = E + c² − 2mc,
+//
+// with c = aω and X the matrix of cosθ. H has five diagonals, and b decays faster than
+// exponentially away from k = ℓ. For a circular orbit |c| < m/2, and b_ℓ then stays the dominant
+// coefficient. So we pin b_ℓ = 1, solve the other rows for a trial E, and update E by the Rayleigh
+// quotient. The signs of the pivots confirm that the eigenvalue found is that of ℓ.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "teukolsky/spherical.hpp"
+
+namespace emri {
+
+template <class S>
+struct Spheroidal {
+  S eigenvalue;               // λ
+  int first_degree = 0;       // the k of mixing[0]
+  std::vector<S> mixing;      // b_k, of unit norm, with b_ℓ > 0
+  CosineMatrix<Primal<S>> X;  // covers every degree of the mixing
+  Primal<S> error;            // an estimate for b; infinite if the iteration failed
+};
+
+namespace spheroidal_detail {
+
+/// One row of a symmetric matrix of five diagonals, from the diagonal rightwards.
+template <class S>
+struct Row {
+  S diagonal;
+  S next;
+  S after_next;
+};
+
+/// How many degrees on either side of ℓ matter, from perturbation theory with |X[k−1, k]| ≤ 1/2.
+template <Plain P>
+int reach(int l, const P& c) {
+  P before = like(c, 0);
+  P size = like(c, 1);
+  int j = 0;
+  while (any(max(size, before) > roundoff_of(c)) && j < 1000) {
+    ++j;
+    const P next = over(2 * abs(c) * size + 0.25 * c * c * before, j * (2 * l + 1));
+    before = size;
+    size = next;
+  }
+  return j;
+}
+
+/// H less its spherical eigenvalue ℓ(ℓ + 1) − 2, for degrees first ... last.
+template <class S, Plain P>
+std::vector<Row<S>> matrix(int l, const P& m, const S& c, const CosineMatrix<P>& X, int first,
+                           int last) {
+  const auto& d = X.diagonal;
+  const auto& e = X.above;
+  const S c2 = c * c;
+  std::vector<Row<S>> H;
+  H.reserve(last - first + 1);
+  for (int k = first; k <= last; ++k) {
+    // Degrees below m do not exist. Their rows are uncoupled, and put far below the spectrum.
+    const P level = select(m <= k, like(m, (k - l) * (k + l + 1)), like(m, -1e6));
+    H.push_back({level - c2 * (square(e[k]) + square(d[k]) + square(e[k + 1])) - c * (4 * d[k]),
+                 -(c2 * (d[k] + d[k + 1]) + 4 * c) * e[k + 1], c2 * -(e[k + 1] * e[k + 2])});
+  }
+  return H;
+}
+
+/// Solves every row of (H − E) b = 0 but row `pin`, with b[pin] = 1, by LDLᵀ elimination. Returns
+/// the number of negative pivots. b has two spare entries at its end.
+template <class S>
+Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::vector<S>& b) {
+  using P = Primal<S>;
+  const int n = static_cast<int>(H.size());
+  std::vector<Row<S>> U(H);
+  U.resize(n + 2);
+  std::fill(b.begin(), b.end(), S(0.0));
+  const auto move_right = [&](int row, S& entry) {
+    b[row] = -entry;
+    entry = S(0.0);
+  };
+  if (pin >= 2) move_right(pin - 2, U[pin - 2].after_next);
+  if (pin >= 1) move_right(pin - 1, U[pin - 1].next);
+  move_right(pin + 1, U[pin].next);
+  move_right(pin + 2, U[pin].after_next);
+
+  P negative(0.0);
+  for (int i = 0; i < n; ++i) {
+    if (i == pin) continue;
+    const S pivot = U[i].diagonal - E;
+    negative += select(primal(pivot) < 0, P(1.0), P(0.0));
+    const S reciprocal = 1 / pivot;
+    const S l1 = U[i].next * reciprocal;
+    const S l2 = U[i].after_next * reciprocal;
+    U[i + 1].diagonal = U[i + 1].diagonal - l1 * U[i].next;
+    U[i + 1].next = U[i + 1].next - l1 * U[i].after_next;
+    U[i + 2].diagonal = U[i + 2].diagonal - l2 * U[i].after_next;
+    b[i + 1] = b[i + 1] - l1 * b[i];
+    b[i + 2] = b[i + 2] - l2 * b[i];
+    b[i] = b[i] * reciprocal;
+    U[i].next = l1;
+    U[i].after_next = l2;
+  }
+  b[n] = b[n + 1] = S(0.0);
+  for (int i = n - 1; i >= 0; --i) b[i] = b[i] - U[i].next * b[i + 1] - U[i].after_next * b[i + 2];
+  b[pin] = S(1.0);
+  return negative;
+}
+
+}  // namespace spheroidal_detail
+
+template <class S>
+Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
+  using P = Primal<S>;
+  using namespace spheroidal_detail;
+  const int width = std::max(reach(l, primal(c)), 3);
+  const int first = std::max(lowest_degree, l - width);
+  const int last = l + width;
+  const int n = last - first + 1;
+  const int pin = l - first;
+  CosineMatrix<P> X = cosine_matrix(m, last + 2);
+  const std::vector<Row<S>> H = matrix(l, m, c, X, first, last);
+
+  const P roundoff = roundoff_of(m);
+  P error(infinity);
+  std::vector<S> b(n + 2);
+  S E = H[pin].diagonal;
+  S length2(1.0);
+  for (int iteration = 0; iteration < 20 && any(error > 1); ++iteration) {
+    const P negative_pivots = solve_pinned(H, E, pin, b);
+    S residual = H[pin].diagonal - E + H[pin].next * b[pin + 1] + H[pin].after_next * b[pin + 2];
+    if (pin >= 1) residual += H[pin - 1].next * b[pin - 1];
+    if (pin >= 2) residual += H[pin - 2].after_next * b[pin - 2];
+    length2 = S(0.0);
+    for (const S& coefficient : b) length2 += square(coefficient);
+    const S step = residual / length2;
+    E += step;
+
+    P cut = magnitude(b[n - 1]) + magnitude(b[n - 2]);
+    if (first > lowest_degree) cut += magnitude(b[0]) + magnitude(b[1]);
+    const auto settled =
+        magnitude(step) <= 8 * roundoff * (l + magnitude(E)) && abs(negative_pivots - pin) < 0.5;
+    error = select(settled, cut + 8 * roundoff, P(infinity));
+  }
+
+  b.resize(n);
+  const S scale = 1 / sqrt(length2);
+  for (S& coefficient : b) coefficient = coefficient * scale;
+  return {(l - 1) * (l + 2) + E + c * (c - 2 * m), first, std::move(b), std::move(X), error};
+}
+
+/// S and dS/dθ at θ = π/2.
+template <class S>
+Dual<S> at_equator(const Spheroidal<S>& harmonic, const Primal<S>& m) {
+  using P = Primal<S>;
+  const Dual<P> cosine(like(m, 0), like(m, -1));
+  const auto Y = spherical_harmonics(m, harmonic.X, cosine, Dual<P>(like(m, 1)));
+  Dual<S> sum;
+  int k = harmonic.first_degree;
+  for (const S& b : harmonic.mixing) {
+    sum += Dual<S>(b * Y[k].value, b * Y[k].slope);
+    ++k;
+  }
+  return sum;
+}
+
+}  // namespace emri
