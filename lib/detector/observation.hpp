@@ -1,0 +1,57 @@
+// How a source is observed, and the band and the sampling that follow from that.
+#pragma once
+
+#include "detector/noise.hpp"
+#include "waveform/synthesis.hpp"
+
+namespace emri {
+
+template <class R>
+struct Observation {
+  R years;
+  int lmax = 0;  // of the waveform
+  Convention convention = Convention::physical;
+  Response response = Response::long_wavelength;
+  NoiseModel noise;
+  R f_min;  // Hz
+  R f_max;  // Hz, or zero for highest_frequency
+
+  [[nodiscard]] R duration() const { return years * year_seconds(years); }
+};
+
+/// The top harmonic at the ISCO, in Hz.
+template <class R>
+R highest_frequency(const Source<R>& source, int lmax) {
+  const R omega = orbital_frequency(source.spin, isco_radius(source.spin)).value;
+  return lmax * omega / (2 * pi_like(omega) * source.mass_seconds());
+}
+
+/// The limits of the inner product, in Hz.
+template <class R>
+Interval<R> band_of(const Source<R>& source, const Observation<R>& observation) {
+  const R top = highest_frequency(source, observation.lmax);
+  return {observation.f_min, observation.f_max > 0 ? min(observation.f_max, top) : top};
+}
+
+/// Refuses a band that is empty or that the noise curve does not cover.
+void check_band(const Interval<double>& band, const NoiseModel& noise, double duration_seconds);
+
+/// A fast transform length some way above twice `hertz` × `seconds`. The margin keeps the aliases
+/// of the window's leakage out of the band.
+std::size_t transform_length(double hertz, double seconds);
+
+template <class R>
+Sampling<R> sampling_of(const Source<R>& source, const Observation<R>& observation) {
+  const std::size_t count = transform_length(to_double(highest_frequency(source, observation.lmax)),
+                                             to_double(observation.duration()));
+  return {count, observation.duration() / static_cast<double>(count)};
+}
+
+/// The Tukey window at a time `edge` from the nearer end of the observation.
+template <class R>
+R window(const R& edge, const R& duration) {
+  const R x = taper_divisor * edge / duration;
+  return x < 1 ? square(sin(pi_like(x) * x / 2)) : like(x, 1);
+}
+
+}  // namespace emri

@@ -1,0 +1,51 @@
+// The definition of exact_derivatives. It is slow to compile, so each precision has its own file.
+#pragma once
+
+#include "fisher/derivatives.hpp"
+#include "numeric/tangent.hpp"
+
+namespace emri {
+
+template <class R>
+Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
+                                 const std::vector<Axis>& axes) {
+  // The signal is proportional to 1/D, so ln_D needs no slot.
+  using T = Dual<R, Tangent<R, parameter_count - 1>>;
+  const auto slot = [](Parameter p) { return p < ln_D ? p : p - 1; };
+  Source<T> source = converted(plan.source, [](const R& x) { return T(x); });
+  for (const Axis& axis : axes) {
+    if (axis.parameter == ln_D) continue;
+    T amount(like(plan.source.spin, 0));
+    amount.slope.of[slot(axis.parameter)] = R(1.0);
+    displace(source, axis, amount);
+  }
+  const FullSignal<T> full = observe(model, plan, source);
+  const Signal<T>& signal = full.signal;
+
+  Derivatives<R> result{
+      {}, {}, Matrix<Envelope<R>>(signal.channels.size()), {}, signal.t_end.value};
+  for (const T& phase : signal.phase) result.phase.push_back(phase.value);
+  for (const T& rate : full.phase_rate) result.phase_rate.push_back(rate.value);
+  for (const Axis& axis : axes) {
+    const bool distance = axis.parameter == ln_D;
+    const int i = slot(axis.parameter);
+    result.t_end_gradient.push_back(distance ? R(0.0) : signal.t_end.slope.of[i]);
+    for (std::size_t c = 0; c < signal.channels.size(); ++c) {
+      Envelope<R>& envelope = result.envelopes[c].emplace_back();
+      for (const std::vector<Complex<T>>& harmonic : signal.channels[c]) {
+        std::vector<Complex<R>>& values = envelope.emplace_back();
+        const int m = static_cast<int>(envelope.size());
+        values.reserve(harmonic.size());
+        for (std::size_t node = 0; node < harmonic.size(); ++node) {
+          const auto& [re, im] = harmonic[node];
+          const Complex<R> z{re.value, im.value};
+          const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
+          values.push_back(distance ? -z : dz - times_i(z) * (m * signal.phase[node].slope.of[i]));
+        }
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace emri

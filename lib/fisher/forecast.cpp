@@ -1,0 +1,140 @@
+#include "fisher/forecast.hpp"
+
+#include <fmt/core.h>
+
+namespace emri {
+namespace {
+
+constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+
+double nearest(const Ball& x, double /*unit*/) { return to_double(x); }
+BigFloat nearest(const Ball& x, const BigFloat& unit) { return like(unit, x.midpoint()); }
+
+Bounded<double> bounded(const Ball& x, double /*unit*/) {
+  return {to_double(x), mpfr_get_d(x.lower().get(), MPFR_RNDD),
+          mpfr_get_d(x.upper().get(), MPFR_RNDU)};
+}
+
+Bounded<BigFloat> bounded(const Ball& x, const BigFloat& unit) {
+  // Widened so that the bounds still hold when they are printed to the digits asked for.
+  Ball wide = x;
+  wide.widen(x * (16 * interpolation_tolerance(unit)));
+  return {nearest(x, unit), like(unit, wide.lower()), like(unit, wide.upper())};
+}
+
+template <class R>
+Bounded<R> missing() {
+  return {R(undefined), R(undefined), R(undefined)};
+}
+
+/// 2π |sinθ| √(Σ_θθ Σ_φφ − Σ_θφ²), if both angles are free.
+template <class R>
+Bounded<R> solid_angle(const Covariance& covariance, const std::vector<Axis>& axes, Parameter theta,
+                       const R& angle) {
+  const Matrix<Ball>& S = covariance.matrix();
+  for (std::size_t i = 0; i + 1 < S.size(); ++i) {
+    if (axes[i].parameter != theta || axes[i + 1].parameter != theta + 1) continue;
+    const Ball one = like(S[i][i], 1);
+    const Ball width = axes[i + 1].across ? one : abs(sin(one * Ball(angle)));
+    const Ball area =
+        2 * pi_like(one) * width * sqrt(S[i][i] * S[i + 1][i + 1] - square(S[i][i + 1]));
+    if (!area.is_finite()) throw Inaccurate("A solid angle cannot be proven positive.");
+    return bounded(area * covariance.inverse.spread * covariance.area_factor, angle);
+  }
+  return missing<R>();
+}
+
+template <class R>
+Ball error_of_t_end(const Covariance& covariance, const std::vector<R>& gradient) {
+  Ball variance;
+  for (std::size_t i = 0; i < covariance.matrix().size(); ++i) {
+    for (std::size_t j = 0; j < covariance.matrix().size(); ++j) {
+      if (gradient[i] == 0 || gradient[j] == 0) continue;
+      variance += covariance.matrix()[i][j] * Ball(gradient[i]) * Ball(gradient[j]);
+    }
+  }
+  if (arb_is_zero(variance.get()) == 0 && !variance.is_positive()) {
+    throw Inaccurate("The variance of t_end cannot be proven positive.");
+  }
+  return sqrt(variance * covariance.inverse.spread);
+}
+
+template <class R>
+std::vector<std::string> warnings_of(const Forecast<R>& forecast, const std::vector<Axis>& axes) {
+  std::vector<std::string> warnings;
+  std::string large;
+  for (const Axis& axis : axes) {
+    const std::string_view name = parameter_names[axis.parameter];
+    if (axis.across) {
+      warnings.push_back(fmt::format(
+          "{} is undefined at the pole, and has no error. The solid angle holds.", name));
+    }
+    // One is a radian for an angle, a factor e for a logarithm, and the range of a spin.
+    const R limit = axis.parameter == r0 ? forecast.r0 / 2 : R(1.0);
+    if (forecast.sigma[axis.parameter].value > limit)
+      large += (large.empty() ? "" : ", ") + std::string(name);
+  }
+  if (!large.empty()) {
+    warnings.push_back(
+        fmt::format("The error on {} is beyond a radian or the parameter's range, where the linear "
+                    "approximation means nothing.",
+                    large));
+  }
+  if (forecast.budget.total() > 3e-3) {
+    warnings.push_back(fmt::format("The errors may be off by {:.1e} of their size: see the budget.",
+                                   forecast.budget.total()));
+  }
+  return warnings;
+}
+
+}  // namespace
+
+template <class R>
+Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
+                          const Derivatives<R>& derivatives, const Covariance& covariance,
+                          const Budget& budget) {
+  check_budget(budget, covariance, problem.free);
+  const Source<R>& source = plan.source;
+  const R& unit = source.spin;
+  const std::vector<Axis> axes = axes_of(problem);
+  const Matrix<R> blank = square_matrix(parameter_count, R(undefined));
+  Forecast<R> forecast{problem.method,
+                       nearest(covariance.snr, unit),
+                       source.r0,
+                       derivatives.t_end,
+                       std::vector<Bounded<R>>(quantity_count, missing<R>()),
+                       blank,
+                       blank,
+                       {solid_angle(covariance, axes, theta_S, source.sky.theta),
+                        solid_angle(covariance, axes, theta_K, source.momentum.theta)},
+                       covariance.conditioning(),
+                       budget,
+                       {}};
+  for (std::size_t i = 0; i < problem.free.size(); ++i) {
+    const Parameter p = problem.free[i];
+    if (!axes[i].across)
+      forecast.sigma[p] =
+          bounded(sqrt(covariance.matrix()[i][i] * covariance.inverse.spread), unit);
+    for (std::size_t j = 0; j < problem.free.size(); ++j) {
+      const bool defined = !axes[i].across && !axes[j].across;
+      forecast.fisher[p][problem.free[j]] =
+          defined ? nearest(covariance.fisher[i][j], unit) : R(0.0);
+      if (defined)
+        forecast.covariance[p][problem.free[j]] = nearest(covariance.matrix()[i][j], unit);
+    }
+  }
+  const Ball t_end = error_of_t_end(covariance, derivatives.t_end_gradient);
+  const R speed =
+      infall_rate(FluxCurve<R>(model.table, source.spin, source.sigma(), 0), source, source.r0);
+  forecast.sigma[parameter_count] = bounded(t_end, unit);
+  forecast.sigma[parameter_count + 1] = bounded(t_end * Ball(speed), unit);
+  forecast.warnings = warnings_of(forecast, axes);
+  return forecast;
+}
+
+#define EMRI_INSTANTIATE(R)                                                              \
+  template Forecast<R> make_forecast(const Model<R>&, const Problem<R>&, const Plan<R>&, \
+                                     const Derivatives<R>&, const Covariance&, const Budget&);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

@@ -1,0 +1,42 @@
+// What is reported of one source.
+#pragma once
+
+#include "fisher/budget.hpp"
+
+namespace emri {
+
+/// A number, and proven bounds on it in the sense of fisher/covariance.hpp.
+template <class R>
+struct Bounded {
+  R value;
+  R lower;
+  R upper;
+};
+
+/// Quantities with an error, after the eleven parameters.
+inline constexpr std::array<std::string_view, 2> derived_names{"t_end", "r0_offset"};
+inline constexpr int quantity_count = parameter_count + derived_names.size();
+
+/// Every list has a place for each parameter. NaN marks one that is fixed or undefined, as is an
+/// azimuth at a pole.
+template <class R>
+struct Forecast {
+  Method method = Method::stencil;  // the one that was used
+  R snr;
+  R r0;
+  R t_end;                        // seconds
+  std::vector<Bounded<R>> sigma;  // [quantity]
+  Matrix<R> fisher;               // without priors
+  Matrix<R> covariance;
+  std::vector<Bounded<R>> areas;  // of the sky and of the orientation, in steradians
+  double conditioning = 0;        // ρ
+  Budget budget;
+  std::vector<std::string> warnings;
+};
+
+template <class R>
+Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
+                          const Derivatives<R>& derivatives, const Covariance& covariance,
+                          const Budget& budget);
+
+}  // namespace emri

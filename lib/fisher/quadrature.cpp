@@ -1,0 +1,147 @@
+#include "fisher/quadrature.hpp"
+
+#include "fisher/rows.hpp"
+#include "numeric/gram.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double amplitude_tolerance = 1e-7;
+constexpr int quadrature_nodes = 12;
+constexpr double radial_tolerance = 1e-6;
+constexpr int most_halvings = 2;
+constexpr double least_taper_orbits = 4;
+
+/// Estimates of the error x (see fisher/budget.hpp), by cause.
+struct Doubts {
+  double convergence = 0;  // of the sum over nodes
+  double bandwidth = 0;    // the noise is not constant across a harmonic's own width
+  double band_edge = 0;    // a harmonic is neither clearly inside the band nor clearly outside
+};
+
+/// Zeroes the rows of harmonics that are outside the band.
+void cut_to_band(Matrix<double>& columns, const std::vector<double>& hertz,
+                 const Interval<double>& band) {
+  for (std::size_t i = 0; i < hertz.size(); ++i) {
+    if (hertz[i] >= band.low && hertz[i] <= band.high) continue;
+    for (std::vector<double>& column : columns) {
+      for (std::size_t row = 2 * i; row < column.size(); row += 2 * hertz.size())
+        column[row] = column[row + 1] = 0;
+    }
+  }
+}
+
+/// Fejér's rule errs by far less than the last terms of the integrand's series: they are aliased
+/// onto terms whose integrals are about 2/n².
+double sum_error(const std::vector<double>& leverage, const Timeline<double>& timeline) {
+  const ChebyshevGrid<double> grid(timeline.nodes, 1.0);
+  std::vector<double> integrand(timeline.size());
+  for (std::size_t i = 0; i < leverage.size(); ++i) integrand[i % integrand.size()] += leverage[i];
+  for (int j = 0; j < grid.size(); ++j) {
+    const double weight = grid.weight(j);
+    for (int i = 0; i < timeline.panels(); ++i) integrand[i * grid.size() + j] /= weight;
+  }
+  double error = 0;
+  for (int i = 0; i < timeline.panels(); ++i)
+    error += chebyshev_tail(grid.fit(on_panel(integrand, i, grid.size())));
+  return error / grid.size();
+}
+
+/// `leverage` is [m − 1][node], counted as if the band had no edges.
+Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
+                 const Plan<double>& plan, Simd simd) {
+  const Timeline<double>& timeline = plan.schedule.timeline;
+  const Interval<double> band = band_of(plan.source, plan.observation);
+  // A harmonic's width: from the panel on which its envelope changes, and from its chirp.
+  std::vector<double> modulation(hertz.size());
+  std::vector<double> width(hertz.size());
+  std::vector<double> above(hertz.size());
+  std::vector<double> below(hertz.size());
+  for (std::size_t first = 0; first < hertz.size(); first += timeline.nodes) {
+    const Interval<double> panel =
+        timeline.panel(static_cast<int>(first / timeline.nodes) % timeline.panels());
+    const double length = panel.high - panel.low;
+    const double chirp = abs(hertz[first + timeline.nodes - 1] - hertz[first]) / length;
+    for (std::size_t i = first; i < first + timeline.nodes; ++i) {
+      modulation[i] = 1 / (2 * std::numbers::pi * length);
+      width[i] = modulation[i] + sqrt(chirp / (2 * std::numbers::pi));
+      above[i] = hertz[i] + width[i];
+      below[i] = hertz[i] - width[i];
+    }
+  }
+  const std::vector<double> higher = noise_near(plan, above, simd)[0];
+  const std::vector<double> lower = noise_near(plan, below, simd)[0];
+  const std::vector<double> middle = noise_near(plan, hertz, simd)[0];
+
+  Doubts doubts;
+  for (std::size_t i = 0; i < hertz.size(); ++i) {
+    const double inside = min(hertz[i] - band.low, band.high - hertz[i]);
+    doubts.band_edge += 0.5 * leverage[i] / (1 + power(abs(inside) / (2 * width[i]), 4));
+    if (inside < 0) leverage[i] = 0;
+    const double slope = abs(higher[i] - lower[i]) / (2 * middle[i]);
+    const double curvature = abs(higher[i] + lower[i] - 2 * middle[i]) / middle[i];
+    doubts.bandwidth +=
+        leverage[i] * (slope * modulation[i] / width[i] + slope * slope + curvature);
+  }
+  doubts.convergence = sum_error(leverage, timeline);
+  return doubts;
+}
+
+}  // namespace
+
+Model<double> quadrature_model(const FluxTable<double>& table, int lmax) {
+  return {with_short_amplitudes(table, amplitude_tolerance),
+          fit_mixing(lmax, 1.0, amplitude_tolerance)};
+}
+
+Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
+                                        Simd simd) {
+  const double duration = problem.observation.duration();
+  Plan<double> plan{
+      problem.source, problem.observation,
+      schedule_inspiral(model.table, problem.source, duration, quadrature_nodes, radial_tolerance)};
+  plan.source.r0 = plan.schedule.r0;
+  check_orientation(problem);
+  const double slowest = orbital_frequency(plan.source.spin, plan.source.r0).value /
+                         (2 * std::numbers::pi * plan.source.mass_seconds());
+  if (slowest * duration / taper_divisor < least_taper_orbits)
+    throw Inaccurate("The signal has too few cycles.");
+
+  for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
+    const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem));
+    const std::vector<double> hertz = harmonic_frequencies(derivatives);
+    const Matrix<double> uncut = whitened_columns(plan, derivatives, simd);
+    Matrix<double> columns = uncut;
+    cut_to_band(columns, hertz, band_of(plan.source, plan.observation));
+    const auto read = [&](int column, std::size_t first, std::span<double> rows) {
+      std::copy_n(&columns[column][first], rows.size(), rows.begin());
+    };
+    const Covariance covariance = covariance_of(
+        gram_matrix(static_cast<int>(columns.size()), columns[0].size(), read, simd), problem);
+
+    std::vector<double> leverage(hertz.size());
+    const std::vector<double> of_rows = leverages(uncut, covariance.orthonormaliser());
+    for (std::size_t row = 0; row < of_rows.size(); ++row)
+      leverage[row / 2 % hertz.size()] += of_rows[row];
+    const Doubts doubts = doubts_of(leverage, hertz, plan, simd);
+    if (!(doubts.band_edge < quadrature_tolerance / 3))
+      throw Inaccurate("A harmonic lies at an edge of the band.");
+    if (!(doubts.bandwidth < quadrature_tolerance))
+      throw Inaccurate("The noise varies across a harmonic.");
+    if (!(doubts.convergence < quadrature_tolerance / 3)) {
+      if (halvings < most_halvings) continue;
+      throw Inaccurate("The sum over nodes does not converge.");
+    }
+    const InterpolationError table = interpolation_error(model.table.flux, 2);
+    // A smooth change of the fluxes moves the errors by a few times its size, whatever ρ is.
+    const Budget budget{.flux_tail = 10 * model.table.tail_error,
+                        .interpolation = max(table.radial, table.spin) * covariance.conditioning(),
+                        .rounding = rounding_part(covariance, 1.0),
+                        .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
+    if (!(budget.numerical() < quadrature_tolerance))
+      throw Inaccurate("Its estimated error is too large.");
+    return make_forecast(model, problem, plan, derivatives, covariance, budget);
+  }
+}
+
+}  // namespace emri

@@ -1,0 +1,40 @@
+// The paper's five-point stencil, h' ≈ [8(h₊₁ − h₋₁) − (h₊₂ − h₋₂)]/(12ε), without cancellation.
+//
+// A displaced waveform differs from the fiducial one by
+//   Re[(δz + (z + δz)(exp(−imδΦ) − 1)) exp(−imΦ)],
+// so only δz and δΦ need extra precision, and only at the nodes of the timeline.
+#pragma once
+
+#include "fisher/derivatives.hpp"
+
+namespace emri {
+
+inline constexpr std::array<int, 4> stencil_offsets{-2, -1, 1, 2};
+
+/// The step for each axis: the one given, or else a power of two that changes the signal by about
+/// the fourth root of the roundoff. The truncation error is then below the roundoff.
+template <class R>
+std::vector<double> stencil_steps(const Derivatives<R>& exact, const std::vector<Axis>& axes,
+                                  const std::vector<double>& given);
+
+/// The signal of the source displaced by `amount`, at enough precision to be subtracted.
+template <class R>
+Signal<BigFloat> stencil_point(const Model<R>& model, const Plan<R>& plan, const Axis& axis,
+                               double amount);
+
+/// δΦ, δz and δt_end.
+template <class R>
+Signal<R> difference(const Signal<BigFloat>& displaced, const Signal<BigFloat>& centre,
+                     const R& unit);
+
+/// The differences at stencil_offsets, for each axis. There are none for ln_D, which is analytic.
+template <class R>
+using StencilDifferences = Matrix<Signal<R>>;
+
+/// `exact`, with every column but that of ln_D replaced by its stencil.
+template <class R>
+Derivatives<R> stencil_derivatives(Derivatives<R> exact, const std::vector<Axis>& axes,
+                                   const std::vector<double>& steps,
+                                   const StencilDifferences<R>& differences);
+
+}  // namespace emri

@@ -1,0 +1,61 @@
+// A source as an astronomer states it, and the units that connect it to G = c = M = 1.
+#pragma once
+
+#include "numeric/vector3.hpp"
+
+namespace emri {
+
+// clang-format off
+template <Plain P> P solar_mass_seconds(const P& unit) { return decimal(unit, 4925490947641267, -21); }
+template <Plain P> P year_seconds(const P& unit) { return decimal(unit, 315581497635456, -7); }
+template <Plain P> P light_speed(const P& unit) { return like(unit, 299792458); }
+template <Plain P> P au_seconds(const P& unit) { return 149597870700 / light_speed(unit); }
+template <Plain P> P gpc_seconds(const P& unit) { return 648e12 * au_seconds(unit) / pi_like(unit); }
+// clang-format on
+
+/// Ecliptic polar angles. `across` turns the direction towards growing φ by that arc: at a pole,
+/// where φ has no effect, it is the coordinate that takes φ's place in derivatives.
+template <class T>
+struct Direction {
+  T theta;
+  T phi;
+  T across;
+
+  [[nodiscard]] Vector3<T> eastward() const { return {-sin(phi), cos(phi), T(0.0)}; }
+  [[nodiscard]] Vector3<T> vector() const {
+    const Vector3<T> n = unit_vector(theta, phi);
+    const Vector3<T> east = eastward();
+    return Vector3<T>{n.x + across * east.x, n.y + across * east.y, n.z} / sqrt(1 + square(across));
+  }
+};
+
+template <class T>
+struct Source {
+  T primary_mass;    // solar masses, in the detector's frame
+  T secondary_mass;  // likewise
+  T spin;            // a
+  T secondary_spin;  // χ
+  T r0;
+  T phi0;
+  T distance;             // Gpc
+  Direction<T> sky;       // towards the source
+  Direction<T> momentum;  // of the orbital angular momentum
+
+  [[nodiscard]] T mass_ratio() const { return secondary_mass / primary_mass; }
+  [[nodiscard]] T sigma() const { return secondary_spin * mass_ratio(); }
+  [[nodiscard]] T mass_seconds() const { return primary_mass * solar_mass_seconds(primal(spin)); }
+};
+
+/// The same source in another number type.
+template <class T, class Convert>
+auto converted(const Source<T>& s, Convert to) {
+  using U = decltype(to(s.spin));
+  const auto direction = [&](const Direction<T>& d) {
+    return Direction<U>{to(d.theta), to(d.phi), to(d.across)};
+  };
+  return Source<U>{
+      to(s.primary_mass), to(s.secondary_mass), to(s.spin),       to(s.secondary_spin), to(s.r0),
+      to(s.phi0),         to(s.distance),       direction(s.sky), direction(s.momentum)};
+}
+
+}  // namespace emri
