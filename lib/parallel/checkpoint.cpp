@@ -1,0 +1,149 @@
+#include "parallel/checkpoint.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "store/files.hpp"
+#include "store/hdf5.hpp"
+#include "store/provenance.hpp"
+#include "support/errors.hpp"
+
+namespace emri {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int format_version = 1;
+constexpr std::string_view segment_prefix = "segment-";
+
+// The columns of the index.
+enum Column : std::size_t { key_high, key_low, check_high, check_low, first, length, column_count };
+
+/// Calls use(key, result) for each result whose checksum holds. True if all do.
+template <class Use>
+bool for_each_intact(const Hdf5File& file, Use use) {
+  const Words index = file.numbers("index");
+  const Words values = file.numbers("values");
+  bool whole = true;
+  for (std::size_t at = 0; at + column_count <= index.size(); at += column_count) {
+    const double* row = &index[at];
+    const Digest key{row[key_high], row[key_low]};
+    bool intact = row[first] >= 0 && row[length] >= 0 &&
+                  row[first] + row[length] <= static_cast<double>(values.size());
+    if (intact) {
+      const auto result = std::span(values).subspan(static_cast<std::size_t>(row[first]),
+                                                    static_cast<std::size_t>(row[length]));
+      intact = digest_of(result, key) == Digest{row[check_high], row[check_low]};
+      if (intact) use(key, result);
+    }
+    whole = whole && intact;
+  }
+  return whole;
+}
+
+std::vector<fs::path> files_in(const std::string& folder) {
+  std::vector<fs::path> paths;
+  std::error_code absent;
+  for (const auto& entry : fs::directory_iterator(folder, absent)) {
+    if (entry.path().filename().string().starts_with(segment_prefix)) paths.push_back(entry.path());
+  }
+  return paths;
+}
+
+}  // namespace
+
+Checkpoint::Checkpoint(std::string folder, std::string input)
+    : folder_(std::move(folder)), input_(std::move(input)) {
+  if (fs::exists(folder_) && !fs::is_directory(folder_)) {
+    throw BadInput(fmt::format(
+        "{} is in the way of the checkpoint folder. Move it, or choose another --output.",
+        folder_));
+  }
+  for (const fs::path& path : files_in(folder_)) {
+    if (path.extension() != ".h5") continue;  // A save that was cut short.
+    try {
+      take_stock(path);
+    } catch (const BadInput&) {
+      throw;
+    } catch (const std::exception&) {
+      ++damaged_;
+    }
+  }
+}
+
+void Checkpoint::take_stock(const std::string& segment) {
+  const Hdf5File file = Hdf5File::open(segment);
+  if (std::stoi(file.attribute("/", "format_version")) > format_version) {
+    throw BadInput(fmt::format("The checkpoint {} needs a newer emrispin.", folder_));
+  }
+  if (const std::string stored = file.attribute("/", "input"); stored != input_) {
+    throw BadInput(
+        fmt::format("The checkpoint {} belongs to another job: {}. Choose another --output, or "
+                    "discard it with --overwrite.",
+                    folder_, first_difference(stored, input_)));
+  }
+  segments_.push_back(segment);
+  const auto note = [&](const Digest& key, std::span<const double> /*result*/) {
+    places_[key] = segments_.size() - 1;
+  };
+  if (!for_each_intact(file, note)) ++damaged_;
+}
+
+void Checkpoint::fetch(const std::vector<Digest>& keys,
+                       const std::function<void(std::size_t, Words)>& use) const {
+  std::map<std::size_t, std::map<Digest, std::size_t>> wanted;  // by segment
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    if (const auto place = places_.find(keys[i]); place != places_.end())
+      wanted[place->second][keys[i]] = i;
+  }
+  for (const auto& entry : wanted) {
+    for_each_intact(Hdf5File::open(segments_[entry.first]),
+                    [&](const Digest& key, std::span<const double> result) {
+                      const auto found = entry.second.find(key);
+                      if (found != entry.second.end())
+                        use(found->second, {result.begin(), result.end()});
+                    });
+  }
+}
+
+void Checkpoint::add(const Digest& key, const Words& result) {
+  const Digest check = digest_of(result, key);
+  index_.insert(index_.end(),
+                {key[0], key[1], check[0], check[1], static_cast<double>(values_.size()),
+                 static_cast<double>(result.size())});
+  values_.insert(values_.end(), result.begin(), result.end());
+}
+
+void Checkpoint::save() {
+  if (index_.empty()) return;
+  try {
+    fs::create_directory(folder_);
+    // Named after its contents, so that no two writers can disagree about a name.
+    PendingFile pending(fmt::format("{}/{}{:012x}.h5", folder_, segment_prefix,
+                                    static_cast<std::uint64_t>(digest_of(index_)[0])));
+    Hdf5File file = Hdf5File::create(pending.path());
+    file.set_checked_attribute("format", "checkpoint");
+    file.set_attribute("/", "format_version", format_version);
+    file.set_checked_attribute("input", input_);
+    file.set_checked_attribute("build", build_description());
+    file.write_plain("index", {index_.size() / column_count, column_count}, index_);
+    file.write_plain("values", {values_.size()}, values_);
+    file.close();
+    pending.commit();
+  } catch (const std::exception& error) {
+    throw std::runtime_error(
+        fmt::format("Cannot save the checkpoint in {}; what was saved before is intact. {}",
+                    folder_, error.what()));
+  }
+  index_.clear();
+  values_.clear();
+}
+
+void Checkpoint::discard(const std::string& folder) {
+  std::error_code ignored;
+  for (const fs::path& path : files_in(folder)) fs::remove(path, ignored);
+  if (fs::is_directory(folder)) fs::remove(folder, ignored);
+}
+
+}  // namespace emri

@@ -1,0 +1,52 @@
+// Finished tasks, kept in a folder beside the output.
+//
+// Each save adds one HDF5 segment with the tasks finished since the last, so its cost does not grow
+// with the job, and a kill in mid-write harms no earlier segment. Each result has its own checksum:
+// damage costs only the results that it touches. See data-schemas/checkpoint.json.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "support/words.hpp"
+
+namespace emri {
+
+class Checkpoint {
+ public:
+  static std::string folder_for(const std::string& output) { return output + ".checkpoint"; }
+
+  /// Takes stock of what is there. Throws BadInput if that belongs to another input.
+  Checkpoint(std::string folder, std::string input);
+
+  [[nodiscard]] std::size_t found() const { return places_.size(); }
+  /// How many segments were unreadable in whole or in part.
+  [[nodiscard]] int damaged() const { return damaged_; }
+
+  /// Calls use(i, result) for each keys[i] that an earlier run finished.
+  void fetch(const std::vector<Digest>& keys,
+             const std::function<void(std::size_t, Words)>& use) const;
+
+  void add(const Digest& key, const Words& result);
+  [[nodiscard]] double unsaved_bytes() const {
+    return static_cast<double>(values_.size() * sizeof(double));
+  }
+  void save();
+
+  /// Deletes our files in a checkpoint folder, and the folder if that empties it.
+  static void discard(const std::string& folder);
+
+ private:
+  void take_stock(const std::string& segment);
+
+  std::string folder_;
+  std::string input_;
+  std::vector<std::string> segments_;
+  std::map<Digest, std::size_t> places_;  // the segment of each key
+  int damaged_ = 0;
+  Words index_;  // of the unsaved results
+  Words values_;
+};
+
+}  // namespace emri

@@ -1,0 +1,202 @@
+#include "parallel/mpi.hpp"
+
+#include <unistd.h>
+
+#include <boost/mpi/communicator.hpp>
+#include <boost/mpi/environment.hpp>
+#include <cstdio>
+#include <list>
+#include <thread>
+
+#include "parallel/local.hpp"
+#include "parallel/packing.hpp"
+#include "parallel/signals.hpp"
+#include "support/machine.hpp"
+
+namespace emri {
+namespace {
+
+namespace mpi = boost::mpi;
+using std::chrono::microseconds;
+
+enum Tag : int { node_tag, work_tag, reply_tag };
+
+/// Up to this many ranks, rank 0 computes too. Beyond it, prompt answers are worth more.
+constexpr int small_machine_ranks = 16;
+
+struct Order {
+  std::size_t index = 0;
+  int kind = 0;
+  Words input;
+  bool new_context = false;
+  Words context;
+};
+
+bool has_launcher() {
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    for (const char* name : {"OMPI_COMM_WORLD_SIZE=", "PMI_", "PMIX_RANK=", "SLURM_STEP_ID=",
+                             "MV2_COMM_WORLD_SIZE=", "ALPS_APP_PE=", "PALS_RANKID="}) {
+      if (std::string_view(*entry).starts_with(name)) return true;
+    }
+  }
+  return false;
+}
+
+/// Messages are plain arrays, probed before they are received from their known source.
+Words receive(const mpi::communicator& world, const mpi::status& probed) {
+  Words words(*probed.count<double>());
+  world.recv(probed.source(), probed.tag(), words.data(), static_cast<int>(words.size()));
+  return words;
+}
+
+int length_of(const Words& words) {
+  if (words.size() > INT_MAX) throw std::runtime_error("A message is too long for MPI.");
+  return static_cast<int>(words.size());
+}
+
+/// A probe may only make progress, and leave the message that this brings in to the next one.
+boost::optional<mpi::status> probe(const mpi::communicator& world, int source, int tag) {
+  const auto status = world.iprobe(source, tag);
+  return status ? status : world.iprobe(source, tag);
+}
+
+Digest node_name() { return digest_of(mpi::environment::processor_name()); }
+
+void serve(const mpi::communicator& world, const Handler& handler) {
+  world.send(0, node_tag, node_name().data(), 2);
+  std::shared_ptr<const Context> context;
+  for (microseconds pause(0);;) {
+    // Sleep rather than spin, so that idle ranks leave their cores to the busy ones.
+    const auto status = probe(world, 0, work_tag);
+    if (!status) {
+      pause = std::min(pause + microseconds(20), microseconds(3000));
+      std::this_thread::sleep_for(pause);
+      continue;
+    }
+    pause = {};
+    std::vector<Assignment> batch;
+    for (Order& order : unpack<std::vector<Order>>(receive(world, *status))) {
+      if (order.new_context)
+        context = std::make_shared<const Context>(Context{std::move(order.context), {}});
+      batch.push_back({order.index, {order.kind, std::move(order.input), context}});
+    }
+    if (batch.empty()) return;
+    const Words reply = pack(work_on(batch, handler));
+    world.send(0, reply_tag, reply.data(), length_of(reply));
+  }
+}
+
+/// Worker i is rank i + 1. On a small machine the last worker is a thread of rank 0.
+class MpiTransport : public Transport {
+ public:
+  MpiTransport(const mpi::communicator& world, const Handler& handler, double start)
+      : world_(world), start_(start), contexts_(world.size() - 1) {
+    std::vector<Digest> names(contexts_.size());
+    for (int rank = 1; rank < world.size(); ++rank)
+      world.recv(rank, node_tag, names[rank - 1].data(), 2);
+    if (world.size() <= small_machine_ranks) {
+      local_.emplace(handler);
+      names.push_back(node_name());
+    }
+    for (const Digest& name : names)
+      nodes_.push_back(
+          static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin()));
+  }
+
+  [[nodiscard]] std::vector<int> nodes() const override { return nodes_; }
+  [[nodiscard]] double elapsed() const override { return seconds_now() - start_; }
+
+  void send(int worker, std::vector<Assignment> batch) override {
+    if (worker == local_worker()) return local_->send(0, std::move(batch));
+    std::vector<Order> orders;
+    for (auto& [index, task] : batch) {
+      const bool is_new = task.context && task.context->digest != contexts_[worker];
+      if (is_new) contexts_[worker] = task.context->digest;
+      orders.push_back({index, task.kind, std::move(task.input), is_new,
+                        is_new ? task.context->words : Words()});
+    }
+    auto& [words, request] = sending_.emplace_back(pack(orders), mpi::request());
+    request = world_.isend(worker + 1, work_tag, words.data(), length_of(words));
+    ++unanswered_;
+  }
+
+  std::optional<Reply> poll() override {
+    while (!sending_.empty() && sending_.front().second.test()) sending_.pop_front();
+    if (const auto status = probe(world_, mpi::any_source, reply_tag)) {
+      auto reply = unpack<Reply>(receive(world_, *status));
+      reply.worker = status->source() - 1;
+      --unanswered_;
+      return reply;
+    }
+    if (!local_) {
+      std::this_thread::sleep_for(microseconds(20));
+      return std::nullopt;
+    }
+    std::optional<Reply> reply = local_->wait(microseconds(1000));
+    if (reply) reply->worker = local_worker();
+    return reply;
+  }
+
+  /// Sends every worker home. False if one is still at work, and would have to be waited for.
+  bool dismiss() {
+    for (const double deadline = elapsed() + 0.2; unanswered_ > 0 && elapsed() < deadline;) poll();
+    if (unanswered_ > 0) return false;
+    for (int worker = 0; worker < local_worker(); ++worker) send(worker, {});
+    for (auto& [words, request] : sending_) request.wait();
+    return true;
+  }
+
+ private:
+  [[nodiscard]] int local_worker() const { return static_cast<int>(contexts_.size()); }
+
+  const mpi::communicator& world_;
+  double start_;
+  std::vector<Digest> contexts_;  // the one that each rank holds
+  std::vector<int> nodes_;
+  std::optional<LocalTransport> local_;
+  std::list<std::pair<Words, mpi::request>> sending_;
+  int unanswered_ = 0;
+};
+
+Status run_under_mpi(int argc, char** argv, const Handler& handler,
+                     const std::function<Status(Transport&)>& master) {
+  const double start = seconds_now();
+  const mpi::environment environment(argc, argv, mpi::threading::funneled);
+  catch_stop_signals();  // again, since an MPI library may have put in handlers of its own
+  const mpi::communicator world;
+  try {
+    if (world.rank() != 0) {
+      serve(world, handler);
+      return Status::ok;
+    }
+    MpiTransport transport(world, handler, start);
+    const Status status = master(transport);
+    std::fflush(nullptr);
+    if (!transport.dismiss()) world.abort(static_cast<int>(status));
+    return status;
+  } catch (const std::exception& error) {
+    // Returning would wait in MPI_Finalize for ranks that wait for this one.
+    std::fprintf(stderr, "error: rank %d: %s\n", world.rank(), error.what());
+    world.abort(static_cast<int>(Status::failed));
+    return Status::failed;
+  }
+}
+
+}  // namespace
+
+void run_on_ranks(int argc, char** argv, const Handler& handler,
+                  const std::function<Status(Transport&)>& master) {
+  catch_stop_signals();
+  Status status = Status::ok;
+  if (has_launcher()) {
+    status = run_under_mpi(argc, argv, handler, master);
+  } else {
+    LocalTransport transport(handler);
+    status = master(transport);
+  }
+  // Not exit(): its destructors would pull the libraries from under a thread that is still at work.
+  std::fflush(nullptr);
+  std::_Exit(static_cast<int>(status));
+}
+
+}  // namespace emri

@@ -1,0 +1,144 @@
+// Plain values to Words and back, without loss. A struct is its fields in order.
+// Other types provide `void transfer(Archive&, T&)`, which serves both directions.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+#include "support/words.hpp"
+
+namespace emri {
+namespace packing_detail {
+
+struct AnyField {
+  template <class T>
+  operator T() const;  // NOLINT(google-explicit-constructor)
+};
+
+template <class T, class... Fields>
+constexpr int field_count() {
+  if constexpr (requires { T{Fields{}..., AnyField{}}; }) {
+    return field_count<T, Fields..., AnyField>();
+  } else {
+    return sizeof...(Fields);
+  }
+}
+
+#define EMRI_FIELDS(count, ...)      \
+  if constexpr (fields == (count)) { \
+    auto& [__VA_ARGS__] = value;     \
+    archive(__VA_ARGS__);            \
+  }
+
+template <class Archive, class T>
+void transfer_fields(Archive& archive, T& value) {
+  constexpr int fields = field_count<T>();
+  static_assert(fields <= 11, "add a line below");
+  EMRI_FIELDS(1, a)
+  EMRI_FIELDS(2, a, b)
+  EMRI_FIELDS(3, a, b, c)
+  EMRI_FIELDS(4, a, b, c, d)
+  EMRI_FIELDS(5, a, b, c, d, e)
+  EMRI_FIELDS(6, a, b, c, d, e, f)
+  EMRI_FIELDS(7, a, b, c, d, e, f, g)
+  EMRI_FIELDS(8, a, b, c, d, e, f, g, h)
+  EMRI_FIELDS(9, a, b, c, d, e, f, g, h, i)
+  EMRI_FIELDS(10, a, b, c, d, e, f, g, h, i, j)
+  EMRI_FIELDS(11, a, b, c, d, e, f, g, h, i, j, k)
+}
+
+#undef EMRI_FIELDS
+
+}  // namespace packing_detail
+
+/// Writes values to Words, or reads them back.
+class Archive {
+ public:
+  Archive() = default;
+  explicit Archive(std::span<const double> words) : reading_(true), unread_(words) {}
+
+  [[nodiscard]] bool is_reading() const { return reading_; }
+  [[nodiscard]] bool is_finished() const { return unread_.empty(); }
+  Words take() { return std::move(written_); }
+
+  template <class... Values>
+  void operator()(Values&... values) {
+    (one(values), ...);
+  }
+
+ private:
+  void block(double* values, std::size_t count) {
+    if (!reading_) {
+      written_.insert(written_.end(), values, values + count);
+      return;
+    }
+    if (count > unread_.size()) throw std::runtime_error("A task's data end too soon.");
+    std::copy_n(unread_.begin(), count, values);
+    unread_ = unread_.subspan(count);
+  }
+
+  template <class T>
+  void one(T& value) {
+    if constexpr (std::is_enum_v<T>) {
+      auto number = static_cast<int>(value);
+      one(number);
+      if (reading_) value = static_cast<T>(number);
+    } else if constexpr (std::is_arithmetic_v<T>) {
+      auto word = static_cast<double>(value);
+      block(&word, 1);
+      if (reading_) value = static_cast<T>(word);
+    } else if constexpr (requires { value.resize(0); }) {
+      std::size_t size = value.size();
+      one(size);
+      if (reading_) value.resize(size);
+      if constexpr (std::is_same_v<T, Words>) {
+        block(value.data(), size);
+      } else {
+        for (auto& item : value) one(item);
+      }
+    } else if constexpr (std::is_aggregate_v<T>) {
+      packing_detail::transfer_fields(*this, value);
+    } else {
+      transfer(*this, value);
+    }
+  }
+
+  /// What several values share is sent once.
+  template <class T>
+  void one(std::shared_ptr<const T>& pointer) {
+    std::size_t index = std::find(shared_.begin(), shared_.end(), pointer) - shared_.begin();
+    one(index);
+    if (index == shared_.size()) {
+      auto copy = reading_ ? std::make_shared<T>() : std::const_pointer_cast<T>(pointer);
+      shared_.push_back(copy);
+      one(*copy);
+    }
+    if (reading_) pointer = std::static_pointer_cast<const T>(shared_.at(index));
+  }
+
+  bool reading_ = false;
+  Words written_;
+  std::span<const double> unread_;
+  std::vector<std::shared_ptr<const void>> shared_{nullptr};
+};
+
+template <class T>
+Words pack(const T& value) {
+  Archive archive;
+  archive(const_cast<T&>(value));  // A writing archive changes nothing.
+  return archive.take();
+}
+
+template <class T>
+T unpack(std::span<const double> words) {
+  T value{};
+  Archive archive(words);
+  archive(value);
+  if (!archive.is_finished()) throw std::runtime_error("A task's data are too long.");
+  return value;
+}
+
+}  // namespace emri
