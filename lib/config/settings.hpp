@@ -90,6 +90,7 @@ struct Request {
   Settings settings;
   std::vector<Settings> sources = {};  // what each changes
   std::vector<Sweep> sweeps = {};
+  bool wants_series = false;  // The caller will read the result file, even if it has no name.
 };
 
 }  // namespace emri

@@ -9,62 +9,98 @@
 namespace emri {
 namespace {
 
+// The tail's shape is that of the last degree, which is only roughly right.
+constexpr double tail_safety = 8;
+
+double dot_product(const std::vector<double>& x, const std::vector<double>& y) {
+  return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
+}
+
+/// δJ, as `size` times columns of order one: at many digits its square would underflow.
+struct Change {
+  Matrix<double> columns;
+  double size = 0;
+};
+
+/// The exact derivatives J on the nodes of the timeline, for comparing others with.
 template <class R>
 class Comparison {
  public:
   Comparison(const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
              Simd simd)
       : plan_(plan),
+        exact_(exact),
         simd_(simd),
         B_(covariance.orthonormaliser()),
         columns_(whitened_columns(plan, exact, simd)) {}
 
   /// ‖δJ R⁻¹‖ in the Frobenius norm, which bounds the spectral one.
-  [[nodiscard]] double distance_to(const Derivatives<R>& other) const {
-    const Matrix<R> columns = whitened_columns(plan_, other, simd_);
-    Matrix<double> change(columns.size());
-    double size = 0;
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      for (std::size_t row = 0; row < columns[i].size(); ++row) {
-        change[i].push_back(to_double(columns[i][row] - columns_[i][row]));
-      }
-      size = max(size, largest(change[i]));
+  [[nodiscard]] double bound(const Derivatives<R>& other) const {
+    const Change change = change_to(other);
+    const std::vector<double> squares = leverages(change.columns, B_);
+    return change.size * sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
+  }
+
+  /// The largest change of a reported error, to first order: the error on g·θ moves by
+  /// −(JΣg)·(δJΣg)/(gᵀΣg) of itself.
+  [[nodiscard]] double first_order(const Derivatives<R>& other) const {
+    const Change change = change_to(other);
+    Matrix<double> own(columns_.size());
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      for (const R& entry : columns_[i]) own[i].push_back(to_double(entry));
     }
-    if (size == 0) return 0;
-    // Scaled so that the squares stay within range at any number of digits.
-    for (std::vector<double>& column : change) {
-      for (double& entry : column) entry /= size;
+    Matrix<double> gradients = square_matrix(B_.size(), 0.0);
+    gradients.emplace_back();
+    for (std::size_t i = 0; i < B_.size(); ++i) {
+      gradients[i][i] = 1;
+      gradients.back().push_back(to_double(exact_.t_end_gradient[i]));
     }
-    const std::vector<double> squares = leverages(change, B_);
-    return size * sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
+    double worst = 0;
+    for (const std::vector<double>& g : gradients) {
+      std::vector<double> u;
+      for (const std::vector<double>& row : B_) u.push_back(dot_product(row, g));
+      const std::vector<double> v = combination(B_, u);
+      if (largest(u) > 0)
+        worst = max(worst, abs(dot_product(combination(own, v), combination(change.columns, v))) /
+                               dot_product(u, u));
+    }
+    return change.size * worst;
   }
 
  private:
+  [[nodiscard]] Change change_to(const Derivatives<R>& other) const {
+    const Matrix<R> columns = whitened_columns(plan_, other, simd_);
+    Change change{Matrix<double>(columns.size())};
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      for (std::size_t row = 0; row < columns[i].size(); ++row)
+        change.columns[i].push_back(to_double(columns[i][row] - columns_[i][row]));
+      change.size = max(change.size, largest(change.columns[i]));
+    }
+    for (std::vector<double>& column : change.columns) {
+      for (double& entry : column) entry = change.size > 0 ? entry / change.size : 0;
+    }
+    return change;
+  }
+
   const Plan<R>& plan_;
+  const Derivatives<R>& exact_;
   Simd simd_;
   Matrix<double> B_;
   Matrix<R> columns_;
 };
 
-/// The derivatives of the same problem, had the fluxes been those of `table`.
+/// The derivatives of the same problem with the table moved `part` of the way to another.
 template <class R>
-Derivatives<R> derivatives_with(FluxTable<R> table, const Model<R>& model,
-                                const Problem<R>& problem, Plan<R> plan) {
-  const Model<R> changed{std::move(table), model.mixing};
-  if (problem.source.r0 == 0) {
-    const Schedule<R> schedule =
-        schedule_inspiral(changed.table, problem.source, plan.observation.duration(),
-                          plan.schedule.mesh.nodes, plan.schedule.tolerance);
-    plan.source.r0 = schedule.r0;
-  }
-  return exact_derivatives(changed, plan, axes_of(problem));
-}
+struct Nudged {
+  Derivatives<R> derivatives;
+  double part;
+};
 
-/// The effect of a small part of a change to the table, scaled up. The whole of a large change
-/// could make the source plunge early.
+/// The whole of a large change could make the source plunge early, so it is cut down to one that
+/// moves the plunge by a small fraction of the last panel.
 template <class R>
-double effect_of(const FluxTable<R>& changed, const Model<R>& model, const Problem<R>& problem,
-                 const Plan<R>& plan, const Comparison<R>& comparison) {
+Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
+                         const Problem<R>& problem, Plan<R> plan) {
   double size = 0;
   for (std::size_t k = 0; k < changed.flux[0].size(); ++k) {
     for (std::size_t j = 0; j < changed.flux[0][k].size(); ++j) {
@@ -72,10 +108,20 @@ double effect_of(const FluxTable<R>& changed, const Model<R>& model, const Probl
           to_double((changed.flux[0][k][j] - model.table.flux[0][k][j]) / changed.flux[0][0][0]));
     }
   }
-  const double part = min(1, 1e-9 / size);
-  return comparison.distance_to(
-             derivatives_with(blended(model.table, changed, part), model, problem, plan)) /
-         part;
+  const Timeline<R>& timeline = plan.schedule.timeline;
+  const bool ends_in_place = problem.source.r0 == 0;
+  const double room =
+      ends_in_place
+          ? 1e-3
+          : 1 - to_double(timeline.panel(timeline.panels() - 1).low / timeline.duration());
+  const double part = min(1, 1e-2 * room / size);
+  const Model<R> nudged{blended(model.table, changed, part), model.mixing};
+  if (ends_in_place) {
+    plan.source.r0 = schedule_inspiral(nudged.table, problem.source, timeline.duration(),
+                                       timeline.nodes, plan.schedule.tolerance)
+                         .r0;
+  }
+  return {exact_derivatives(nudged, plan, axes_of(problem)), part};
 }
 
 /// The window's second derivative jumps where each taper begins. By the Euler–Maclaurin formula
@@ -115,12 +161,13 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
                         const Derivatives<R>& exact, const Derivatives<R>& used,
                         const Covariance& covariance, Simd simd) {
   const Comparison<R> comparison(plan, exact, covariance, simd);
-  return {.flux_tail = effect_of(with_tail(model.table), model, problem, plan, comparison),
-          .interpolation = effect_of(coarsened(model.table), model, problem, plan, comparison),
-          .stencil = &used == &exact ? 0 : comparison.distance_to(used),
+  const Nudged<R> longer = nudged_towards(with_tail(model.table), model, problem, plan);
+  const Nudged<R> coarser = nudged_towards(coarsened(model.table), model, problem, plan);
+  return {.flux_tail = tail_safety * comparison.first_order(longer.derivatives) / longer.part,
+          .interpolation = comparison.bound(coarser.derivatives) / coarser.part,
+          .stencil = &used == &exact ? 0 : comparison.bound(used),
           .rounding = rounding_part(covariance, exact.t_end),
-          .sampling =
-              aliasing(plan) + comparison.distance_to(shortened(exact, plan.schedule.timeline))};
+          .sampling = aliasing(plan) + comparison.bound(shortened(exact, plan.schedule.timeline))};
 }
 
 void check_budget(const Budget& budget, const Covariance& covariance,

@@ -4,6 +4,10 @@
 // standard deviation lies between 1/(1 + x) and 1/(1 − x) of its computed value. Each part below is
 // such an x. Where δJ can be had, by repeating the derivatives with one ingredient changed, the
 // norm is computed. Otherwise x ≤ ηρ, for a relative error η in each derivative.
+//
+// The cut of the flux sum is the exception. It changes the model smoothly, so δJ lies almost wholly
+// in the span of J, and the norm would overstate its effect by about ρ. The first-order change of
+// each error is used instead.
 #pragma once
 
 #include "fisher/covariance.hpp"

@@ -58,6 +58,22 @@ inline std::size_t distance_column(const std::vector<Axis>& axes) {
          axes.begin();
 }
 
+/// The value of each Parameter. Logarithms are of solar masses and of Gpc.
+template <class R>
+std::vector<R> parameter_values(const Source<R>& s) {
+  return {log(s.primary_mass),
+          log(s.secondary_mass),
+          s.spin,
+          s.secondary_spin,
+          s.r0,
+          s.phi0,
+          log(s.distance),
+          s.sky.theta,
+          s.sky.phi,
+          s.momentum.theta,
+          s.momentum.phi};
+}
+
 /// Moves a source by `amount` along an axis.
 template <class T>
 void displace(Source<T>& s, const Axis& axis, const T& amount) {

@@ -109,7 +109,8 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
 
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem));
-    const std::vector<double> hertz = harmonic_frequencies(derivatives);
+    const std::vector<double> hertz =
+        harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax);
     const Matrix<double> uncut = whitened_columns(plan, derivatives, simd);
     Matrix<double> columns = uncut;
     cut_to_band(columns, hertz, band_of(plan.source, plan.observation));

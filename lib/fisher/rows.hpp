@@ -11,11 +11,10 @@ namespace emri {
 
 /// The frequency of each harmonic at each node, in Hz: [m − 1][node], flattened.
 template <class R>
-std::vector<double> harmonic_frequencies(const Derivatives<R>& derivatives) {
+std::vector<double> harmonic_frequencies(const std::vector<R>& phase_rate, int harmonics) {
   std::vector<double> hertz;
-  for (int m = 1; m <= std::ssize(derivatives.envelopes[0][0]); ++m) {
-    for (const R& rate : derivatives.phase_rate)
-      hertz.push_back(m * to_double(rate) / (2 * std::numbers::pi));
+  for (int m = 1; m <= harmonics; ++m) {
+    for (const R& rate : phase_rate) hertz.push_back(m * to_double(rate) / (2 * std::numbers::pi));
   }
   return hertz;
 }
@@ -58,7 +57,8 @@ std::vector<double> node_weights(const Timeline<R>& timeline) {
 template <class R>
 Matrix<R> whitened_columns(const Plan<R>& plan, const Derivatives<R>& derivatives, Simd simd) {
   const std::vector<double> weights = node_weights(plan.schedule.timeline);
-  Matrix<double> factors = noise_near(plan, harmonic_frequencies(derivatives), simd);
+  Matrix<double> factors =
+      noise_near(plan, harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax), simd);
   for (std::vector<double>& channel : factors) {
     for (std::size_t i = 0; i < channel.size(); ++i)
       channel[i] = sqrt(weights[i % weights.size()] / channel[i]);
@@ -79,6 +79,9 @@ Matrix<R> whitened_columns(const Plan<R>& plan, const Derivatives<R>& derivative
   }
   return columns;
 }
+
+/// Σ_i weights[i] columns[i]. There may be fewer weights than columns.
+std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights);
 
 /// The squared length of each row of `columns` × Bᵀ, for a lower triangular B that may have fewer
 /// rows than there are columns. With the orthonormaliser for B, these are the rows' leverages:

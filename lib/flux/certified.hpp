@@ -2,12 +2,17 @@
 #pragma once
 
 #include "flux/solver.hpp"
+#include "teukolsky/enclosure.hpp"
 
 namespace emri {
 
+/// Balls that hold the mode, for every a and r within one unit in the last place of those given.
+/// Their exponents are zero, and `error` means nothing. See Enclosure for `cut_bits`.
+ScaledMode<DualBall> enclose_mode(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
+                                  int working_bits, int cut_bits);
+
 /// Like solve_mode, but the mode's `error` is a proven bound on the relative error of each of its
-/// amplitudes (by modulus) and fluxes, and of their σ-derivatives. It holds for every a and r
-/// within one unit in the last place of those given.
+/// amplitudes (by modulus) and fluxes, and of their σ-derivatives.
 Mode<BigFloat> certify_mode(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
                             int bits);
 

@@ -45,9 +45,10 @@ S horizon_factor(const Wave<S>& wave) {
          (square(kappa) + 16 * epsilon2) * power(omega, 3) / starobinsky;
 }
 
-template <class S>
-ScaledMode<S> radiated_mode(const Orbit<S>& orbit, int l, const Primal<S>& m) {
-  const auto [wave, inf, hor, error] = amplitudes(orbit, l, m);
+template <class S, class Method = FloatingPoint>
+ScaledMode<S> radiated_mode(const Orbit<S>& orbit, int l, const Primal<S>& m,
+                            const Method& method = {}) {
+  const auto [wave, inf, hor, error] = amplitudes(orbit, l, m, method);
   const S weight = 1 / (2 * pi_like(m) * square(wave.omega));
   return {{inf.z, weight * norm(inf.z), inf.exponent},
           {hor.z, weight * horizon_factor(wave) * norm(hor.z), hor.exponent},
@@ -56,9 +57,10 @@ ScaledMode<S> radiated_mode(const Orbit<S>& orbit, int l, const Primal<S>& m) {
 }
 
 /// A mode and its first derivative in σ.
-template <Plain P>
-ScaledMode<Dual<P>> linearised_mode(const P& a, const P& r, int l, const P& m, Fixed fixed) {
-  return radiated_mode(circular_orbit(a, r, variable(like(r, 0)), fixed), l, m);
+template <Plain P, class Method = FloatingPoint>
+ScaledMode<Dual<P>> linearised_mode(const P& a, const P& r, int l, const P& m, Fixed fixed,
+                                    const Method& method = {}) {
+  return radiated_mode(circular_orbit(a, r, variable(like(r, 0)), fixed), l, m, method);
 }
 
 }  // namespace emri

@@ -5,8 +5,9 @@
 namespace emri {
 namespace {
 
-// Against 127-bit results the error of a value was at most 6 times the solver's own measure of it.
-constexpr double safety = 16;
+// Against 127-bit results, an amplitude's error reaches 12 times the solver's own measure of it,
+// and a flux has twice that.
+constexpr double safety = 48;
 constexpr int guard_bits = 24;
 
 /// The solver's measure is for values. A σ-derivative is a sum of terms of size r^(−3/2) times

@@ -119,9 +119,8 @@ R longest_duration(const FluxTable<R>& table, const Source<R>& source) {
 }
 
 template <class R>
-Schedule<R> schedule_inspiral(const FluxTable<R>& table, const Source<R>& given,
+Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
                               const R& duration_seconds, int nodes, double tolerance) {
-  Source<R> source = given;
   check_coverage(rounded(table.domain), rounded(source));
   const R outer =
       min(table.domain.r_max,
@@ -149,10 +148,9 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, const Source<R>& given,
           tolerance};
 }
 
-#define EMRI_INSTANTIATE(R)                                                                    \
-  template R longest_duration(const FluxTable<R>&, const Source<R>&);                          \
-  template Schedule<R> schedule_inspiral(const FluxTable<R>&, const Source<R>&, const R&, int, \
-                                         double);
+#define EMRI_INSTANTIATE(R)                                           \
+  template R longest_duration(const FluxTable<R>&, const Source<R>&); \
+  template Schedule<R> schedule_inspiral(const FluxTable<R>&, Source<R>, const R&, int, double);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

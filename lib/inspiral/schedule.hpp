@@ -62,7 +62,7 @@ void check_duration(const Source<double>& source, double duration_seconds, doubl
 /// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation.
 /// Panels have `nodes` nodes, and the radial quadrature is checked to `tolerance`.
 template <class R>
-Schedule<R> schedule_inspiral(const FluxTable<R>& table, const Source<R>& source,
+Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
                               const R& duration_seconds, int nodes, double tolerance);
 
 /// The time of every node, in seconds, at the precision of `unit`.

@@ -54,6 +54,14 @@ Ball operator-(const Ball& x, const Ball& y) { return apply<arb_sub>(x, y); }
 Ball operator*(const Ball& x, const Ball& y) { return apply<arb_mul>(x, y); }
 Ball operator/(const Ball& x, const Ball& y) { return apply<arb_div>(x, y); }
 
+std::partial_ordering operator<=>(const Ball& x, double y) {
+  const Ball other(y);
+  if (arb_lt(x.get(), other.get()) != 0) return std::partial_ordering::less;
+  if (arb_gt(x.get(), other.get()) != 0) return std::partial_ordering::greater;
+  return arb_eq(x.get(), other.get()) != 0 ? std::partial_ordering::equivalent
+                                           : std::partial_ordering::unordered;
+}
+
 Ball abs(const Ball& x) {
   Ball result = x;
   arb_abs(result.get(), x.get());

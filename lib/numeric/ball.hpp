@@ -65,6 +65,9 @@ inline Ball operator-(double x, const Ball& y) { return Ball(x) - y; }
 inline Ball operator*(double x, const Ball& y) { return Ball(x) * y; }
 inline Ball operator/(double x, const Ball& y) { return Ball(x) / y; }
 
+/// Unordered unless it is proven for every point of the ball.
+std::partial_ordering operator<=>(const Ball& x, double y);
+
 Ball abs(const Ball& x);
 Ball sqrt(const Ball& x);
 Ball exp(const Ball& x);
@@ -77,6 +80,7 @@ inline Ball over(const Ball& x, int n) { return x / n; }
 
 inline Ball like(const Ball& x, double value) { return Ball(value, x.bits()); }
 Ball pi_like(const Ball& x);
+inline Ball roundoff_of(const Ball& x) { return power(like(x, 0.5), x.bits()); }
 inline int bits_of(const Ball& x) { return x.bits(); }
 /// The midpoint, rounded.
 double to_double(const Ball& x);

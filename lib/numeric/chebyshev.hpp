@@ -63,6 +63,24 @@ std::vector<V> chebyshev_derivative(const std::vector<V>& c) {
   return derivative;
 }
 
+/// The series in y of each T_k(centre + half_width × y), k < n: the rows that take a series to one
+/// on a part of its interval. Their high terms fall like half_width^j, with no floor of rounding.
+template <Plain P>
+std::vector<std::vector<P>> chebyshev_restriction(const P& centre, const P& half_width, int n) {
+  std::vector<std::vector<P>> rows{{like(centre, 1)}, {centre, half_width}};
+  for (int k = 2; k < n; ++k) {
+    std::vector<P> next(k + 1);
+    for (int j = 0; j < k; ++j) {
+      const P shifted = half_width * rows[k - 1][j];  // 2y T_j = T_{j+1} + T_{|j−1|}
+      next[j] += 2 * centre * rows[k - 1][j] - (j < k - 1 ? rows[k - 2][j] : P(0.0));
+      next[j + 1] += shifted;
+      next[std::abs(j - 1)] += shifted;
+    }
+    rows.push_back(std::move(next));
+  }
+  return rows;
+}
+
 /// The largest magnitude in a series, or infinity if it holds a NaN.
 template <class Series>
 double largest(const Series& c) {

@@ -7,7 +7,6 @@ namespace emri {
 
 template <Simd Width>
 void gram_kernel(const double* block, int columns, double* sums) {
-  using std::fma;
   for (std::ptrdiff_t i = 0; i < columns; ++i) {
     for (std::ptrdiff_t j = 0; j <= i; ++j, sums += std::ptrdiff_t{2} * gram_partials) {
       for (int first = 0; first < gram_partials; first += lane_count) {
@@ -19,7 +18,8 @@ void gram_kernel(const double* block, int columns, double* sums) {
           const Lanes product = x * y;
           const Lanes next = sum + product;
           const Lanes added = next - sum;
-          correction += ((sum - (next - added)) + (product - added)) + fma(x, y, -product);
+          correction +=
+              ((sum - (next - added)) + (product - added)) + fused_multiply_add(x, y, -product);
           sum = next;
         }
         store(sum, sums + first);

@@ -8,6 +8,8 @@
 #include <array>
 
 #if EMRI_LANES > 1
+#include <immintrin.h>
+
 #include <xsimd/xsimd.hpp>
 #endif
 
@@ -31,6 +33,17 @@ using Lanes = double;
 inline Lanes load(const double* from) { return *from; }
 inline void store(Lanes x, double* to) { *to = x; }
 #endif
+
+/// xy + z with one rounding. xsimd's own fma may round twice.
+inline Lanes fused_multiply_add(const Lanes& x, const Lanes& y, const Lanes& z) {
+#if EMRI_LANES == 8
+  return _mm512_fmadd_pd(x, y, z);
+#elif EMRI_LANES == 4
+  return _mm256_fmadd_pd(x, y, z);
+#else
+  return std::fma(x, y, z);
+#endif
+}
 
 /// The lanes f(0), f(1), ...
 template <class Function>

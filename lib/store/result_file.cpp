@@ -65,6 +65,8 @@ Hdf5File open_result(const std::string& path) {
     Hdf5File file = Hdf5File::open(path);
     const std::string schema = schema_text(file.attribute("/", "format"));
     if (schema.empty()) throw BadInput(fmt::format("{} was not written by emrispin.", path));
+    if (file.attribute("/", "format") == "checkpoint")
+      throw BadInput(fmt::format("{} is part of a checkpoint, not a result.", path));
     const int stored = std::stoi(file.attribute("/", "format_version"));
     if (stored > nlohmann::json::parse(schema).at("format_version").get<int>()) {
       throw BadInput(

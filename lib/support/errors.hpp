@@ -5,24 +5,11 @@
 #include <stdexcept>
 #include <string>
 
+#include "emrispin/errors.hpp"
+
 namespace emri {
 
 enum class Status { ok = 0, failed = 1, bad_input = 2, inaccurate = 3, stopped = 75 };
-
-/// The input is outside what the program accepts. The message names the input and the way out.
-struct BadInput : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// A result could not be computed to the accuracy asked.
-struct Inaccurate : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// The job was told to stop, and the same command resumes it.
-struct Stopped : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 inline Status status_of(const std::exception& error) {
   if (dynamic_cast<const BadInput*>(&error) != nullptr) return Status::bad_input;

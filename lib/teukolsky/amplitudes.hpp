@@ -25,17 +25,43 @@ struct Amplitudes {
   Primal<S> error;  // relative; an estimate, and not below 1 if a series failed
 };
 
+/// What the source needs of the angular equation.
 template <class S>
-Amplitudes<S> amplitudes(const Orbit<S>& orbit, int l, const Primal<S>& m) {
+struct AngularValues {
+  S eigenvalue;
+  Dual<S> at_equator;  // S and dS/dθ
+  Primal<S> error;
+};
+
+/// How the two equations are solved: here in floating point, and in teukolsky/enclosure.hpp with
+/// proofs.
+struct FloatingPoint {
+  template <class S>
+  [[nodiscard]] AngularValues<S> angular(int l, const Primal<S>& m, const S& c) const {
+    const Spheroidal<S> harmonic = spheroidal_harmonic(l, m, c);
+    return {harmonic.eigenvalue, at_equator(harmonic, m), harmonic.error};
+  }
+  template <class S>
+  [[nodiscard]] Scaled<S> regular(const PolynomialEquation<S>& equation, const Primal<S>& x) const {
+    return regular_solution(equation, x);
+  }
+  template <class S>
+  [[nodiscard]] Scaled<S> outgoing(const PolynomialEquation<S>& equation,
+                                   const Primal<S>& x) const {
+    return outgoing_solution(equation, x);
+  }
+};
+
+template <class S, class Method>
+Amplitudes<S> amplitudes(const Orbit<S>& orbit, int l, const Primal<S>& m, const Method& method) {
   using P = Primal<S>;
   const S omega = m * orbit.frequency;
-  const Spheroidal<S> harmonic = spheroidal_harmonic(l, m, orbit.a * omega);
-  const Dual<S> angular = at_equator(harmonic, m);
+  const AngularValues<S> harmonic = method.angular(l, m, orbit.a * omega);
   const Wave<S> wave{orbit.a, m, omega, harmonic.eigenvalue};
-  const RadialSolution<S> in = ingoing_solution(wave, orbit.r);
-  const RadialSolution<S> up = upgoing_solution(wave, orbit.r);
-  const SourceTerm<S> source_in = source_term(orbit, wave, angular, in);
-  const SourceTerm<S> source_up = source_term(orbit, wave, angular, up);
+  const RadialSolution<S> in = ingoing_solution(wave, orbit.r, method);
+  const RadialSolution<S> up = upgoing_solution(wave, orbit.r, method);
+  const SourceTerm<S> source_in = source_term(orbit, wave, harmonic.at_equator, in);
+  const SourceTerm<S> source_up = source_term(orbit, wave, harmonic.at_equator, up);
 
   // The scale and phase of the solution in the source cancel against those in W.
   const Complex<S> W = (in.R * up.dR - up.R * in.dR) / kerr_delta(orbit.a, orbit.r);

@@ -27,6 +27,21 @@ struct PolynomialEquation {
   [[nodiscard]] Complex<S> keep(int k) const { return k * p1 + q0 + (k * (k - 1)) * d2; }
   [[nodiscard]] Complex<S> lower(int k) const { return p0 + (k - 1) * d1; }
 
+  /// c_{k+2} from c_{k−1}, c_k and c_{k+1}, where d0 = −1.
+  [[nodiscard]] Complex<S> taylor_term(int k, const Complex<S>& before, const Complex<S>& at,
+                                       const Complex<S>& after) const {
+    return over(over(raise(k - 1) * before + keep(k) * at, k + 1) + lower(k + 1) * after, k + 2);
+  }
+  /// c_{k+1} from c_{k−1} and c_k, where d0 = 0.
+  [[nodiscard]] Complex<S> frobenius_term(int k, const Complex<S>& before,
+                                          const Complex<S>& at) const {
+    return over((raise(k - 1) * before + keep(k) * at) / lower(k + 1), -k - 1);
+  }
+  /// −raise(k − 1) c_{k−1} from c_k and c_{k+1}, where d0 = 0.
+  [[nodiscard]] Complex<S> excess(int k, const Complex<S>& at, const Complex<S>& after) const {
+    return keep(k) * at + (k + 1) * (lower(k + 1) * after);
+  }
+
   /// The same equation with its origin moved to x.
   [[nodiscard]] PolynomialEquation about(const Point& x) const {
     const Point d = d1 + d2 * x;
@@ -110,8 +125,7 @@ template <class S>
   sum.add(1, t2);
   for (int k = 0;;) {
     for (int i = 0; i < terms_per_check; ++i, ++k) {
-      const Complex<S> t3 =
-          over(over(e.raise(k - 1) * t0 + e.keep(k) * t1, k + 1) + e.lower(k + 1) * t2, k + 2);
+      const Complex<S> t3 = e.taylor_term(k, t0, t1, t2);
       sum.add(k + 2, t3);
       t0 = t1;
       t1 = t2;
@@ -134,7 +148,7 @@ SeriesValue<S> frobenius_series(const PolynomialEquation<S>& equation,
   sum.add(0, t1);
   for (int k = 0;;) {
     for (int i = 0; i < terms_per_check; ++i, ++k) {
-      const Complex<S> t2 = over((e.raise(k - 1) * t0 + e.keep(k) * t1) / e.lower(k + 1), -k - 1);
+      const Complex<S> t2 = e.frobenius_term(k, t0, t1);
       sum.add(k + 1, t2);
       t0 = t1;
       t1 = t2;
@@ -159,8 +173,7 @@ SeriesValue<S> asymptotic_series(const PolynomialEquation<S>& equation, int n,
   sum.add(n, t1);
   for (int k = n;;) {
     for (int i = 0; i < 2; ++i, --k) {
-      const Complex<S> t2 =
-          over((e.keep(k) * t1 + (k + 1) * (e.lower(k + 1) * t0)) * reciprocal, n - k + 1);
+      const Complex<S> t2 = over(e.excess(k, t1, t0) * reciprocal, n - k + 1);
       sum.add(k - 1, t2);
       t0 = t1;
       t1 = t2;

@@ -67,14 +67,44 @@ std::vector<Row<S>> matrix(int l, const P& m, const S& c, const CosineMatrix<P>&
   return H;
 }
 
-/// Solves every row of (H − E) b = 0 but row `pin`, with b[pin] = 1, by LDLᵀ elimination. Returns
-/// the number of negative pivots. b has two spare entries at its end.
+/// λ less the eigenvalue of `matrix`.
 template <class S>
-Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::vector<S>& b) {
+S eigenvalue_offset(int l, const Primal<S>& m, const S& c) {
+  return (l - 1) * (l + 2) + c * (c - 2 * m);
+}
+
+/// Row i of (H − E) b. Entries beyond either end count as zero.
+template <class S>
+S row_residual(const std::vector<Row<S>>& H, const S& E, const std::vector<S>& b, std::size_t i) {
+  S sum = (H[i].diagonal - E) * b[i];
+  if (i >= 1) sum += H[i - 1].next * b[i - 1];
+  if (i >= 2) sum += H[i - 2].after_next * b[i - 2];
+  if (i + 1 < b.size()) sum += H[i].next * b[i + 1];
+  if (i + 2 < b.size()) sum += H[i].after_next * b[i + 2];
+  return sum;
+}
+
+/// One step of the factorisation LDLᵀ, given 1/pivot. Row i is left holding its entries of Lᵀ.
+template <class S>
+void eliminate(std::vector<Row<S>>& U, std::size_t i, const S& reciprocal) {
+  const S l1 = U[i].next * reciprocal;
+  const S l2 = U[i].after_next * reciprocal;
+  U[i + 1].diagonal = U[i + 1].diagonal - l1 * U[i].next;
+  U[i + 1].next = U[i + 1].next - l1 * U[i].after_next;
+  U[i + 2].diagonal = U[i + 2].diagonal - l2 * U[i].after_next;
+  U[i].next = l1;
+  U[i].after_next = l2;
+}
+
+/// Solves every row of (H − E) b = 0 but row `pin`, with b[pin] = 1, by LDLᵀ elimination. Returns
+/// the number of negative pivots. b has two spare entries at its end, and U is work space.
+template <class S>
+Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::vector<S>& b,
+                       std::vector<Row<S>>& U) {
   using P = Primal<S>;
   const int n = static_cast<int>(H.size());
-  std::vector<Row<S>> U(H);
   U.resize(n + 2);
+  std::copy(H.begin(), H.end(), U.begin());
   std::fill(b.begin(), b.end(), S(0.0));
   const auto move_right = [&](int row, S& entry) {
     b[row] = -entry;
@@ -91,16 +121,10 @@ Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::v
     const S pivot = U[i].diagonal - E;
     negative += select(primal(pivot) < 0, P(1.0), P(0.0));
     const S reciprocal = 1 / pivot;
-    const S l1 = U[i].next * reciprocal;
-    const S l2 = U[i].after_next * reciprocal;
-    U[i + 1].diagonal = U[i + 1].diagonal - l1 * U[i].next;
-    U[i + 1].next = U[i + 1].next - l1 * U[i].after_next;
-    U[i + 2].diagonal = U[i + 2].diagonal - l2 * U[i].after_next;
-    b[i + 1] = b[i + 1] - l1 * b[i];
-    b[i + 2] = b[i + 2] - l2 * b[i];
+    eliminate(U, i, reciprocal);
+    b[i + 1] = b[i + 1] - U[i].next * b[i];
+    b[i + 2] = b[i + 2] - U[i].after_next * b[i];
     b[i] = b[i] * reciprocal;
-    U[i].next = l1;
-    U[i].after_next = l2;
   }
   b[n] = b[n + 1] = S(0.0);
   for (int i = n - 1; i >= 0; --i) b[i] = b[i] - U[i].next * b[i + 1] - U[i].after_next * b[i + 2];
@@ -125,16 +149,14 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
   const P roundoff = roundoff_of(m);
   P error(infinity);
   std::vector<S> b(n + 2);
+  std::vector<Row<S>> work;
   S E = H[pin].diagonal;
   S length2(1.0);
   for (int iteration = 0; iteration < 20 && any(error > 1); ++iteration) {
-    const P negative_pivots = solve_pinned(H, E, pin, b);
-    S residual = H[pin].diagonal - E + H[pin].next * b[pin + 1] + H[pin].after_next * b[pin + 2];
-    if (pin >= 1) residual += H[pin - 1].next * b[pin - 1];
-    if (pin >= 2) residual += H[pin - 2].after_next * b[pin - 2];
+    const P negative_pivots = solve_pinned(H, E, pin, b, work);
     length2 = S(0.0);
     for (const S& coefficient : b) length2 += square(coefficient);
-    const S step = residual / length2;
+    const S step = row_residual(H, E, b, pin) / length2;
     E += step;
 
     P cut = magnitude(b[n - 1]) + magnitude(b[n - 2]);
@@ -147,7 +169,7 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
   b.resize(n);
   const S scale = 1 / sqrt(length2);
   for (S& coefficient : b) coefficient = coefficient * scale;
-  return {(l - 1) * (l + 2) + E + c * (c - 2 * m), first, std::move(b), std::move(X), error};
+  return {E + eigenvalue_offset(l, m, c), first, std::move(b), std::move(X), error};
 }
 
 /// S and dS/dθ at θ = π/2.

@@ -1,0 +1,7 @@
+add_library(emri_app STATIC program.cpp)
+target_link_libraries(emri_app PUBLIC emri_jobs emri_program)
+foreach(name IN ITEMS emri_flux emri_waveform emri_fisher)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE emri_app)
+  install(TARGETS ${name})
+endforeach()

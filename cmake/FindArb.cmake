@@ -1,0 +1,28 @@
+# Finds Arb: inside FLINT 3, or as Arb 2.23 beside FLINT 2. Neither has a dependable pkg-config file.
+# Defines Arb::Arb, which brings MPFR and GMP with it.
+find_path(Arb_FLINT_INCLUDE_DIR flint/flint.h)
+find_path(Arb_MPFR_INCLUDE_DIR mpfr.h)
+find_library(Arb_FLINT_LIBRARY flint)
+find_library(Arb_MPFR_LIBRARY mpfr)
+find_library(Arb_GMP_LIBRARY gmp)
+set(arb_includes Arb_FLINT_INCLUDE_DIR Arb_MPFR_INCLUDE_DIR)
+set(arb_libraries Arb_FLINT_LIBRARY Arb_MPFR_LIBRARY Arb_GMP_LIBRARY)
+if(NOT EXISTS "${Arb_FLINT_INCLUDE_DIR}/flint/arb.h")
+  find_path(Arb_INCLUDE_DIR arb.h)
+  find_library(Arb_LIBRARY NAMES flint-arb arb)
+  list(APPEND arb_includes Arb_INCLUDE_DIR)
+  list(PREPEND arb_libraries Arb_LIBRARY)
+endif()
+
+include(FindPackageHandleStandardArgs)
+find_package_handle_standard_args(Arb REQUIRED_VARS ${arb_libraries} ${arb_includes})
+
+if(Arb_FOUND AND NOT TARGET Arb::Arb)
+  add_library(Arb::Arb INTERFACE IMPORTED)
+  foreach(name IN LISTS arb_includes)
+    target_include_directories(Arb::Arb INTERFACE "${${name}}")
+  endforeach()
+  foreach(name IN LISTS arb_libraries)
+    target_link_libraries(Arb::Arb INTERFACE "${${name}}")
+  endforeach()
+endif()

@@ -1,0 +1,13 @@
+# shellcheck shell=bash
+# Your site's settings, for all four scheduler scripts. Each can also come from the environment.
+
+: "${EMRI_RANKS:=512}"
+: "${EMRI_RANKS_PER_NODE:=32}" # PBS only
+: "${EMRI_TIME:=04:00:00}"     # of one run, as HH:MM:SS
+: "${EMRI_MARGIN:=120}"        # seconds before that limit at which the program has stopped
+: "${EMRI_MOST_RUNS:=20}"
+: "${EMRI_QUEUE_OPTIONS:=}" # more for sbatch or qsub, such as the partition and the account
+: "${EMRI_LAUNCHER:=mpirun}" # or srun, if your MPI is built for it
+: "${EMRI_BIN:=}"            # the folder of the programs, if they are not on the PATH
+
+# Load your modules here, as in: module load gcc openmpi hdf5 fftw flint

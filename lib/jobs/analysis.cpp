@@ -1,0 +1,305 @@
+#include "jobs/analysis.hpp"
+
+#include <fmt/core.h>
+
+#include "jobs/transforms.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t sources_per_quadrature = 16;
+constexpr double quadrature_seconds = 1.5e-3;
+
+/// The time of one evaluation of the stencil.
+template <class R>
+double point_seconds(const Problem<R>& problem) {
+  const double size = std::pow(panel_nodes(problem.source.spin) / 20.0, 2.3);
+  return 0.004 * (4 + mode_count(problem.observation.lmax)) * size;
+}
+
+/// The time of the exact derivatives.
+template <class R>
+double exact_seconds(const Problem<R>& problem) {
+  return point_seconds(problem) * (std::is_same_v<R, double> ? 0.1 : 15);
+}
+
+/// Sources on their way through the full transform.
+template <class R>
+class FullAnalysis {
+ public:
+  FullAnalysis(Scheduler& scheduler, std::span<const Case<R>> cases)
+      : scheduler_(scheduler), cases_(cases), outcomes_(cases.size()) {}
+
+  std::vector<Outcome<Analysis<R>>> run(const std::optional<StabilityCheck>& check) {
+    prepare();
+    std::vector<Variant> variants;
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      if (!outcomes_[i].ok()) continue;
+      variants.push_back(variant_of(i, 0));
+      for (const int decade : sweep_decades) {
+        if (check && decade != 0) variants.push_back(variant_of(i, decade));
+      }
+    }
+    differentiate(variants);
+    multiply(variants);
+    conclude(variants);
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      if (check && outcomes_[i].ok())
+        outcomes_[i].value.stability = stability_of(i, variants, *check);
+    }
+    return std::move(outcomes_);
+  }
+
+ private:
+  /// One source at one set of steps.
+  struct Variant {
+    std::size_t source;
+    int decade;
+    std::vector<double> steps;  // none for exact derivatives
+    StencilDifferences<R> differences = {};
+    Outcome<Derivatives<R>> derivatives = {};
+    Matrix<Ball> products = {};
+  };
+
+  void prepare() {
+    Round<PlanTask<R>> round;
+    for (const Case<R>& c : cases_)
+      round.add({c.problem}, exact_seconds(c.problem), c.label, c.model.full);
+    for (auto& outcome : round.try_run(scheduler_, "inspirals")) {
+      outcomes_[prepared_.size()] = {outcome.status, outcome.message, {}};
+      prepared_.push_back(std::move(outcome.value));
+    }
+  }
+
+  [[nodiscard]] Variant variant_of(std::size_t i, int decade) const {
+    const Problem<R>& problem = cases_[i].problem;
+    if (problem.method != Method::stencil) return {i, decade, {}};
+    std::vector<double> steps = stencil_steps(prepared_[i].exact, axes_of(problem), problem.steps);
+    for (double& step : steps) step *= std::pow(10.0, decade);
+    return {i, decade, steps};
+  }
+
+  /// Calls visit(axis index, axis, amount) for the centre and then for each point of the stencil.
+  template <class Visit>
+  void for_each_point(const Variant& variant, Visit visit) const {
+    if (variant.steps.empty()) return;
+    const std::vector<Axis> axes = axes_of(cases_[variant.source].problem);
+    visit(0, Axis{}, 0.0);
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      for (const int offset : stencil_offsets) {
+        if (axes[i].parameter != ln_D) visit(i, axes[i], offset * variant.steps[i]);
+      }
+    }
+  }
+
+  void differentiate(std::vector<Variant>& variants) {
+    Round<StencilTask<R>> round;
+    for (const Variant& variant : variants) {
+      const Case<R>& c = cases_[variant.source];
+      for_each_point(variant, [&](std::size_t /*i*/, const Axis& axis, double amount) {
+        round.add({prepared_[variant.source].plan, axis, amount}, point_seconds(c.problem),
+                  fmt::format("{}, {} displaced by {:g}", c.label, parameter_names[axis.parameter],
+                              amount),
+                  c.model.full);
+      });
+    }
+    const auto points = round.try_run(scheduler_, "stencil");
+    auto point = points.begin();
+    for (Variant& variant : variants) {
+      const Derivatives<R>& exact = prepared_[variant.source].exact;
+      const auto centre = point;
+      variant.differences.resize(variant.steps.size());
+      for_each_point(variant, [&](std::size_t i, const Axis& axis, double amount) {
+        if (!point->ok()) {
+          variant.derivatives = {
+              point->status,
+              fmt::format("With {} displaced by {:g}: {}", parameter_names[axis.parameter], amount,
+                          point->message),
+              {}};
+        } else if (point != centre && centre->ok()) {
+          variant.differences[i].push_back(difference(point->value, centre->value, exact.t_end));
+        }
+        ++point;
+      });
+      if (!variant.derivatives.ok()) continue;
+      variant.derivatives.value =
+          variant.steps.empty()
+              ? exact
+              : stencil_derivatives(exact, axes_of(cases_[variant.source].problem), variant.steps,
+                                    variant.differences);
+    }
+  }
+
+  void multiply(std::vector<Variant>& variants) {
+    std::vector<SourceSignals<R>> sources;
+    for (const Variant& variant : variants) {
+      const Derivatives<R>& derivatives = variant.derivatives.value;
+      if (variant.derivatives.ok()) {
+        sources.push_back({prepared_[variant.source].plan, derivatives.phase, derivatives.envelopes,
+                           cases_[variant.source].label});
+      }
+    }
+    std::vector<Matrix<Ball>> products = transform_products(scheduler_, sources);
+    auto next = products.begin();
+    for (Variant& variant : variants) {
+      if (variant.derivatives.ok()) variant.products = std::move(*next++);
+    }
+  }
+
+  void conclude(std::vector<Variant>& variants) {
+    Round<ForecastTask<R>> round;
+    std::vector<Variant*> chosen;
+    for (Variant& variant : variants) {
+      const Case<R>& c = cases_[variant.source];
+      if (variant.decade != 0) continue;
+      outcomes_[variant.source] = {variant.derivatives.status, variant.derivatives.message, {}};
+      if (!variant.derivatives.ok()) continue;
+      round.add(
+          {c.problem, prepared_[variant.source],
+           variant.steps.empty() ? Derivatives<R>{} : variant.derivatives.value, variant.products},
+          3 * exact_seconds(c.problem), c.label, c.model.full);
+      chosen.push_back(&variant);
+    }
+    auto forecasts = round.try_run(scheduler_, "errors");
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      Variant& variant = *chosen[k];
+      outcomes_[variant.source] = {
+          forecasts[k].status,
+          forecasts[k].message,
+          {std::move(forecasts[k].value), prepared_[variant.source].plan.schedule.timeline,
+           variant.steps, std::move(variant.differences), std::nullopt}};
+    }
+  }
+
+  [[nodiscard]] Stability stability_of(std::size_t i, const std::vector<Variant>& variants,
+                                       const StabilityCheck& check) const {
+    std::map<int, std::optional<Covariance>> by_decade;
+    for (const Variant& variant : variants) {
+      if (variant.source != i || !variant.derivatives.ok()) continue;
+      try {
+        by_decade[variant.decade] = covariance_of(variant.products, cases_[i].problem);
+      } catch (const Inaccurate&) {
+        by_decade[variant.decade] = std::nullopt;  // This step is off the plateau.
+      }
+    }
+    std::vector<std::optional<Covariance>> sweep(sweep_decades.size());
+    std::transform(sweep_decades.begin(), sweep_decades.end(), sweep.begin(),
+                   [&](int decade) { return by_decade[decade]; });
+    return assess_stability(by_decade[0].value(), sweep, check.perturbation, check.seed);
+  }
+
+  Scheduler& scheduler_;
+  std::span<const Case<R>> cases_;
+  std::vector<Outcome<Analysis<R>>> outcomes_;
+  std::vector<Prepared<R>> prepared_;
+};
+
+/// Tries quadrature on the sources that ask for it, and returns the outcome of each of those.
+std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
+    Scheduler& scheduler, const std::vector<Case<double>>& cases) {
+  // Ordered by the digest, since addresses would differ from run to run.
+  std::map<std::pair<std::size_t, Digest>, std::vector<std::size_t>> by_model;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    if (cases[i].problem.method == Method::quadrature)
+      by_model[{cases[i].chunk, cases[i].model.quick->digest}].push_back(i);
+  }
+  Round<QuadratureTask> round;
+  std::vector<std::size_t> order;
+  for (const auto& [key, members] : by_model) {
+    for (std::size_t first = 0; first < members.size(); first += sources_per_quadrature) {
+      QuadratureTask task;
+      for (std::size_t k = first; k < std::min(members.size(), first + sources_per_quadrature);
+           ++k) {
+        task.problems.push_back(cases[members[k]].problem);
+        order.push_back(members[k]);
+      }
+      const Case<double>& leader = cases[members[first]];
+      round.add(task, quadrature_seconds * static_cast<double>(task.problems.size()),
+                leader.label + " or one after it", leader.model.quick);
+    }
+  }
+  std::map<std::size_t, Outcome<Forecast<double>>> outcomes;
+  for (auto& block : round.run(scheduler, "quadrature")) {
+    for (auto& outcome : block) {
+      const std::size_t i = order[outcomes.size()];
+      outcomes[i] = std::move(outcome);
+    }
+  }
+  return outcomes;
+}
+
+}  // namespace
+
+QuadratureTask::Result QuadratureTask::run(const Shared& model) const {
+  Result outcomes;
+  for (const Problem<double>& problem : problems) {
+    try {
+      outcomes.push_back({Status::ok, "", forecast_by_quadrature(model, problem, chosen_simd())});
+    } catch (const BadInput& error) {
+      outcomes.push_back({Status::bad_input, error.what(), {}});
+    } catch (const Inaccurate& error) {
+      outcomes.push_back({Status::inaccurate, error.what(), {}});
+    }
+  }
+  return outcomes;
+}
+
+template <class R>
+std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vector<Case<R>>& cases,
+                                          const std::optional<StabilityCheck>& check,
+                                          bool keep_stencils) {
+  std::vector<Outcome<Analysis<R>>> outcomes(cases.size());
+  std::map<std::size_t, Outcome<Forecast<R>>> quick;
+  if constexpr (std::is_same_v<R, double>) quick = try_quadrature(scheduler, cases);
+  std::vector<std::size_t> places;
+  std::vector<Case<R>> remaining;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    const auto tried = quick.find(i);
+    if (tried != quick.end() && tried->second.status != Status::inaccurate) {
+      outcomes[i] = {tried->second.status, tried->second.message, {std::move(tried->second.value)}};
+      continue;
+    }
+    places.push_back(i);
+    remaining.push_back(cases[i]);
+    if (tried != quick.end()) remaining.back().problem.method = Method::exact;
+  }
+  // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
+  const std::size_t together =
+      std::is_same_v<R, double> && !check ? std::clamp(scheduler.workers(), 16, 256) : 1;
+  for (std::size_t first = 0; first < remaining.size(); first += together) {
+    const auto group = std::span<const Case<R>>(remaining).subspan(
+        first, std::min(together, remaining.size() - first));
+    auto results = FullAnalysis<R>(scheduler, group).run(check);
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      Analysis<R>& analysis = (outcomes[places[first + k]] = std::move(results[k])).value;
+      if (!keep_stencils) analysis.differences.clear();
+      if (const auto tried = quick.find(places[first + k]); tried != quick.end()) {
+        analysis.forecast.warnings.push_back("Quadrature fell back to the full transform. " +
+                                             tried->second.message);
+      }
+    }
+  }
+  return outcomes;
+}
+
+template <class R>
+Cost cost_of_analysis(const Problem<R>& problem, bool with_stability) {
+  if (problem.method == Method::quadrature)
+    return {1.0 / sources_per_quadrature, quadrature_seconds, 0, 0};
+  const std::size_t axes = axes_of(problem).size();
+  Cost cost = cost_of_products(problem.source, problem.observation, axes);
+  const double points = problem.method == Method::stencil ? 4 * static_cast<double>(axes) - 3 : 0;
+  const double variants = with_stability ? sweep_decades.size() : 1;
+  cost.tasks = 2 + variants * (cost.tasks + points);
+  cost.seconds =
+      4 * exact_seconds(problem) + variants * (cost.seconds + points * point_seconds(problem));
+  return cost;
+}
+
+#define EMRI_INSTANTIATE(R)                                                                       \
+  template std::vector<Outcome<Analysis<R>>> analyse(Scheduler&, const std::vector<Case<R>>&,     \
+                                                     const std::optional<StabilityCheck>&, bool); \
+  template Cost cost_of_analysis(const Problem<R>&, bool);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

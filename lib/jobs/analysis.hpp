@@ -1,0 +1,43 @@
+// Forecasts for a group of sources, with each step spread over the ranks.
+#pragma once
+
+#include "fisher/stability.hpp"
+#include "jobs/fisher_tasks.hpp"
+#include "jobs/job.hpp"
+#include "jobs/models.hpp"
+
+namespace emri {
+
+template <class R>
+struct Case {
+  Problem<R> problem;
+  ModelContexts model;
+  std::string label;      // for errors
+  std::size_t chunk = 0;  // Only sources of one chunk share a task.
+};
+
+template <class R>
+struct Analysis {
+  Forecast<R> forecast;
+  // Of the stencil, if that was the method:
+  Timeline<R> timeline;
+  std::vector<double> steps;
+  StencilDifferences<R> differences;
+  std::optional<Stability> stability;
+};
+
+struct StabilityCheck {
+  double perturbation = 0;
+  std::uint64_t seed = 0;
+};
+
+/// A source that fails has its status and message in its place.
+template <class R>
+std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vector<Case<R>>& cases,
+                                          const std::optional<StabilityCheck>& check,
+                                          bool keep_stencils);
+
+template <class R>
+Cost cost_of_analysis(const Problem<R>& problem, bool with_stability);
+
+}  // namespace emri

@@ -1,0 +1,129 @@
+#include "jobs/fisher_file.hpp"
+
+#include "config/text.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+
+template <class R>
+Forecast<R> blank_forecast() {
+  const R none(no_value);
+  const Bounded<R> missing{none, none, none};
+  const Matrix<R> matrix = square_matrix(parameter_count, none);
+  return {Method::stencil,
+          none,
+          none,
+          none,
+          std::vector(quantity_count, missing),
+          matrix,
+          matrix,
+          {missing, missing},
+          no_value,
+          {no_value, no_value, no_value, no_value, no_value, no_value},
+          {}};
+}
+
+template <class R>
+void put(ResultWriter& file, const std::string& dataset, const Bounded<R>& x) {
+  put(file, dataset, x.value);
+  put(file, dataset + "_bounds", std::vector<R>{x.lower, x.upper});
+}
+
+template <class R>
+void write_fiducial(ResultWriter& file, const Problem<R>* problem, const R& start) {
+  const R none(no_value);
+  std::vector<R> values(parameter_count, none);
+  std::vector<double> free(parameter_count);
+  if (problem != nullptr) {
+    values = parameter_values(problem->source);
+    values[r0] = start;
+    for (const Parameter p : problem->free) free[p] = 1;
+  }
+  put(file, "sources/values", values);
+  put(file, "sources/free", free);
+  put(file, "sources/primary_mass", problem != nullptr ? problem->source.primary_mass : none);
+  put(file, "sources/secondary_mass", problem != nullptr ? problem->source.secondary_mass : none);
+  put(file, "sources/distance", problem != nullptr ? problem->source.distance : none);
+  put(file, "sources/scaled_to_snr", problem != nullptr && problem->snr > 0 ? problem->snr : none);
+}
+
+}  // namespace
+
+void write_fisher_names(ResultWriter& file, bool with_stability) {
+  for (const std::string_view name : parameter_names) {
+    file.put_text("parameters", std::string(name));
+    file.put_text("quantities", std::string(name));
+  }
+  for (const std::string_view name : derived_names) file.put_text("quantities", std::string(name));
+  for (const auto& part : budget_parts) file.put_text("budget_parts", std::string(part.first));
+  for (const int decade : sweep_decades) {
+    if (with_stability) file.put("stability/decades", decade);
+  }
+}
+
+template <class R>
+void write_source(ResultWriter& file, const Settings* settings, const Problem<R>* problem,
+                  const Outcome<Analysis<R>>& outcome) {
+  const Forecast<R> forecast = outcome.ok() ? outcome.value.forecast : blank_forecast<R>();
+  const char* failure = outcome.status == Status::bad_input ? "bad_input" : "inaccurate";
+  file.put_text("sources/status", outcome.ok() ? "ok" : failure);
+  file.put_text("sources/message", outcome.message);
+  file.put_text("sources/method",
+                outcome.ok() ? std::string(method_names[static_cast<int>(forecast.method)]) : "");
+  file.put_text("sources/warnings", joined(forecast.warnings, "\n"));
+  for (const std::string key : {"label", "published", "known_differences"}) {
+    file.put_text("sources/" + key, settings != nullptr ? settings->text(key) : "");
+  }
+  write_fiducial(file, problem, forecast.r0);
+  put(file, "sources/snr", forecast.snr);
+  put(file, "sources/r0", forecast.r0);
+  put(file, "sources/t_end", forecast.t_end);
+  for (const Bounded<R>& sigma : forecast.sigma) put(file, "sources/sigma", sigma);
+  put(file, "sources/sky_area", forecast.areas[0]);
+  put(file, "sources/orientation_area", forecast.areas[1]);
+  put(file, "sources/fisher", forecast.fisher);
+  put(file, "sources/covariance", forecast.covariance);
+  file.put("sources/conditioning", forecast.conditioning);
+  for (const auto& part : budget_parts) file.put("sources/budget", forecast.budget.*part.second);
+}
+
+template <class R>
+void write_stencil(ResultWriter& file, std::size_t source, const Problem<R>& problem,
+                   const Analysis<R>& analysis) {
+  const std::vector<Axis> axes = axes_of(problem);
+  for (std::size_t i = 0; i < analysis.differences.size(); ++i) {
+    for (std::size_t k = 0; k < analysis.differences[i].size(); ++k) {
+      const Signal<R>& delta = analysis.differences[i][k];
+      file.put("stencil/source", static_cast<double>(source));
+      file.put("stencil/parameter", axes[i].parameter);
+      file.put("stencil/displacement", stencil_offsets[k] * analysis.steps[i]);
+      file.put("stencil/shape", std::vector{static_cast<double>(delta.channels.size()),
+                                            static_cast<double>(delta.channels[0].size()),
+                                            static_cast<double>(delta.phase.size())});
+      put(file, "stencil/delta_t_end", delta.t_end);
+      put(file, "stencil/time", node_times(analysis.timeline, delta.t_end));
+      put(file, "stencil/delta_phase", delta.phase);
+      put(file, "stencil/delta_amplitude", delta.channels);
+    }
+  }
+}
+
+void write_stability(ResultWriter& file, const std::optional<Stability>& stability) {
+  const std::vector<double> none(sweep_decades.size(), no_value);
+  const Stability written = stability.value_or(Stability{none, none, no_value, no_value, no_value});
+  put(file, "stability/fisher_change", written.fisher_change);
+  put(file, "stability/covariance_change", written.covariance_change);
+  file.put("stability/delta", written.delta);
+  file.put("stability/condition_raw", written.condition_raw);
+  file.put("stability/condition_scaled", written.condition_scaled);
+}
+
+#define EMRI_INSTANTIATE(R)                                                     \
+  template void write_source(ResultWriter&, const Settings*, const Problem<R>*, \
+                             const Outcome<Analysis<R>>&);                      \
+  template void write_stencil(ResultWriter&, std::size_t, const Problem<R>&, const Analysis<R>&);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

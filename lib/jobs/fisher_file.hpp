@@ -1,0 +1,23 @@
+// Forecasts to the layout of data-schemas/fisher.json.
+#pragma once
+
+#include "jobs/analysis.hpp"
+
+namespace emri {
+
+/// The names along the axes of the datasets.
+void write_fisher_names(ResultWriter& file, bool with_stability);
+
+/// One row of each dataset under sources/. `problem` and `settings` are null if they were refused.
+template <class R>
+void write_source(ResultWriter& file, const Settings* settings, const Problem<R>* problem,
+                  const Outcome<Analysis<R>>& outcome);
+
+/// The waveform evaluations of one source's stencil.
+template <class R>
+void write_stencil(ResultWriter& file, std::size_t source, const Problem<R>& problem,
+                   const Analysis<R>& analysis);
+
+void write_stability(ResultWriter& file, const std::optional<Stability>& stability);
+
+}  // namespace emri

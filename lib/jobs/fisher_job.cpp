@@ -1,0 +1,195 @@
+// emri_fisher: checks every source, gets the fluxes that they need, and works through them in
+// chunks, so that memory does not grow with their results.
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "config/text.hpp"
+#include "jobs/fisher_file.hpp"
+#include "jobs/problem.hpp"
+#include "jobs/sources.hpp"
+#include "jobs/transforms.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t chunk_sources = 2048;
+constexpr std::size_t most_stored_stencils = 64;
+constexpr double shared_table_radius = 100;
+
+template <class R>
+class FisherJob : public Job {
+ public:
+  FisherJob(const Request& request, int digits, const R& unit)
+      : settings_(request.settings),
+        digits_(digits),
+        unit_(unit),
+        noise_(noise_of(settings_)),
+        sources_(request),
+        models_(unit) {
+    if (settings_.flag("check_stability")) {
+      check_ = {settings_.number("perturbation", 0, 1e100),
+                static_cast<std::uint64_t>(settings_.integer("seed", 0, INT_MAX))};
+    }
+    const std::string& table = settings_.text("flux_table");
+    const bool to_build =
+        !table.empty() && settings_.given("catalogue") && !std::filesystem::exists(table);
+    if (!table.empty() && !to_build) models_.read(table, digits);
+    survey();
+    if (to_build) plan_shared_table(table);
+    if (!table.empty())
+      table_fingerprint_ = fingerprint_line(
+          "flux_table", to_build ? make_flux_job(*shared_table_)->input() : models_.table_input());
+    if (!to_build) cost_ += models_.cost();
+    check_memory(cost_.memory_bytes, "Use fewer --digits, or a --flux-lmax.");
+  }
+
+  [[nodiscard]] std::string format() const override { return "fisher"; }
+  [[nodiscard]] std::string input() const override {
+    return sources_.input() + noise_.fingerprint + table_fingerprint_;
+  }
+  [[nodiscard]] int digits() const override { return digits_; }
+  [[nodiscard]] Cost cost() const override { return cost_; }
+  [[nodiscard]] std::optional<Request> prerequisite() const override { return shared_table_; }
+
+  void run(Scheduler& scheduler, ResultWriter& file) override {
+    if (shared_table_) models_.read(settings_.text("flux_table"), digits_);
+    if (const auto carried = sources_.carried_columns(); !carried.empty()) {
+      scheduler.progress().say("Carried through, as they name no option: " + joined(carried, ", ") +
+                               ".");
+    }
+    models_.compute(scheduler);
+    write_fisher_names(file, check_.has_value());
+    file.set_attribute("frame", "detector");
+    file.set_row("columns/cells", {sources_.columns().size()});
+    for (const std::string& name : sources_.columns()) file.put_text("columns/names", name);
+    // Whole multiples of one size, so that the blocks within a chunk, and with them the keys in a
+    // checkpoint, are the same on any number of ranks.
+    const std::size_t together = 1 + scheduler.workers() / 16;
+    for (std::size_t first = 0; first < sources_.size(); first += together * chunk_sources) {
+      if (sources_.size() > chunk_sources) scheduler.set_overall("sources", first, sources_.size());
+      run_chunk(scheduler, file, first,
+                std::min(sources_.size(), first + together * chunk_sources));
+      file.flush();
+    }
+  }
+
+ private:
+  struct Checked {
+    Settings settings;
+    Problem<R> problem;
+  };
+
+  /// Everything that can be known of a source without its fluxes.
+  Checked checked(std::size_t index) {
+    Settings settings = sources_.settings(index);
+    Problem<R> problem = problem_of(settings, noise_.model, unit_);
+    if (problem.method != Method::quadrature) {
+      check_memory(cost_of_analysis(problem, false).memory_bytes,
+                   "Lower --years or --lmax, or use --method quadrature.");
+    }
+    models_.require(problem, flux_lmax_of(settings));
+    return {std::move(settings), std::move(problem)};
+  }
+
+  [[nodiscard]] std::string placed(std::size_t index, const std::string& message) const {
+    return sources_.size() > 1 || sources_.is_population() ? sources_.label(index) + ": " + message
+                                                           : message;
+  }
+
+  void survey() {
+    std::string first_refusal;
+    std::size_t good = 0;
+    for (std::size_t i = 0; i < sources_.size(); ++i) {
+      try {
+        const Checked source = checked(i);
+        if (!sources_.is_population())
+          models_.check_plunge(source.problem, flux_lmax_of(source.settings));
+        cost_ += cost_of_analysis(source.problem, check_.has_value());
+        cost_.disk_bytes +=
+            (keeps_stencils() && source.problem.method == Method::stencil ? 2e6 : 3e3) *
+            (1 + digits_ * digits_ / 60.0);
+        ++good;
+      } catch (const BadInput& error) {
+        if (!sources_.is_population()) throw BadInput(placed(i, error.what()));
+        if (first_refusal.empty()) first_refusal = placed(i, error.what());
+      }
+    }
+    if (good == 0)
+      throw BadInput((sources_.size() > 1 ? "No source can be used. " : "") + first_refusal);
+  }
+
+  /// One table over all spins, which later catalogues can use too.
+  void plan_shared_table(const std::string& path) {
+    Settings table(options_of(Program::flux));
+    table.set("grid", "chebyshev");
+    table.set("spin", fmt::format("{},{}", -max_spin, max_spin));
+    table.set("r_max", fmt::format("{}", max(shared_table_radius, std::ceil(models_.outermost()))));
+    table.set("amplitude_lmax", std::to_string(std::max(6, models_.waveform_lmax())));
+    table.set("output", path);
+    if (digits_ > 0) table.set("digits", std::to_string(digits_));
+    shared_table_ = Request{table};
+    cost_ += make_flux_job(*shared_table_)->cost();
+  }
+
+  [[nodiscard]] bool keeps_stencils() const {
+    return settings_.given("output") && sources_.size() <= most_stored_stencils;
+  }
+
+  void run_chunk(Scheduler& scheduler, ResultWriter& file, std::size_t first, std::size_t end) {
+    std::vector<Outcome<std::optional<Settings>>> rows;
+    std::vector<Case<R>> cases;
+    for (std::size_t i = first; i < end; ++i) {
+      try {
+        Checked source = checked(i);
+        cases.push_back({source.problem, models_.of(source.problem, flux_lmax_of(source.settings)),
+                         sources_.label(i), i / chunk_sources});
+        rows.push_back({Status::ok, "", std::move(source.settings)});
+      } catch (const BadInput& error) {
+        rows.push_back({Status::bad_input, error.what(), std::nullopt});
+      }
+    }
+    std::vector<Outcome<Analysis<R>>> outcomes =
+        analyse(scheduler, cases, check_, keeps_stencils());
+    for (std::size_t i = first, k = 0; i < end; ++i) {
+      const auto& row = rows[i - first];
+      const Problem<R>* problem = row.ok() ? &cases[k].problem : nullptr;
+      Outcome<Analysis<R>> outcome =
+          row.ok() ? std::move(outcomes[k++]) : Outcome<Analysis<R>>{row.status, row.message, {}};
+      if (!outcome.ok()) outcome.message = placed(i, outcome.message);
+      if (outcome.status == Status::bad_input && !sources_.is_population())
+        throw BadInput(outcome.message);
+      write_source(file, row.ok() ? &*row.value : nullptr, problem, outcome);
+      if (problem != nullptr && outcome.ok()) write_stencil(file, i, *problem, outcome.value);
+      if (check_) write_stability(file, outcome.value.stability);
+      for (std::string& cell : sources_.cells(i)) file.put_text("columns/cells", std::move(cell));
+    }
+  }
+
+  Settings settings_;
+  int digits_;
+  R unit_;
+  JobNoise noise_;
+  Sources sources_;
+  Models<R> models_;
+  std::optional<StabilityCheck> check_;
+  std::optional<Request> shared_table_;
+  std::string table_fingerprint_;
+  Cost cost_;
+};
+
+}  // namespace
+
+std::unique_ptr<Job> make_fisher_job(const Request& request) {
+  Request resolved = request;
+  Settings& settings = resolved.settings;
+  if (settings.flag("json") && settings.flag("csv"))
+    throw BadInput("--json and --csv do not go together. Give one of them.");
+  const int digits = digits_of(settings);
+  if (!settings.given("method"))
+    settings.set("method", settings.given("catalogue") && digits == 0 ? "quadrature" : "stencil");
+  if (digits == 0) return std::make_unique<FisherJob<double>>(resolved, 0, 1.0);
+  return std::make_unique<FisherJob<BigFloat>>(resolved, digits, unit_for(digits));
+}
+
+}  // namespace emri

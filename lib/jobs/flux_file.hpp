@@ -1,0 +1,36 @@
+// Fluxes to and from the layout of data-schemas/flux.json.
+#pragma once
+
+#include "jobs/flux_sums.hpp"
+#include "jobs/numbers.hpp"
+
+namespace emri {
+
+/// A Chebyshev table before it is fitted.
+template <class R>
+struct TableNodes {
+  TableDomain<R> domain;
+  int lmax = 0;
+  int amplitude_lmax = 0;
+  std::vector<PointFlux<R>> points;
+};
+
+/// A point with no degrees stands for its one mode.
+template <class R>
+void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
+                  const ModeSettings& settings);
+
+/// What makes the points a table.
+template <class R>
+void write_table(ResultWriter& file, const FluxTable<R>& table);
+
+/// Opens a result of emri_flux that has at least `digits` digits.
+Hdf5File open_fluxes(const std::string& path, int digits);
+
+template <class R>
+std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& path, const R& unit);
+
+template <class R>
+TableNodes<R> read_table(const Hdf5File& file, const std::string& path, const R& unit);
+
+}  // namespace emri

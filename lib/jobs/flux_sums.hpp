@@ -1,0 +1,80 @@
+// Mode sums at many orbits, spread over the ranks. Degrees are added in rounds until each sum has
+// reached its last degree or its tolerance.
+#pragma once
+
+#include "flux/table.hpp"
+#include "jobs/job.hpp"
+#include "jobs/wire.hpp"
+
+namespace emri {
+
+inline constexpr double default_flux_tolerance = 1e-13;
+
+/// How modes are to be computed.
+struct ModeSettings {
+  Fixed fixed = Fixed::radius;
+  int bits = 0;  // to be correct, at many digits
+  bool certify = false;
+};
+
+struct SumSettings {
+  ModeSettings modes;
+  int lmax = 0;  // or zero, to sum to the tolerance
+  double tolerance = default_flux_tolerance;
+  int kept_lmax = 0;  // Single modes are kept up to this degree.
+  /// The nodes of a table all reach kept_lmax and share one last degree, which keeps the sum
+  /// smooth. Modes too small to change its rounding are left out.
+  bool is_table = false;
+};
+
+/// The modes m_low ... m_high of one degree, at a few orbits.
+template <class R>
+struct FluxTask {
+  struct Site {
+    R a;
+    R r;
+    double floor_inf = 0;  // Going down in m, stop once the fluxes are below these.
+    double floor_hor = 0;
+  };
+  struct Share {
+    Fluxes<R> sum;
+    std::vector<Mode<R>> modes;  // if kept
+  };
+  using Result = std::vector<Share>;
+  static constexpr int id = task_id<R>(TaskId::flux);
+
+  ModeSettings settings;
+  int l = 0;
+  int m_low = 0;
+  int m_high = 0;
+  bool keep = false;
+  std::vector<Site> sites;
+
+  [[nodiscard]] Result run() const;
+};
+
+template <class R>
+std::vector<PointFlux<R>> unsummed(const std::vector<OrbitPoint<R>>& orbits) {
+  std::vector<PointFlux<R>> points;
+  points.reserve(orbits.size());
+  for (const OrbitPoint<R>& orbit : orbits) points.push_back({orbit.a, orbit.r, {}, {}});
+  return points;
+}
+
+/// Completes the sums, on top of the degrees that the points already have.
+template <class R>
+void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
+                std::vector<PointFlux<R>>& points);
+
+/// Gives each point the one mode (l, m), which may have m < 0, and no degrees.
+template <class R>
+void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m,
+                 std::vector<PointFlux<R>>& points);
+
+template <class R>
+Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& points);
+
+/// The expected time of one mode of degree l on one core.
+double mode_seconds(const ModeSettings& settings, int l);
+
+}  // namespace emri

@@ -1,0 +1,36 @@
+#include "jobs/fisher_tasks.hpp"
+#include "jobs/flux_sums.hpp"
+#include "jobs/transforms.hpp"
+#include "jobs/waveform_task.hpp"
+
+namespace emri {
+namespace {
+
+template <class Work>
+Words perform(const Words& context, const Words& input) {
+  const auto work = unpack<Work>(input);
+  if constexpr (requires { work.run(); }) {
+    return pack(work.run());
+  } else {
+    return pack(work.run(unpack<typename Work::Shared>(context)));
+  }
+}
+
+template <class... Work>
+Words perform_any(int kind, const Words& context, const Words& input) {
+  static const std::map<int, Words (*)(const Words&, const Words&)> known{
+      {Work::id, perform<Work>}...};
+  return known.at(kind)(context, input);
+}
+
+}  // namespace
+
+Words handle_task(int kind, const Words& context, const Words& input) {
+  return perform_any<FluxTask<double>, FluxTask<BigFloat>, PlanTask<double>, PlanTask<BigFloat>,
+                     StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
+                     ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
+                     ProductsTask, SamplesTask, SpectrumTask, PartialProductsTask, QuadratureTask>(
+      kind, context, input);
+}
+
+}  // namespace emri

@@ -1,0 +1,54 @@
+// A job: input that has passed every check which needs no long work, ready to run.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "config/settings.hpp"
+#include "parallel/scheduler.hpp"
+#include "store/result_file.hpp"
+
+namespace emri {
+
+enum class Program { flux, waveform, fisher };
+
+const Options& options_of(Program program);
+
+/// Estimates, for --dry-run and for refusing a job that cannot fit.
+struct Cost {
+  double tasks = 0;
+  double seconds = 0;  // on one core
+  double memory_bytes = 0;
+  double disk_bytes = 0;
+
+  /// Adds work that comes after this.
+  Cost& operator+=(const Cost& next) {
+    *this = {tasks + next.tasks, seconds + next.seconds, std::max(memory_bytes, next.memory_bytes),
+             disk_bytes + next.disk_bytes};
+    return *this;
+  }
+};
+
+/// Refuses work that needs more memory than this machine gives. `advice` says what to change.
+void check_memory(double bytes, const std::string& advice);
+
+class Job {
+ public:
+  virtual ~Job() = default;
+
+  /// The name of its schema in data-schemas/.
+  [[nodiscard]] virtual std::string format() const = 0;
+  /// The resolved input, as a run file. Two jobs are the same if this is.
+  [[nodiscard]] virtual std::string input() const = 0;
+  [[nodiscard]] virtual int digits() const = 0;
+  [[nodiscard]] virtual Cost cost() const = 0;
+  /// An emri_flux job that must run first.
+  [[nodiscard]] virtual std::optional<Request> prerequisite() const { return std::nullopt; }
+  virtual void run(Scheduler& scheduler, ResultWriter& file) = 0;
+};
+
+std::unique_ptr<Job> make_flux_job(const Request& request);
+std::unique_ptr<Job> make_waveform_job(const Request& request);
+std::unique_ptr<Job> make_fisher_job(const Request& request);
+
+}  // namespace emri

@@ -1,0 +1,138 @@
+#include "jobs/models.hpp"
+
+#include <fmt/core.h>
+
+#include "fisher/quadrature.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t most_narrow_tables = 4;
+
+}  // namespace
+
+template <class R>
+void Models<R>::Need::include(const Need& other) {
+  spins = {min(spins.low, other.spins.low), max(spins.high, other.spins.high)};
+  r_max = max(r_max, other.r_max);
+  lmax = std::max(lmax, other.lmax);
+  spin_derivatives = spin_derivatives || other.spin_derivatives;
+}
+
+template <class R>
+void Models<R>::read(const std::string& path, int digits) {
+  const Hdf5File file = open_fluxes(path, digits);
+  given_ = read_table(file, path, unit_);
+  table_input_ = file.attribute("/", "input");
+}
+
+template <class R>
+void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
+  const Source<double> source = rounded(problem.source);
+  const int lmax = problem.observation.lmax;
+  if (given_) {
+    check_coverage(rounded(given_->domain), source);
+    if (flux_lmax > given_->lmax) {
+      throw BadInput(
+          fmt::format("--flux-lmax {} is outside the flux table, which is summed to l = {}.",
+                      flux_lmax, given_->lmax));
+    }
+    if (lmax > given_->amplitude_lmax) {
+      throw BadInput(
+          fmt::format("--lmax {} is outside the flux table, which has amplitudes up to l = {}. "
+                      "Make one with --amplitude-lmax {}.",
+                      lmax, given_->amplitude_lmax, lmax));
+    }
+  }
+  const Need need{{problem.source.spin, problem.source.spin},
+                  outermost_radius(source, to_double(problem.observation.duration())),
+                  lmax,
+                  std::count(problem.free.begin(), problem.free.end(), spin_a) > 0};
+  Group& group = groups_[flux_lmax];
+  auto same = std::find_if(group.needs.begin(), group.needs.end(), [&](const Need& other) {
+    return group.merged || given_ || other.spins.low == need.spins.low;
+  });
+  if (same != group.needs.end()) return same->include(need);
+  group.needs.push_back(need);
+  if (group.needs.size() <= most_narrow_tables) return;
+  for (; group.needs.size() > 1; group.needs.pop_back()) group.needs[0].include(group.needs.back());
+  group.merged = true;
+}
+
+template <class R>
+void Models<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
+  const Source<double> source = rounded(problem.source);
+  if (source.r0 == 0) return;
+  if (flux_lmax == 0 && given_) flux_lmax = given_->lmax;
+  const double duration = to_double(problem.observation.duration());
+  const FluxTable<double> survey =
+      survey_table(source.spin, outermost_radius(source, duration), flux_lmax);
+  check_duration(source, 0.99 * duration, longest_duration(survey, source));
+}
+
+template <class R>
+double Models<R>::outermost() const {
+  double r_max = 0;
+  for (const auto& [flux_lmax, group] : groups_) {
+    for (const Need& need : group.needs) r_max = max(r_max, need.r_max);
+  }
+  return r_max;
+}
+
+template <class R>
+int Models<R>::waveform_lmax() const {
+  int lmax = lowest_degree;
+  for (const auto& [flux_lmax, group] : groups_) {
+    for (const Need& need : group.needs) lmax = std::max(lmax, need.lmax);
+  }
+  return lmax;
+}
+
+template <class R>
+TableRequest<R> Models<R>::request_for(const Need& need, int flux_lmax) const {
+  return {table_domain(need.spins, like(unit_, need.r_max), need.spin_derivatives),
+          table_sums(flux_lmax, need.lmax, unit_), true};
+}
+
+template <class R>
+Cost Models<R>::cost() const {
+  Cost cost;
+  for (const auto& [flux_lmax, group] : groups_) {
+    for (const Need& need : given_ ? std::vector<Need>() : group.needs) {
+      const TableRequest<R> request = request_for(need, flux_lmax);
+      cost += cost_of_sums(request.sums, unsummed(table_nodes(request.domain)));
+    }
+  }
+  cost.disk_bytes = 0;  // These tables are not stored.
+  return cost;
+}
+
+template <class R>
+void Models<R>::compute(Scheduler& scheduler) {
+  for (auto& [flux_lmax, group] : groups_) {
+    for (Need& need : group.needs) {
+      const FluxTable<R> table =
+          given_ ? fit_table(given_->domain, given_->points,
+                             flux_lmax > 0 ? flux_lmax : given_->lmax, need.lmax)
+                 : compute_table(scheduler, request_for(need, flux_lmax)).table;
+      need.contexts.full = make_context(pack(make_model(table, need.lmax)));
+      if constexpr (std::is_same_v<R, double>)
+        need.contexts.quick = make_context(pack(quadrature_model(table, need.lmax)));
+    }
+  }
+  if (given_) given_->points = {};
+}
+
+template <class R>
+const ModelContexts& Models<R>::of(const Problem<R>& problem, int flux_lmax) const {
+  const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
+  const R& spin = problem.source.spin;
+  return std::find_if(needs.begin(), needs.end() - 1,
+                      [&](const Need& need) { return need.spins.low == spin; })
+      ->contexts;
+}
+
+template class Models<double>;
+template class Models<BigFloat>;
+
+}  // namespace emri

@@ -1,0 +1,63 @@
+// The flux tables that a job's sources need: fitted from the user's file, or computed on the spot.
+#pragma once
+
+#include "fisher/parameters.hpp"
+#include "jobs/flux_tables.hpp"
+
+namespace emri {
+
+/// A packed Model, and in double the shorter one that quadrature uses.
+struct ModelContexts {
+  std::shared_ptr<const Context> full;
+  std::shared_ptr<const Context> quick;
+};
+
+template <class R>
+class Models {
+ public:
+  explicit Models(const R& unit) : unit_(unit) {}
+
+  /// Takes the fluxes from this file from now on.
+  void read(const std::string& path, int digits);
+  /// The resolved input of that file.
+  [[nodiscard]] const std::string& table_input() const { return table_input_; }
+
+  /// Notes what a source needs. Throws BadInput if the user's table lacks it.
+  void require(const Problem<R>& problem, int flux_lmax);
+  /// Refuses a source that clearly plunges too soon, without waiting for its table.
+  void check_plunge(const Problem<R>& problem, int flux_lmax) const;
+
+  /// The furthest radius and the highest degree of the waveform that any source needs.
+  [[nodiscard]] double outermost() const;
+  [[nodiscard]] int waveform_lmax() const;
+
+  [[nodiscard]] Cost cost() const;
+  void compute(Scheduler& scheduler);
+  [[nodiscard]] const ModelContexts& of(const Problem<R>& problem, int flux_lmax) const;
+
+ private:
+  struct Need {
+    Interval<R> spins;
+    double r_max = 0;
+    int lmax = 0;
+    bool spin_derivatives = false;
+    ModelContexts contexts = {};
+
+    void include(const Need& other);
+  };
+
+  /// The sources that share one cut of the flux sum. A few spins get a narrow table each.
+  struct Group {
+    std::vector<Need> needs;
+    bool merged = false;
+  };
+
+  [[nodiscard]] TableRequest<R> request_for(const Need& need, int flux_lmax) const;
+
+  R unit_;
+  std::optional<TableNodes<R>> given_;
+  std::string table_input_;
+  std::map<int, Group> groups_;
+};
+
+}  // namespace emri

@@ -1,0 +1,180 @@
+// Every option of every program. docs/options.md explains them.
+#include "fisher/forecast.hpp"
+#include "jobs/job.hpp"
+
+namespace emri {
+namespace {
+
+using enum Kind;
+
+Options operator+(Options first, const Options& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Options common_options() {
+  return {
+      {"digits", integer, Scope::job, "",
+       "Work to this many digits, 17 to 250, instead of in double"},
+      {"output", text, Scope::run, "", "The HDF5 result file; the same command resumes its job"},
+      {"overwrite", flag, Scope::run, "false",
+       "Replace the output, and a checkpoint of another job"},
+      {"json", flag, Scope::run, "false", "Print one JSON document instead of the table"},
+      {"wall_time", text, Scope::run, "",
+       "Stop cleanly before this time, in seconds or [D-]HH:MM:SS"},
+      {"checkpoint_interval", number, Scope::run, "60", "Seconds between checkpoints"},
+      {"dry_run", flag, Scope::run, "false", "Check the input, and print what the job would need"},
+      {"quiet", flag, Scope::run, "false", "Print no progress or summary"},
+  };
+}
+
+Options flux_options() {
+  return {
+      {"spin", numbers, Scope::job, "0.9", "Spins of the primary; negative for a retrograde orbit"},
+      {"radius", numbers, Scope::job, "",
+       "Orbital radii in units of M, each taken with every spin"},
+      {"paired", flag, Scope::job, "false", "Take the spins and radii in pairs instead"},
+      {"grid",
+       choice,
+       Scope::job,
+       "",
+       "Instead of radii: the paper's grid (the default), or a table for --flux-table",
+       {"paper", "chebyshev"}},
+      {"r_max", number, Scope::job, "",
+       "The grid runs from the ISCO to here [14 for paper, 21 for chebyshev]"},
+      {"radial_nodes", integer, Scope::job, "",
+       "Radii in the grid [the paper's count, or enough to converge]"},
+      {"spin_nodes", integer, Scope::job, "", "Spins in a Chebyshev table [enough to converge]"},
+      {"amplitude_lmax", integer, Scope::job, "",
+       "A Chebyshev table keeps amplitudes up to this degree [12]"},
+      {"lmax", integer, Scope::job, "",
+       "Cut the sum at this degree [on the paper's grid, the paper's]"},
+      {"tolerance", number, Scope::job, "",
+       "Sum until the estimated relative tail is below this [1e-13]"},
+      {"mode", numbers, Scope::job, "", "L,M: compute and print this mode alone"},
+      {"fixed",
+       choice,
+       Scope::job,
+       "radius",
+       "What the derivative in the secondary's spin holds fixed",
+       {"radius", "frequency"}},
+      {"certify", flag, Scope::job, "false",
+       "Give proven enclosures, at --digits or else 20 digits"},
+      {"modes", flag, Scope::run, "false", "Also print each mode"},
+      {"extend", path, Scope::run, "", "Reuse the modes of this earlier result of emri_flux"},
+  };
+}
+
+Options source_options() {
+  return {
+      {"primary_mass", number, Scope::source, "1000000",
+       "In solar masses, in the detector's frame"},
+      {"secondary_mass", number, Scope::source, "10", "Likewise"},
+      {"spin", number, Scope::source, "0.9", "Of the primary; negative for a retrograde orbit"},
+      {"secondary_spin", number, Scope::source, "1",
+       "chi, positive along the orbital angular momentum"},
+      {"distance", number, Scope::source, "",
+       "Luminosity distance in Gpc [1, or that of --redshift]"},
+      {"redshift", number, Scope::source, "",
+       "With this, the masses given are in the source's frame"},
+      {"years", number, Scope::source, "1", "Length of the observation"},
+      {"theta_s", number, Scope::source, "pi/4", "Ecliptic colatitude of the source, in radians"},
+      {"phi_s", number, Scope::source, "0", "Ecliptic longitude of the source"},
+      {"theta_k", number, Scope::source, "pi/8", "Colatitude of the orbital angular momentum"},
+      {"phi_k", number, Scope::source, "0", "Longitude of the orbital angular momentum"},
+      {"phi0", number, Scope::source, "0", "Initial orbital phase"},
+      {"r0", number, Scope::source, "",
+       "Initial radius in units of M [the one that reaches r_end in --years]"},
+      {"lmax", integer, Scope::source, "4", "Highest degree in the waveform"},
+      {"flux_lmax", integer, Scope::source, "", "Cut the flux sum here [summed to a tolerance]"},
+      {"flux_table", path, Scope::job, "",
+       "A Chebyshev table from emri_flux [computed on the spot]"},
+      {"convention",
+       choice,
+       Scope::source,
+       "physical",
+       "Ours, or that of the paper's tables",
+       {"physical", "paper"}},
+      {"response",
+       choice,
+       Scope::source,
+       "long-wavelength",
+       "Two channels at long wavelength, or TDI's A, E and T",
+       {"long-wavelength", "tdi"}},
+      {"tdi_generation", integer, Scope::source, "2",
+       "1 or 2; it changes the channels but no inner product"},
+      {"noise", text, Scope::job, "robson",
+       "robson, scird, or a file of frequencies in Hz and values"},
+      {"noise_kind",
+       choice,
+       Scope::job,
+       "",
+       "What a noise file holds; strain is characteristic strain",
+       {"psd", "asd", "strain"}},
+      {"noise_averaged",
+       choice,
+       Scope::job,
+       "",
+       "Whether a noise file is a sky-averaged sensitivity",
+       {"yes", "no"}},
+      {"confusion",
+       choice,
+       Scope::source,
+       "auto",
+       "Years of the Galactic fit; auto is the nearest, or none with a file",
+       {"auto", "none", "0.5", "1", "2", "4"}},
+      {"f_min", number, Scope::source, "0.0001", "Lower edge of the band, in Hz"},
+      {"f_max", number, Scope::source, "", "Upper edge of the band [the top harmonic at the ISCO]"},
+      {"hubble", number, Scope::job, "67.66", "H0 in km/s/Mpc, for --redshift"},
+      {"omega_matter", number, Scope::job, "0.3111",
+       "Matter density of the flat universe, for --redshift"},
+  };
+}
+
+Options fisher_options() {
+  const std::vector<std::string> parameters(parameter_names.begin(), parameter_names.end());
+  std::vector<std::string> published{"snr"};
+  for (const std::string& name : parameters) published.push_back("log10_" + name);
+  for (const std::string_view name : derived_names)
+    published.push_back("log10_" + std::string(name));
+  published.insert(published.end(), {"sky_area", "orientation_area"});
+  return {
+      {"fix", names, Scope::source, "", "Leave these parameters out", parameters},
+      {"prior", pairs, Scope::source, "", "Standard deviations of Gaussian priors", parameters},
+      {"snr", number, Scope::source, "", "Scale the errors to this signal-to-noise ratio"},
+      {"method",
+       choice,
+       Scope::source,
+       "",
+       "[stencil; quadrature for a catalogue]",
+       {method_names.begin(), method_names.end()}},
+      {"step", pairs, Scope::source, "", "Steps of the stencil [chosen automatically]", parameters},
+      {"catalogue", path, Scope::job, "", "One source a row, in CSV, TSV, columns of text or HDF5"},
+      {"check_stability", flag, Scope::job, "false",
+       "Sweep the steps and perturb the Fisher matrix"},
+      {"perturbation", number, Scope::job, "1e-7",
+       "Largest change of an entry, for --check-stability"},
+      {"seed", integer, Scope::job, "1", "Of that random perturbation"},
+      {"label", text, Scope::source, "", "A name to print with the source"},
+      {"published", pairs, Scope::source, "", "Values to print beside the results", published},
+      {"known_differences", names, Scope::source, "", "Published values that are known to differ",
+       published},
+      {"csv", flag, Scope::run, "false", "Print one CSV row a source instead of the table"},
+  };
+}
+
+}  // namespace
+
+const Options& options_of(Program program) {
+  static const Options flux = flux_options() + common_options();
+  static const Options waveform =
+      source_options() +
+      Options{{"dt", number, Scope::job, "",
+               "Seconds between stored samples [enough for the top harmonic]"}} +
+      common_options();
+  static const Options fisher = source_options() + fisher_options() + common_options();
+  if (program == Program::flux) return flux;
+  return program == Program::waveform ? waveform : fisher;
+}
+
+}  // namespace emri

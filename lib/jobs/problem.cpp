@@ -1,0 +1,209 @@
+#include "jobs/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "config/table.hpp"
+#include "config/text.hpp"
+#include "inspiral/cosmology.hpp"
+#include "jobs/numbers.hpp"
+#include "support/words.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double largest_angle = 1e3;
+
+NoiseCurve read_curve(const std::string& text, const Settings& settings) {
+  const std::string& path = settings.text("noise");
+  const std::string& kind = settings.text("noise_kind");
+  NoiseCurve curve;
+  for (const auto& [hertz, value] : parse_curve(text, path)) {
+    if (hertz < 1e-12 || hertz > 1e6) {
+      throw BadInput(fmt::format(
+          "{} has {:g} in its first column, which must be the frequency in Hz.", path, hertz));
+    }
+    // Characteristic strain is √(f S).
+    const double log_psd =
+        (kind == "psd" ? 1 : 2) * log(value) - (kind == "strain" ? log(hertz) : 0);
+    curve.log_hertz.push_back(log(hertz));
+    curve.log_noise.push_back(
+        log_psd + (settings.text("noise_averaged") == "yes" ? log(channel_share(1.0)) : 0));
+  }
+  const double lowest = exp(*std::min_element(curve.log_noise.begin(), curve.log_noise.end()));
+  if (!(lowest > 1e-56 && lowest < 1e-26)) {
+    throw BadInput(
+        fmt::format("Read with --noise-kind {}, {} has a least power spectral density of "
+                    "{:.1e}/Hz, where LISA's is near 1e-40. Check the kind.",
+                    kind, path, lowest));
+  }
+  return curve;
+}
+
+template <class R>
+Direction<R> direction_of(const Settings& settings, const std::string& theta,
+                          const std::string& phi, const R& unit) {
+  // The allowance is for π rounded up, as in 3.1416.
+  return {number_in(settings, theta, 0, 3.1416, unit),
+          number_in(settings, phi, -largest_angle, largest_angle, unit), like(unit, 0)};
+}
+
+/// Turns masses in the source's frame into the detector's, and finds the distance.
+template <class R>
+void apply_redshift(const Settings& settings, Source<R>& source, const R& unit) {
+  const R z = number_in(settings, "redshift", 1e-9, max_redshift, unit);
+  const R distance = luminosity_distance(z, number_in(settings, "hubble", 10, 200, unit),
+                                         number_in(settings, "omega_matter", 0, 1, unit));
+  if (!settings.given("distance")) source.distance = distance;
+  if (abs(source.distance / distance - 1) > 0.03125) {
+    throw BadInput(
+        fmt::format("--distance {} disagrees with --redshift {}, which is at {:.4g} Gpc. Give one "
+                    "of them, or your own --hubble and --omega-matter.",
+                    settings.text("distance"), settings.text("redshift"), to_double(distance)));
+  }
+  source.primary_mass = source.primary_mass * (1 + z);
+  source.secondary_mass = source.secondary_mass * (1 + z);
+}
+
+template <class R>
+Observation<R> observation_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
+  const Response tdi =
+      settings.integer("tdi_generation", 1, 2) == 1 ? Response::tdi1 : Response::tdi2;
+  Observation<R> observation{
+      number_in(settings, "years", 1e-4, 100, unit),
+      settings.integer("lmax", lowest_degree, max_waveform_degree),
+      settings.text("convention") == "paper" ? Convention::paper : Convention::physical,
+      settings.text("response") == "tdi" ? tdi : Response::long_wavelength,
+      noise,
+      number_in(settings, "f_min", 1e-6, 1, unit),
+      number_in(settings, "f_max", 1e-6, 1e3, unit)};
+  const std::string& confusion = settings.text("confusion");
+  if (confusion != "none" && (confusion != "auto" || noise.kind != NoiseKind::curve)) {
+    observation.noise.confusion = nearest_confusion_fit(
+        confusion == "auto" ? to_double(observation.years) : number_value(confusion));
+  }
+  if (observation.response != Response::long_wavelength) {
+    if (observation.convention == Convention::paper)
+      throw BadInput("The paper has no TDI: --convention paper needs --response long-wavelength.");
+    if (noise.kind == NoiseKind::curve) {
+      throw BadInput(
+          "A noise file is a sensitivity curve, which already holds the response. With --response "
+          "tdi use --noise robson or scird.");
+    }
+  }
+  return observation;
+}
+
+Parameter parameter_named(const std::string& name) {
+  return static_cast<Parameter>(std::find(parameter_names.begin(), parameter_names.end(), name) -
+                                parameter_names.begin());
+}
+
+/// The positive value that an option of pairs gives each free parameter, or zero.
+template <class R>
+std::vector<R> values_for(const Settings& settings, const std::string& key,
+                          const std::vector<Parameter>& free, const R& unit) {
+  std::vector<R> values(parameter_count, like(unit, 0));
+  for (const auto& [name, value] : settings.pairs(key)) {
+    if (!(number_value(value) > 1e-100 && number_value(value) < 1e100)) {
+      throw BadInput(fmt::format("{} {}={} needs a positive value, from 1e-100 to 1e100.",
+                                 flag_of(key), name, value));
+    }
+    if (std::count(free.begin(), free.end(), parameter_named(name)) == 0) {
+      throw BadInput(fmt::format("{} is given for {}, which --fix leaves out. Give one of them.",
+                                 flag_of(key), name));
+    }
+    values[parameter_named(name)] = parsed(value, unit);
+  }
+  return values;
+}
+
+}  // namespace
+
+std::string fingerprint_line(const std::string& key, std::string_view contents) {
+  const Digest digest = digest_of(contents);
+  return fmt::format("# {} contents = {:012x}{:012x}\n", key, static_cast<std::uint64_t>(digest[0]),
+                     static_cast<std::uint64_t>(digest[1]));
+}
+
+JobNoise noise_of(const Settings& settings) {
+  const std::string& name = settings.text("noise");
+  const bool described = settings.given("noise_kind") && settings.given("noise_averaged");
+  if (key_form(name) == "robson" || key_form(name) == "scird") {
+    if (settings.given("noise_kind") || settings.given("noise_averaged")) {
+      throw BadInput(
+          "--noise-kind and --noise-averaged describe a file: give it with --noise FILE.");
+    }
+    return {{key_form(name) == "robson" ? NoiseKind::robson : NoiseKind::scird, -1, nullptr}, ""};
+  }
+  if (!std::filesystem::exists(name))
+    throw BadInput(fmt::format("--noise {} is neither robson, scird nor a file.", in_quotes(name)));
+  if (!described) {
+    throw BadInput(
+        fmt::format("Say what {} holds, with --noise-kind psd|asd|strain and --noise-averaged "
+                    "yes|no. Neither is guessed.",
+                    name));
+  }
+  const std::string text = decoded(read_bytes(name, max_noise_file_bytes), name);
+  return {{NoiseKind::curve, -1, std::make_shared<const NoiseCurve>(read_curve(text, settings))},
+          fingerprint_line("noise", text)};
+}
+
+template <class R>
+Problem<R> source_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
+  Source<R> source{
+      number_in(settings, "primary_mass", 1e2, 1e10, unit),
+      number_in(settings, "secondary_mass", 1e-8, 1e10, unit),
+      number_in(settings, "spin", -max_spin, max_spin, unit),
+      number_in(settings, "secondary_spin", -infinity, infinity, unit),
+      number_in(settings, "r0", 1e-9, max_radius / 2, unit),
+      number_in(settings, "phi0", -largest_angle, largest_angle, unit),
+      settings.given("distance") ? number_in(settings, "distance", 1e-9, 1e6, unit) : unit,
+      direction_of(settings, "theta_s", "phi_s", unit),
+      direction_of(settings, "theta_k", "phi_k", unit)};
+  if (settings.given("redshift")) apply_redshift(settings, source, unit);
+  Problem<R> problem{
+      source, observation_of(settings, noise, unit), Method::exact,
+      {},     std::vector<R>(parameter_count),       std::vector<double>(parameter_count),
+      R(0.0)};
+  for (int p = 0; p < parameter_count; ++p) problem.free.push_back(static_cast<Parameter>(p));
+  check_source(rounded(source));
+  const Interval<R> band = band_of(source, problem.observation);
+  check_band({to_double(band.low), to_double(band.high)}, noise,
+             to_double(problem.observation.duration()));
+  return problem;
+}
+
+template <class R>
+Problem<R> problem_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
+  Problem<R> problem = source_of(settings, noise, unit);
+  for (const std::string& name : settings.list("fix"))
+    std::erase(problem.free, parameter_named(name));
+  if (problem.free.empty()) throw BadInput("--fix leaves no parameter free.");
+  problem.priors = values_for(settings, "prior", problem.free, unit);
+  problem.steps = values_for(settings, "step", problem.free, 1.0);
+  problem.snr = number_in(settings, "snr", 1e-6, 1e9, unit);
+  const std::string& method = settings.text("method");
+  problem.method = static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) -
+                                       method_names.begin());
+  if (problem.method != Method::stencil &&
+      (!settings.text("step").empty() || settings.flag("check_stability"))) {
+    throw BadInput("--step and --check-stability concern the stencil: use --method stencil.");
+  }
+  if (problem.steps[ln_D] > 0)
+    throw BadInput("--step does not apply to ln_D, whose derivative is analytic.");
+  if (problem.method == Method::quadrature && !std::is_same_v<R, double>) {
+    throw BadInput(
+        "--method quadrature is good to about three digits. With --digits use --method stencil or "
+        "exact.");
+  }
+  return problem;
+}
+
+#define EMRI_INSTANTIATE(R)                                                    \
+  template Problem<R> source_of(const Settings&, const NoiseModel&, const R&); \
+  template Problem<R> problem_of(const Settings&, const NoiseModel&, const R&);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

@@ -1,0 +1,47 @@
+// The sources of a job, one at a time: from [[source]] tables and sweeps, or from a catalogue.
+#pragma once
+
+#include <optional>
+
+#include "config/settings.hpp"
+#include "config/table.hpp"
+
+namespace emri {
+
+inline constexpr std::size_t max_catalogue_bytes = std::size_t{1} << 30;
+
+class Sources {
+ public:
+  explicit Sources(Request request);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  /// Whether this is a catalogue or a sweep, in which a bad source does not stop the others.
+  [[nodiscard]] bool is_population() const { return catalogue_ || !request_.sweeps.empty(); }
+  /// Throws BadInput if the source's row cannot be read.
+  [[nodiscard]] Settings settings(std::size_t index) const;
+  /// Such as "source 3" or "sources.csv, line 7".
+  [[nodiscard]] std::string label(std::size_t index) const;
+
+  /// The columns that go into the result as they are: a catalogue's, or the swept options.
+  [[nodiscard]] std::vector<std::string> columns() const;
+  [[nodiscard]] std::vector<std::string> cells(std::size_t index) const;
+  /// Those of a catalogue's columns that are not options.
+  [[nodiscard]] std::vector<std::string> carried_columns() const;
+
+  /// The resolved input, as a run file.
+  [[nodiscard]] std::string input() const;
+
+ private:
+  void read_catalogue(const std::string& path);
+  void apply_row(std::size_t row, Settings& settings) const;
+
+  Request request_;
+  std::size_t size_ = 1;
+  std::optional<Table> catalogue_;
+  std::vector<const Option*> column_options_;  // null for a column that is carried
+  DecimalMarks marks_;
+  std::string fingerprint_;
+  std::string row_word_ = "line";
+};
+
+}  // namespace emri

@@ -1,0 +1,222 @@
+// emri_waveform: one source, its SNR, and its time series written stretch by stretch.
+#include <fmt/core.h>
+
+#include "jobs/models.hpp"
+#include "jobs/problem.hpp"
+#include "jobs/transforms.hpp"
+#include "jobs/waveform_task.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t stretch_samples = std::size_t{1} << 18;
+constexpr int noise_points = 400;
+
+template <class R>
+R phase_after(const FluxTable<R>& table, const Source<R>& source, const R& seconds) {
+  const Schedule<R> schedule = schedule_inspiral(table, source, seconds, panel_nodes(seconds),
+                                                 interpolation_tolerance(seconds));
+  return trajectory(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, schedule)
+      .final_phase;
+}
+
+/// Slow real quantities as envelopes on a carrier that stands still.
+template <class R>
+Carried<R> standing(const Timeline<R>& timeline, const Matrix<R>& quantities) {
+  const R zero = like(timeline.duration(), 0);
+  Carried<R> carried{timeline, std::vector<R>(timeline.size(), zero), {}};
+  for (const std::vector<R>& values : quantities) {
+    std::vector<Complex<R>>& harmonic = carried.envelopes.emplace_back(1)[0];
+    for (const R& value : values) harmonic.push_back({value, zero});
+  }
+  return carried;
+}
+
+/// Each harmonic's characteristic strain f |z|/√ḟ, and the noise that it is to be laid over.
+template <class R>
+void write_spectrum(ResultWriter& file, const SlowWaveform<R>& waveform) {
+  const Observation<R>& observation = waveform.plan.observation;
+  const double turn = 2 * std::numbers::pi;
+  for (const char* name : {"harmonics/frequency", "harmonics/strain"})
+    file.set_row(name, {waveform.chirp.size()});
+  for (int m = 1; m <= observation.lmax; ++m) {
+    for (std::size_t node = 0; node < waveform.chirp.size(); ++node) {
+      const double hertz = m * to_double(waveform.full.phase_rate[node]) / turn;
+      const auto& channels = waveform.full.signal.channels;
+      const double power =
+          to_double(norm(channels[0][m - 1][node]) + norm(channels[1][m - 1][node]));
+      file.put("harmonics/frequency", hertz);
+      file.put("harmonics/strain",
+               hertz * sqrt(power * turn / (m * to_double(waveform.chirp[node]))));
+    }
+  }
+  const Interval<R> band = band_of(waveform.plan.source, observation);
+  const Interval<double> logs{log(to_double(band.low)), log(to_double(band.high))};
+  std::vector<double> hertz(noise_points);
+  for (int i = 0; i < noise_points; ++i)
+    hertz[i] = exp(logs.from_unit(2.0 * i / (noise_points - 1) - 1));
+  file.put("noise/frequency", hertz);
+  file.put("noise/psd", noise_at(observation.noise, observation.response, observation.convention, 0,
+                                 hertz, chosen_simd()));
+}
+
+template <class R>
+class WaveformJob : public Job {
+ public:
+  WaveformJob(Settings settings, bool with_series, int digits, const R& unit)
+      : settings_(std::move(settings)),
+        with_series_(with_series),
+        digits_(digits),
+        noise_(noise_of(settings_)),
+        problem_(source_of(settings_, noise_.model, unit)),
+        flux_lmax_(flux_lmax_of(settings_)),
+        models_(unit),
+        sampling_(sampling_of(problem_.source, problem_.observation)) {
+    problem_.free.clear();
+    if (settings_.given("dt")) {
+      const R duration = problem_.observation.duration();
+      sampling_.interval =
+          number_in(settings_, "dt", to_double(duration) * 1e-12, to_double(duration), unit);
+      sampling_.count =
+          static_cast<std::size_t>(to_double(duration / sampling_.interval) * (1 + 1e-15));
+    }
+    ++sampling_.count;  // The series includes its end.
+    if (settings_.given("flux_table")) models_.read(settings_.text("flux_table"), digits);
+    models_.require(problem_, flux_lmax_);
+    models_.check_plunge(problem_, flux_lmax_);
+    cost_ = models_.cost();
+    cost_ += cost_of_products(problem_.source, problem_.observation, 1);
+    check_memory(cost_.memory_bytes, "Lower --years or --lmax.");
+    if (with_series_) {
+      const double values =
+          (5 + channel_count(problem_.observation.response)) * static_cast<double>(sampling_.count);
+      cost_ +=
+          {0, 2e-8 * values * slowdown(unit), 0, values * (digits > 0 ? 50 + 1.4 * digits : 8)};
+    }
+  }
+
+  [[nodiscard]] std::string format() const override { return "waveform"; }
+  [[nodiscard]] std::string input() const override {
+    const bool tabled = settings_.given("flux_table");
+    return settings_.as_toml(true) + noise_.fingerprint +
+           (tabled ? fingerprint_line("flux_table", models_.table_input()) : "");
+  }
+  [[nodiscard]] int digits() const override { return digits_; }
+  [[nodiscard]] Cost cost() const override { return cost_; }
+
+  void run(Scheduler& scheduler, ResultWriter& file) override {
+    models_.compute(scheduler);
+    Round<WaveformTask<R>> round;
+    round.add({problem_.source, problem_.observation}, 1e-3 * slowdown(sampling_.interval),
+              "the inspiral", models_.of(problem_, flux_lmax_).full);
+    const SlowWaveform<R> waveform = round.run(scheduler, "inspiral").at(0);
+
+    SourceSignals<R> signals{waveform.plan, waveform.full.signal.phase, {}, "the SNR"};
+    for (const Envelope<R>& channel : waveform.full.signal.channels)
+      signals.envelopes.push_back({channel});
+    const Ball snr = sqrt(transform_products(scheduler, std::vector{signals})[0][0][0]);
+    if (!snr.is_finite()) throw Inaccurate("The source has no signal in the band.");
+    write_summary(file, waveform, like(sampling_.interval, snr.midpoint()));
+    write_spectrum(file, waveform);
+    if (with_series_) write_series(scheduler, file, waveform);
+  }
+
+ private:
+  void write_summary(ResultWriter& file, const SlowWaveform<R>& waveform, const R& snr) const {
+    const Source<R>& source = waveform.plan.source;
+    const Trajectory<R>& path = waveform.full.path;
+    const R turned = path.final_phase - source.phi0;
+    file.set_attribute("frame", "detector");
+    put(file, "summary/snr", snr);
+    put(file, "summary/primary_mass", source.primary_mass);
+    put(file, "summary/secondary_mass", source.secondary_mass);
+    put(file, "summary/distance", source.distance);
+    put(file, "summary/r0", source.r0);
+    put(file, "summary/r_end", waveform.plan.schedule.r_end);
+    put(file, "summary/t_end", path.t_end);
+    put(file, "summary/cycles", turned / (2 * pi_like(turned)));
+    put(file, "summary/dephasing", waveform.dephasing);
+    put(file, "summary/dephasing_time", waveform.dephasing_time);
+    put(file, "summary/dt", sampling_.interval);
+    file.put("summary/samples", static_cast<double>(sampling_.count));
+    file.put("summary/phase_error", waveform.flux_error * to_double(turned));
+  }
+
+  void write_series(Scheduler& scheduler, ResultWriter& file,
+                    const SlowWaveform<R>& waveform) const {
+    const FullSignal<R>& full = waveform.full;
+    const Timeline<R>& timeline = waveform.plan.schedule.timeline;
+    const Response response = problem_.observation.response;
+    const Carried<R> orbit = standing(timeline, {full.path.radius, full.path.phase});
+    Carried<R> strain{
+        timeline, full.signal.phase, {full.polarisations.plus, full.polarisations.cross}};
+    for (Envelope<R>& channel : reported_channels(full, response))
+      strain.envelopes.push_back(std::move(channel));
+    const std::vector<std::string> names =
+        response == Response::long_wavelength
+            ? std::vector<std::string>{"h_plus", "h_cross", "h_I", "h_II"}
+            : std::vector<std::string>{"h_plus", "h_cross", "tdi_A", "tdi_E", "tdi_T"};
+    for (const Sampling<R>& stretch : sampling_.stretches(stretch_samples)) {
+      scheduler.set_overall("samples", stretch.first, sampling_.count);
+      std::vector<R> times(stretch.count);
+      for (std::size_t j = 0; j < stretch.count; ++j)
+        times[j] = stretch.interval * static_cast<double>(stretch.first + j);
+      put(file, "t", times);
+      const Matrix<R> slow = sample(scheduler, orbit, stretch);
+      put(file, "r", slow[0]);
+      put(file, "phi", slow[1]);
+      const Matrix<R> fast = sample(scheduler, strain, stretch);
+      for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], fast[i]);
+      file.flush();
+    }
+  }
+
+  Settings settings_;
+  bool with_series_;
+  int digits_;
+  JobNoise noise_;
+  Problem<R> problem_;
+  int flux_lmax_;
+  Models<R> models_;
+  Sampling<R> sampling_;
+  Cost cost_;
+};
+
+}  // namespace
+
+template <class R>
+SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
+  const Plan<R> plan = make_plan(model, source, observation);
+  const Source<R>& resolved = plan.source;
+  Source<R> twin = resolved;
+  twin.secondary_spin = like(twin.spin, 0);
+  const R time = min(observation.duration(), longest_duration(model.table, twin));
+  const InterpolationError interpolation = interpolation_error(model.table.flux, 2);
+  SlowWaveform<R> waveform{
+      plan, observe(model, plan, resolved),
+      {},   phase_after(model.table, resolved, time) - phase_after(model.table, twin, time),
+      time, model.table.tail_error + interpolation.radial + interpolation.spin};
+  const FluxCurve<R> curve(model.table, resolved.spin, resolved.sigma(), 0);
+  for (const R& r : waveform.full.path.radius) {
+    const R gradient =
+        at_spin(orbital_frequency(resolved.spin, variable(r)), resolved.sigma()).slope;
+    waveform.chirp.push_back(-gradient * infall_rate(curve, resolved, r) / resolved.mass_seconds());
+  }
+  return waveform;
+}
+
+template struct WaveformTask<double>;
+template struct WaveformTask<BigFloat>;
+
+std::unique_ptr<Job> make_waveform_job(const Request& request) {
+  if (request.sources.size() > 1 || !request.sweeps.empty())
+    throw BadInput("emri_waveform takes one source, not several or a sweep.");
+  Settings settings = request.settings;
+  for (const Settings& source : request.sources) settings.override_with(source);
+  const int digits = digits_of(settings);
+  const bool with_series = request.wants_series || settings.given("output");
+  if (digits == 0) return std::make_unique<WaveformJob<double>>(settings, with_series, 0, 1.0);
+  return std::make_unique<WaveformJob<BigFloat>>(settings, with_series, digits, unit_for(digits));
+}
+
+}  // namespace emri

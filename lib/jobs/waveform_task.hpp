@@ -1,0 +1,30 @@
+// One source's waveform in slow form, with what emri_waveform prints of it.
+#pragma once
+
+#include "detector/signal.hpp"
+#include "jobs/wire.hpp"
+
+namespace emri {
+
+template <class R>
+struct SlowWaveform {
+  Plan<R> plan;
+  FullSignal<R> full;
+  std::vector<R> chirp;   // dΩ/dt at the nodes, in 1/s²
+  R dephasing;            // φ less that of a twin with χ = 0 and the same r0
+  R dephasing_time;       // when: the end of the observation, unless the twin plunges before
+  double flux_error = 0;  // relative; an estimate
+};
+
+template <class R>
+struct WaveformTask {
+  using Shared = Model<R>;
+  using Result = SlowWaveform<R>;
+  static constexpr int id = task_id<R>(TaskId::waveform);
+  Source<R> source;
+  Observation<R> observation;
+
+  [[nodiscard]] Result run(const Shared& model) const;
+};
+
+}  // namespace emri

@@ -1,0 +1,92 @@
+// Typed tasks on top of the scheduler's words.
+//
+// A task is a struct with a `static constexpr int id` and a `run` method, which takes the shared
+// Model if it needs one. jobs/handler.cpp lists them all.
+#pragma once
+
+#include "numeric/ball.hpp"
+#include "numeric/dual.hpp"
+#include "parallel/packing.hpp"
+#include "parallel/scheduler.hpp"
+
+namespace emri {
+
+template <class T>
+void transfer(Archive& archive, Dual<T>& x) {
+  archive(x.value, x.slope);
+}
+
+inline void transfer(Archive& archive, BigFloat& x) {
+  Words parts = archive.is_reading() ? Words() : to_doubles(x);
+  archive(parts);
+  if (archive.is_reading()) x = from_doubles(parts);
+}
+
+inline void transfer(Archive& archive, Ball& x) {
+  BigFloat midpoint = x.midpoint();
+  BigFloat radius = x.radius();
+  archive(midpoint, radius);
+  if (archive.is_reading()) x = Ball(midpoint, radius);
+}
+
+/// These numbers are part of the keys in checkpoints: give a task a new one if its words change.
+enum class TaskId {
+  flux,
+  plan,
+  stencil,
+  products,
+  samples,
+  spectrum,
+  partial_products,
+  forecast,
+  quadrature,
+  waveform
+};
+
+template <class R>
+constexpr int task_id(TaskId id) {
+  return 2 * static_cast<int>(id) + (std::is_same_v<R, double> ? 0 : 1);
+}
+
+/// Runs any task of any job.
+Words handle_task(int kind, const Words& context, const Words& input);
+
+/// Tasks of one type that do not depend on each other.
+template <class Work>
+class Round {
+ public:
+  using Result = typename Work::Result;
+
+  void add(const Work& work, double seconds, std::string label,
+           std::shared_ptr<const Context> context = nullptr, double bytes = 0) {
+    seconds_ += seconds;
+    tasks_.push_back({Work::id, pack(work), std::move(context), seconds, bytes, std::move(label)});
+  }
+
+  /// Results in the order added, with the failures of single tasks among them.
+  std::vector<Outcome<Result>> try_run(Scheduler& scheduler, const std::string& phase,
+                                       OnFailure on_failure = OnFailure::keep_going) {
+    scheduler.begin(phase, seconds_);
+    std::vector<Outcome<Result>> results;
+    for (Outcome<Words>& outcome : scheduler.run(std::move(tasks_), on_failure)) {
+      const Words words = std::move(outcome.value);
+      results.push_back({outcome.status, std::move(outcome.message),
+                         outcome.ok() ? unpack<Result>(words) : Result{}});
+    }
+    return results;
+  }
+
+  /// Results in the order added. A failure ends the job.
+  std::vector<Result> run(Scheduler& scheduler, const std::string& phase) {
+    std::vector<Result> results;
+    for (Outcome<Result>& outcome : try_run(scheduler, phase, OnFailure::end_job))
+      results.push_back(std::move(outcome.value));
+    return results;
+  }
+
+ private:
+  std::vector<Task> tasks_;
+  double seconds_ = 0;
+};
+
+}  // namespace emri

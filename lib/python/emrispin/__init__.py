@@ -1,0 +1,27 @@
+"""Fluxes, LISA waveforms and Fisher errors for inspirals with a spinning secondary.
+
+`flux`, `waveform` and `fisher` take the options of the three programs as keywords, and run the
+same C++ code in this process.
+"""
+
+from . import _core
+from ._calls import Likelihood, fisher, flux, load, waveform
+from ._core import BadInput, Inaccurate, Stopped
+from ._results import FisherResult, FluxResult, Result, WaveformResult
+
+__version__ = _core.version()
+
+__all__ = [
+    "BadInput",
+    "FisherResult",
+    "FluxResult",
+    "Inaccurate",
+    "Likelihood",
+    "Result",
+    "Stopped",
+    "WaveformResult",
+    "fisher",
+    "flux",
+    "load",
+    "waveform",
+]

@@ -1,0 +1,98 @@
+"""The package's functions: keywords in, results out."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._results import FisherResult, FluxResult, WaveformResult
+
+
+def _text(value: Any) -> str:
+    """A value as the command line would give it. A float is its shortest decimal."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={_text(item)}" for name, item in value.items())
+    if isinstance(value, Iterable):
+        return ",".join(_text(item) for item in value)
+    return str(value)
+
+
+def _arguments(options: Mapping[str, Any]) -> dict[str, str]:
+    if isinstance(options.get("noise_averaged"), bool):
+        options = {**options, "noise_averaged": "yes" if options["noise_averaged"] else "no"}
+    return {key: _text(value) for key, value in options.items() if value is not None}
+
+
+def flux(
+    spin: ArrayLike | None = None, radius: ArrayLike | None = None, **options: Any
+) -> FluxResult:
+    """Fluxes at each spin and radius, which broadcast against each other.
+
+    Without a radius, the orbits are those of `grid`. With `digits`, give numbers as strings if
+    they have more digits than a float holds.
+    """
+    if radius is None:
+        return FluxResult(_core.flux(_arguments({"spin": spin, **options})))
+    radii = np.asarray(radius, dtype=object)
+    if spin is None:
+        arguments = {"radius": radii.ravel()}
+    else:
+        spins, radii = np.broadcast_arrays(np.asarray(spin, dtype=object), radii)
+        arguments = {"spin": spins.ravel(), "radius": radii.ravel()}
+        options = {**options, "paired": True}
+    return FluxResult(_core.flux(_arguments({**arguments, **options})), radii.shape)
+
+
+def waveform(**options: Any) -> WaveformResult:
+    """The inspiral and its signal, for the options of emri_waveform."""
+    return WaveformResult(_core.waveform(_arguments(options)))
+
+
+def fisher(**options: Any) -> FisherResult:
+    """Parameter errors, for the options of emri_fisher, such as `fix=["a"], prior={"chi": 1}`."""
+    return FisherResult(_core.fisher(_arguments(options)))
+
+
+def load(path: str | os.PathLike[str]) -> FluxResult | WaveformResult | FisherResult:
+    """Opens a result of any of the three programs."""
+    file = _core.Result(os.fspath(path))
+    kind = file.attributes()["format"]
+    if kind == "flux":
+        return FluxResult(file)
+    if kind == "waveform":
+        return WaveformResult(file)
+    return FisherResult(file)
+
+
+class Likelihood:
+    """ln L of noise-free data from the source that the options of emri_fisher describe.
+
+    Call it with one value for each of `parameters`. Gaussian priors given as `prior` are included.
+    It is zero at `truth`, and minus infinity outside the model.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._options = options
+        self._core = _core.Likelihood(_arguments(options))
+        self.parameters: list[str] = self._core.parameters()
+        self.truth: NDArray[np.float64] = np.array(self._core.truth())
+
+    def __call__(self, values: ArrayLike) -> float:
+        return self._core(np.asarray(values, dtype=float).tolist())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Samplers pickle a likelihood for their worker processes."""
+        return (_rebuilt, (self._options,))
+
+
+def _rebuilt(options: dict[str, Any]) -> Likelihood:
+    return Likelihood(**options)

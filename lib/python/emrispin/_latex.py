@@ -1,0 +1,78 @@
+"""Symbols for the parameters, and errors as a LaTeX table."""
+
+from typing import Any
+
+import numpy as np
+
+SYMBOLS = {
+    "ln_M": r"\ln M",
+    "ln_mu": r"\ln\mu",
+    "a": "a",
+    "chi": r"\chi",
+    "r0": "r_0",
+    "phi0": r"\phi_0",
+    "ln_D": r"\ln D",
+    "theta_S": r"\theta_S",
+    "phi_S": r"\phi_S",
+    "theta_K": r"\theta_K",
+    "phi_K": r"\phi_K",
+    "t_end": r"t_\mathrm{end}",
+    "r0_offset": r"\hat{r}_0",
+    "sky_area": r"\Delta\Omega_S",
+    "orientation_area": r"\Delta\Omega_K",
+    "snr": r"\mathrm{SNR}",
+}
+
+UNITS = {
+    "r0": "M",
+    "r0_offset": "M",
+    "t_end": "s",
+    **dict.fromkeys(["phi0", "theta_S", "phi_S", "theta_K", "phi_K"], "rad"),
+    **dict.fromkeys(["sky_area", "orientation_area"], "sr"),
+}
+
+_ESCAPES = {
+    **{c: "\\" + c for c in "&%$#_{}"},
+    **{c: "{" + c + "}" for c in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "\n": " ",
+}
+
+
+def heading(name: str, symbol: str = "{}") -> str:
+    """A quantity's symbol, set into `symbol`, with its unit."""
+    unit = f" [{UNITS[name]}]" if name in UNITS else ""
+    return "$" + symbol.replace("{}", SYMBOLS[name]) + "$" + unit
+
+
+def error_heading(name: str) -> str:
+    return heading(name, "{}" if name == "snr" or name.endswith("_area") else r"\sigma_{{}}")
+
+
+def _number(value: float) -> str:
+    if not np.isfinite(value):
+        return "--"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    if -2 <= int(exponent) <= 2:
+        return f"{value:.{2 - int(exponent)}f}"
+    return rf"${mantissa}\times10^{{{int(exponent)}}}$"
+
+
+def error_table(names: list[str], columns: dict[str, Any]) -> str:
+    """One row for each of `names`, which stay text whatever they hold."""
+    values = [np.atleast_1d(column) for column in columns.values()]
+    lines = [
+        r"\begin{tabular}{l" + "c" * len(columns) + "}",
+        r"\hline",
+        " & ".join(["Source", *map(error_heading, columns)]) + r" \\",
+        r"\hline",
+    ]
+    for i, name in enumerate(names):
+        cells = ["".join(_ESCAPES.get(c, c) for c in name), *(_number(v[i]) for v in values)]
+        lines.append(" & ".join(cells) + r" \\")
+    return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])

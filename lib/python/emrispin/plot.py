@@ -1,0 +1,88 @@
+"""Pictures of results, and the program emri_plot."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from . import BadInput, FisherResult, FluxResult, Result, WaveformResult, __version__, load
+from . import _plot_errors as errors
+from . import _plot_signals as signals
+from ._plot_errors import corner
+
+__all__ = ["corner", "figure", "kinds", "main"]
+
+_MOST_FOR_A_CORNER = 8
+
+
+def kinds(result: Result) -> list[str]:
+    """The pictures that can be drawn of a result, the one that suits it best first."""
+    if not isinstance(result, FisherResult):
+        return [result.attributes["format"]]
+    names = ["corner", "correlations"]
+    if len(result) > 1:
+        names.insert(0 if len(result) > _MOST_FOR_A_CORNER else 2, "population")
+    return ["plateau"] * ("stability/decades" in result.datasets) + names
+
+
+def figure(
+    result: Result, kind: str | None = None, source: int = 0, parameters: list[str] | None = None
+) -> Figure:
+    """One of kinds(result). `source` counts from 0, and `parameters` narrows a corner plot."""
+    kind = kind or kinds(result)[0]
+    if kind not in kinds(result):
+        raise BadInput(f"This result has no picture {kind!r}. It has: {', '.join(kinds(result))}.")
+    if isinstance(result, FluxResult):
+        return signals.fluxes(result)
+    if isinstance(result, WaveformResult):
+        return signals.waveform(result)
+    assert isinstance(result, FisherResult)
+    if not 0 <= source < len(result):
+        raise BadInput(f"There is no such source: this result has {len(result)}.")
+    if kind == "population":
+        return errors.population(result)
+    if kind == "plateau":
+        return errors.plateau(result, source)
+    if kind == "correlations":
+        return errors.correlations(result.source(source))
+    return corner(result.source(source), parameters)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="emri_plot", description="Draws a result of emrispin.")
+    parser.add_argument("file", type=Path, help="from emri_flux, emri_waveform or emri_fisher")
+    parser.add_argument(
+        "-o", "--output", type=Path, help="a .png or .pdf, or .tex for a table [FILE as .png]"
+    )
+    parser.add_argument("--kind", help="corner, correlations, plateau or population")
+    parser.add_argument("--source", type=int, default=1, help="which source, from 1")
+    parser.add_argument("--parameters", help="those of a corner plot, as NAME,NAME,...")
+    parser.add_argument("--version", action="version", version=f"emri_plot {__version__}")
+    return parser
+
+
+def _draw(arguments: argparse.Namespace) -> Path:
+    output: Path = arguments.output or arguments.file.with_suffix(".png")
+    if output.suffix.lower() not in (".png", ".pdf", ".tex"):
+        raise BadInput(f"--output {output} must end in .png, .pdf or .tex.")
+    if output.resolve() == arguments.file.resolve():
+        raise BadInput(f"--output {output} is the result itself.")
+    result = load(arguments.file)
+    if output.suffix.lower() != ".tex":
+        parameters = arguments.parameters.split(",") if arguments.parameters else None
+        figure(result, arguments.kind, arguments.source - 1, parameters).savefig(output, dpi=110)
+    elif isinstance(result, FisherResult):
+        output.write_text(result.latex(), encoding="utf-8")
+    else:
+        raise BadInput("Only a result of emri_fisher has a table of errors.")
+    return output
+
+
+def main() -> int:
+    try:
+        print(_draw(_parser().parse_args()))
+    except (BadInput, OSError) as error:
+        print(f"emri_plot: {error}", file=sys.stderr)
+        return 2
+    return 0

@@ -1,0 +1,220 @@
+#include <fmt/core.h>
+
+#include "config/number.hpp"
+#include "config/text.hpp"
+#include "report/fisher_records.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t most_shown_in_full = 8;
+
+/// A user's text without the characters that would steer a terminal.
+std::string printable(std::string text) {
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return text;
+}
+
+std::string name_of(const Json& source) {
+  std::vector<std::string> parts;
+  if (source.contains("label")) parts.push_back(source["label"]);
+  const Json columns = source.value("columns", Json::object());
+  for (const auto& [key, value] : columns.items())
+    parts.push_back(key + "=" + value.get<std::string>());
+  return printable(joined(parts, " "));
+}
+
+std::string errors_of(const Json& source) {
+  std::string text = fmt::format("{:<17} {:>14} {:>14}\n", "parameter", "value", "error");
+  for (const auto& [name, sigma] : source["sigma"].items()) {
+    const Json value = name == "t_end" ? source["t_end"] : source["values"].value(name, Json());
+    text += fmt::format("{:<17} {:>14} {:>14}\n", name,
+                        value.is_null() ? "" : fmt::format("{:.8g}", as_double(value)),
+                        shown(sigma, 7));
+  }
+  for (const char* name : {"sky_area", "orientation_area"}) {
+    if (!source[name].is_null())
+      text += fmt::format("{:<17} {:>14} {:>14} sr\n", name, "", shown(source[name], 7));
+  }
+  return text;
+}
+
+std::string correlations_of(const Json& source) {
+  std::string text = "correlations\n";
+  const Json& names = source["parameters"];
+  for (std::size_t i = 1; i <= names.size(); ++i) {
+    text += fmt::format("{:<8}", i < names.size() ? names[i].get<std::string>() : "");
+    for (std::size_t j = 0; j < std::min(i, names.size() - 1); ++j) {
+      const Json entry = i < names.size() ? source["correlation"][i][j] : names[j];
+      text += entry.is_number()
+                  ? fmt::format(" {:>8.4f}", as_double(entry))
+                  : fmt::format(" {:>8}", entry.is_null() ? "-" : entry.get<std::string>());
+    }
+    text += "\n";
+  }
+  return names.size() > 1 ? text + "\n" : "";
+}
+
+std::string budget_of(const Json& source) {
+  const Json& budget = source["budget"];
+  std::vector<std::string> parts;
+  for (const auto& [name, part] : budget["estimated"].items()) {
+    if (as_double(part) > 0) parts.push_back(name + " " + shown(part, 1));
+  }
+  return fmt::format(
+      "About {} digits of each error can be trusted (rho = {}). Relative errors:\n  proven:    "
+      "inner products and inversion {}\n  estimated: {}\n",
+      dumped(budget["trusted_digits"]), shown(source["conditioning"], 2),
+      shown(budget["proven"]["inversion"], 1), joined(parts, ", "));
+}
+
+std::string stability_of(const Json& stability) {
+  std::string text = fmt::format("\n{:<13} {:>16} {:>20}\n", "steps times", "change of Fisher",
+                                 "change of covariance");
+  for (std::size_t k = 0; k < stability["decades"].size(); ++k) {
+    text += fmt::format("1e{:<11} {:>16} {:>20}\n", as_double(stability["decades"][k]),
+                        shown(stability["fisher_change"][k], 2),
+                        shown(stability["covariance_change"][k], 2));
+  }
+  return text + fmt::format(
+                    "The plateau runs from 1e{} to 1e{} times the steps. delta_stability {}; "
+                    "condition number {} raw, {} scaled.\n",
+                    as_double(stability["plateau"][0]), as_double(stability["plateau"][1]),
+                    shown(stability["delta_stability"], 2), shown(stability["condition_raw"], 2),
+                    shown(stability["condition_scaled"], 2));
+}
+
+std::string comparison_of(const Json& published) {
+  std::string text = fmt::format("  {:<18} {:>10} {:>10}\n", "", "here", "published");
+  for (const auto& [name, entry] : published.items()) {
+    const std::string verdict = entry["verdict"];
+    text += fmt::format("  {:<18} {:>10.4g} {:>10g}{}\n", name, as_double(entry["value"]),
+                        as_double(entry["published"]), verdict == "agrees" ? "" : "  " + verdict);
+  }
+  return text;
+}
+
+std::string in_full(const Json& source) {
+  std::string text = fmt::format(
+      "SNR {} at {:.6g} Gpc{}; method {}; masses in the detector's frame.\n\n",
+      shown(source["snr"], 7), as_double(source["distance"]),
+      source["scaled_to_snr"].is_null()
+          ? ""
+          : fmt::format(", errors scaled to SNR {:g}", as_double(source["scaled_to_snr"])),
+      source["method"].get<std::string>());
+  text += errors_of(source) + "\n" + correlations_of(source) + budget_of(source);
+  for (const Json& warning : source["warnings"])
+    text += "Warning: " + warning.get<std::string>() + "\n";
+  return text;
+}
+
+std::string in_brief(const Json& source) {
+  std::string text = fmt::format("{:>9}", shown(Json(as_double(source["snr"])), 4));
+  for (const Json& value :
+       {source["sigma"].value("ln_M", Json()), source["sigma"].value("ln_mu", Json()),
+        source["sigma"].value("a", Json()), source["sigma"].value("chi", Json()),
+        source["sigma"].value("ln_D", Json()), source["sky_area"]}) {
+    text += fmt::format(" {:>9}", value.is_null() ? "-" : shown(Json(as_double(value)), 3));
+  }
+  return text + fmt::format(" {:>6} {:<10}", dumped(source["budget"]["trusted_digits"]),
+                            source["method"].get<std::string>());
+}
+
+void write_table(const Hdf5File& file, const Sink& sink) {
+  const std::size_t total = file.shape("sources/status")[0];
+  const bool brief = total > most_shown_in_full &&
+                     file.texts("sources/published", 0, 1)[0].empty() && !file.has("stability");
+  if (brief) {
+    sink(fmt::format(
+        "# Errors in the detector's frame; --csv and --json give them all, with warnings.\n#{:>6} "
+        "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>6} {}\n",
+        "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area", "digits", "method"));
+  }
+  std::size_t number = 0;
+  std::map<std::string, int> verdicts;
+  for_each_source(file, !brief, [&](const Json& source) {
+    ++number;
+    const bool ok = source["status"] == "ok";
+    const std::string failure =
+        ok ? "" : source["status"].get<std::string>() + ": " + printable(source["message"]);
+    if (brief)
+      return sink(
+          fmt::format("{:>7} {} {}\n", number, ok ? in_brief(source) : failure, name_of(source)));
+    if (total > 1 || !name_of(source).empty())
+      sink(fmt::format("{}== Source {}  {}\n", number > 1 ? "\n" : "", number, name_of(source)));
+    if (!ok) return sink(total > 1 ? failure + "\n" : "");
+    sink(source.contains("published") ? comparison_of(source["published"]) : in_full(source));
+    if (source.contains("stability")) sink(stability_of(source["stability"]));
+    for (const Json& entry : source.value("published", Json::object()))
+      ++verdicts[entry["verdict"]];
+  });
+  if (verdicts.empty()) return;
+  sink(fmt::format(
+      "\n{} published values agree, {} are known differences, and {} differ otherwise.\n",
+      verdicts["agrees"], verdicts["known difference"], verdicts["DIFFERS"]));
+}
+
+/// Quoted as CSV needs. Text that a spreadsheet would run as a formula gets an apostrophe before
+/// it.
+std::string csv_text(std::string text) {
+  if (!text.empty() && std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos &&
+      !canonical_decimal(text))
+    text.insert(0, "'");
+  if (text.find_first_of(",\";\t\n\r") == std::string::npos) return text;
+  std::string enclosed = "\"";
+  for (const char c : text) enclosed.append(c == '"' ? 2 : 1, c);
+  return enclosed + "\"";
+}
+
+std::string csv_cell(const Json& value) {
+  if (value.is_null()) return "";
+  return value.is_string() ? csv_text(value) : dumped(value);
+}
+
+void write_csv(const Hdf5File& file, const Sink& sink) {
+  const std::vector<std::string> columns =
+      file.has("columns") ? file.texts("columns/names") : std::vector<std::string>();
+  std::vector<std::pair<std::string, Json::json_pointer>> fields;
+  const auto add = [&](const std::string& name, const std::string& pointer) {
+    fields.emplace_back(name, Json::json_pointer(pointer));
+  };
+  for (const std::string name : {"status", "method", "snr", "r0", "t_end"}) add(name, "/" + name);
+  for (const std::string name : {"primary_mass", "secondary_mass"})
+    add("detector_" + name, "/" + name);
+  add("distance_gpc", "/distance");
+  for (const std::string& name : file.texts("quantities")) add("sigma_" + name, "/sigma/" + name);
+  for (const std::string name : {"sky_area", "orientation_area", "conditioning"})
+    add(name, "/" + name);
+  add("relative_error", "/budget/total");
+  add("message", "/message");
+
+  std::vector<std::string> row;
+  for (const std::string& name : columns) {
+    const bool clashes = std::any_of(fields.begin(), fields.end(),
+                                     [&](const auto& field) { return field.first == name; });
+    row.push_back(csv_text(clashes ? "input_" + name : name));
+  }
+  for (const auto& field : fields) row.push_back(field.first);
+  sink(joined(row, ",") + ",warnings\n");
+  for_each_source(file, false, [&](const Json& source) {
+    row.clear();
+    for (const std::string& name : columns) row.push_back(csv_cell(source["columns"][name]));
+    for (const auto& field : fields)
+      row.push_back(source.contains(field.second) ? csv_cell(source[field.second]) : "");
+    row.push_back(csv_text(joined(source.value("warnings", std::vector<std::string>()), " ")));
+    sink(joined(row, ",") + "\n");
+  });
+}
+
+}  // namespace
+
+void write_fisher_report(const Hdf5File& file, const ReportStyle& style, const Sink& sink) {
+  if (style.form == ReportStyle::Form::csv) return write_csv(file, sink);
+  if (style.form == ReportStyle::Form::table) return write_table(file, sink);
+  const Json head{{"frame", "detector"}, {"failed", failures_in(file).failed}};
+  write_document(sink, head, "sources",
+                 [&](const RecordSink& record) { for_each_source(file, true, record); });
+}
+
+}  // namespace emri

@@ -1,0 +1,65 @@
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+
+#include "report/json.hpp"
+
+namespace emri {
+namespace {
+
+void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const Sink& sink) {
+  struct Line {
+    const char* key;
+    const char* meaning;
+  };
+  constexpr std::array<Line, 12> lines{
+      {{"snr", "signal-to-noise ratio"},
+       {"cycles", "orbits; the main harmonic has twice as many"},
+       {"dephasing", "rad of orbital phase due to chi, from the same r0"},
+       {"dephasing_time", "s, when that dephasing is reached"},
+       {"r0", "M, the initial radius"},
+       {"r_end", "M, where the transition to plunge begins"},
+       {"t_end", "s, when r reaches r_end"},
+       {"primary_mass", "solar masses, in the detector's frame"},
+       {"secondary_mass", "solar masses, in the detector's frame"},
+       {"distance", "Gpc"},
+       {"dt", "s between samples"},
+       {"phase_error", "rad, estimated from the flux table and its cut in l"}}};
+  Rows rows(file, "summary", 0, 1);
+  Json source{{"status", "ok"}};
+  for (const Line& line : lines) source[line.key] = rows.at(line.key, 0);
+  source["samples"] = rows.integer("samples", 0);
+  if (style.form == ReportStyle::Form::json) {
+    return write_document(sink, {{"frame", "detector"}}, "sources",
+                          [&](const RecordSink& record) { record(source); });
+  }
+  for (const Line& line : lines)
+    sink(fmt::format("{:<15} {:>17}  {}\n", line.key, shown(source[line.key], 10), line.meaning));
+  if (!file.has("t")) sink("\nThe time series are stored only with --output FILE.h5.\n");
+}
+
+}  // namespace
+
+void write_report(const Hdf5File& file, const ReportStyle& style, const Sink& sink) {
+  const std::string format = file.attribute("/", "format");
+  if (format == "flux") return write_flux_report(file, style, sink);
+  if (format == "fisher") return write_fisher_report(file, style, sink);
+  write_waveform_report(file, style, sink);
+}
+
+Failures failures_in(const Hdf5File& file) {
+  Failures failures;
+  if (!file.has("sources/status")) return failures;
+  constexpr std::size_t block = 8192;
+  for (const std::size_t total = file.shape("sources/status")[0]; failures.total < total;) {
+    for (const std::string& status : file.texts("sources/status", failures.total, block)) {
+      if (status != "ok" && failures.failed++ == 0)
+        failures.first_message = file.texts("sources/message", failures.total, 1).at(0);
+      if (status == "bad_input") ++failures.bad_input;
+      ++failures.total;
+    }
+  }
+  return failures;
+}
+
+}  // namespace emri

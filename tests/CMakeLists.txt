@@ -1,0 +1,28 @@
+find_package(GTest REQUIRED)
+find_package(Python REQUIRED COMPONENTS Interpreter)
+if(NOT EMRI_PROGRAMS OR NOT EMRI_PYTHON)
+  message(FATAL_ERROR "The tests need -DEMRI_PROGRAMS=ON and -DEMRI_PYTHON=ON.")
+endif()
+
+add_executable(emri_tests
+  config/config_test.cpp
+  detector/detector_test.cpp
+  fisher/fisher_test.cpp
+  flux/flux_test.cpp
+  numeric/numeric_test.cpp
+  parallel/parallel_test.cpp
+  teukolsky/teukolsky_test.cpp)
+target_include_directories(emri_tests PRIVATE .)
+target_compile_options(emri_tests PRIVATE -O1)
+target_link_libraries(emri_tests PRIVATE emri_jobs GTest::gtest_main)
+
+add_executable(emri_benchmark benchmarks/arithmetic.cpp benchmarks/main.cpp benchmarks/scaling.cpp)
+target_include_directories(emri_benchmark PRIVATE .)
+target_link_libraries(emri_benchmark PRIVATE emri_jobs emri_program FFTW::FFTW)
+target_link_options(emri_benchmark PRIVATE -Wl,--wrap=mpfr_mul)
+
+add_test(NAME library COMMAND emri_tests --gtest_brief=1)
+add_test(NAME programs COMMAND Python::Interpreter -m pytest -q -rs -n auto -p no:cacheprovider
+         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(programs PROPERTIES TIMEOUT 7200 ENVIRONMENT "EMRI_BUILD=${PROJECT_BINARY_DIR}")
+set_source_files_properties(benchmarks/arithmetic.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

@@ -1,0 +1,87 @@
+#include <fftw3.h>
+
+#include "benchmarks/benchmarks.hpp"
+#include "sources.hpp"
+
+namespace emri {
+namespace {
+
+/// Seconds a mode, for ℓ ≤ 20 at a = 0.9, in the tasks that emri_flux would make.
+double mode_time(const std::vector<double>& radii, int runs) {
+  const double seconds = least_seconds(runs, [&] {
+    for (std::size_t first = 0; first < radii.size(); first += 8) {
+      FluxTask<double> task{{}, 0, 1, 0, true, {}};
+      for (std::size_t i = first; i < std::min(first + 8, radii.size()); ++i)
+        task.sites.push_back({0.9, radii[i]});
+      for (task.l = task.m_high = 2; task.l <= 20; task.m_high = ++task.l)
+        static_cast<void>(task.run());
+    }
+  });
+  return seconds / static_cast<double>(radii.size() * mode_count(20));
+}
+
+void measure_fluxes() {
+  record("mode_four_radii", mode_time({isco_radius(0.9), 4, 7, 14}, 20));
+  record("mode_grid", mode_time(paper_radii(0.9, 14.0, 180), 5));
+  for (const Simd simd : supported_simd()) {
+    setenv("EMRI_SIMD", name_of(simd).c_str(), 1);
+    record("mode_grid_" + name_of(simd), mode_time(paper_radii(0.9, 14.0, 180), 3));
+  }
+}
+
+/// Out of place, with the buffers touched and the plan made beforehand.
+double transform_time(std::size_t length) {
+  double* samples = fftw_alloc_real(length);
+  fftw_complex* spectrum = fftw_alloc_complex(length / 2 + 1);
+  fftw_plan plan = fftw_plan_dft_r2c_1d(static_cast<int>(length), samples, spectrum, FFTW_ESTIMATE);
+  for (std::size_t j = 0; j < length; ++j) samples[j] = std::sin(static_cast<double>(j));
+  const double seconds = least_seconds(3, [&] {
+    for (int i = 0; i < 11; ++i) fftw_execute(plan);
+  });
+  fftw_destroy_plan(plan);
+  fftw_free(samples);
+  fftw_free(spectrum);
+  return seconds / 11;
+}
+
+void measure_signals() {
+  Bench bench({});
+  const Sampling<double> sampling = sampling_of(bench.plan.source, bench.plan.observation);
+  record("transform", transform_time(sampling.count));
+  Matrix<double> channels(2, std::vector<double>(sampling.count));
+  record("waveform", least_seconds(10, [&] {
+           const Plan<double> plan =
+               make_plan(bench.model, bench.problem.source, bench.problem.observation);
+           const Signal<double> signal = observe(bench.model, plan, plan.source).signal;
+           synthesise(plan.schedule.timeline, signal.phase, signal.channels, sampling,
+                      {channels[0].data(), channels[1].data()}, chosen_simd());
+         }));
+  for (const auto& run :
+       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, 256}}) {
+    const double seconds = least_seconds(3, [&] {
+      const auto outcome = bench.analysed(run.first, run.second).back();
+      if (!outcome.ok() || outcome.value.forecast.method != run.first)
+        throw std::runtime_error("The method failed.");
+    });
+    record(std::string(method_names[static_cast<int>(run.first)]), seconds / run.second);
+  }
+}
+
+}  // namespace
+}  // namespace emri
+
+int main(int argc, char** argv) {
+  const std::string what = argc == 2 ? argv[1] : "";
+  if (what == "fluxes") {
+    emri::measure_fluxes();
+  } else if (what == "signals") {
+    emri::measure_signals();
+  } else if (what == "arithmetic") {
+    emri::measure_arithmetic();
+  } else if (what == "scaling") {
+    emri::project_scaling(argc, argv);
+  } else {
+    fmt::print(stderr, "usage: emri_benchmark fluxes|signals|arithmetic|scaling\n");
+    return 2;
+  }
+}

@@ -1,0 +1,131 @@
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+
+#include "config/number.hpp"
+#include "config/run_file.hpp"
+#include "config/table.hpp"
+#include "config/text.hpp"
+#include "draws.hpp"
+#include "jobs/job.hpp"
+
+namespace emri {
+namespace {
+
+TEST(Number, EverySpellingOfOneValueHasOneCanonicalForm) {
+  for (const char* text : {"1500", "+1500.0", "1.5e3", "1.5D+03", "15.E2", ".15q4", " 0001500 "})
+    EXPECT_EQ(canonical_decimal(text), "1500") << text;
+  EXPECT_EQ(canonical_decimal("1.25-100"), "1.25e-100");
+  EXPECT_EQ(canonical_decimal("\xE2\x88\x92"
+                              "0.50"),
+            "-0.5");
+  EXPECT_EQ(canonical_number("3 PI / 4"), "3*pi/4");
+  for (const char* text :
+       {"", ".", "nan", "inf", "1e", "1-3", "0.1-0.2", "0x10", "1 000", "1,5", "--1", "pi/0"}) {
+    EXPECT_FALSE(canonical_number(text).has_value()) << text;
+  }
+}
+
+TEST(Number, TheCanonicalFormKeepsTheValue) {
+  Draws draws(40);
+  for (int i = 0; i < 2000; ++i) {
+    const double x =
+        draws.uniform(-1, 1) * std::pow(10, draws.integer(-20, 20) * (i % 5 == 0 ? 15 : 1));
+    for (const std::string& text :
+         {fmt::format("{}", x), fmt::format("{:.20E}", x), fmt::format("{:.330f}", x)}) {
+      const std::string canonical = canonical_decimal(text).value();
+      ASSERT_EQ(number_value(canonical), x) << text;
+      ASSERT_EQ(canonical_decimal(canonical), canonical);
+    }
+  }
+}
+
+Request parsed(const std::string& text) {
+  return parse_run_file(decoded(text, "run.toml"), "run.toml", options_of(Program::fisher));
+}
+
+TEST(RunFile, KeepsEveryDigitAndReadsItsOwnRecordOfTheInput) {
+  const Request request = parsed(
+      "label = \"\xC3\xA9 \\\"x\\\"\"\nSpin = 0.123456789012345678901234567890\nprior = { chi = "
+      "1_0.5, a = 1e-3 }\nfix = ['ln_D']\n");
+  EXPECT_EQ(request.settings.text("spin"), "0.12345678901234567890123456789");
+  EXPECT_EQ(request.settings.text("prior"), "a=0.001,chi=10.5");
+  EXPECT_EQ(parsed(request.settings.as_toml(true)).settings.as_toml(true),
+            request.settings.as_toml(true));
+}
+
+TEST(RunFile, SweepsKeepTheirOrderAndTheirEnds) {
+  const Request request = parsed(
+      "[sweep]\nspin = {from = 0, to = 0.9, count = 4}\nlmax = [2, 3]\nsecondary_mass = {from = 1, "
+      "to = 100, count = 3, scale = 'log'}\n");
+  ASSERT_EQ(request.sweeps.size(), 3U);
+  EXPECT_EQ(joined(request.sweeps[0].values, " "), "0 0.3 0.6 0.9");
+  EXPECT_EQ(joined(request.sweeps[2].values, " "), "1 10 100");
+}
+
+TEST(Table, AnAmbiguousMarkIsRefusedUnlessTheFileSettlesIt) {
+  DecimalMarks marks;
+  EXPECT_EQ(marks.with_point("1.234"), "1.234");
+  EXPECT_THROW(static_cast<void>(marks.with_point("1,234")), BadInput);
+  marks.observe("0,5");
+  EXPECT_EQ(marks.with_point("1,234"), "1.234");
+  EXPECT_THROW(static_cast<void>(marks.with_point("1.234")), BadInput);
+}
+
+TEST(Table, QuotedCellsMayHoldSeparatorsQuotesAndLineBreaks) {
+  const Table table =
+      parse_table("name,spin\n\"a, \"\"b\"\"\nc\",0.5\nshort\nd,0.6\n", "t.csv", {"spin"});
+  ASSERT_EQ(table.rows(), 3U);
+  EXPECT_EQ(table.cell(0, 0), "a, \"b\"\nc");
+  EXPECT_FALSE(table.fault(1).empty());
+  EXPECT_EQ(table.line(2), 5U);
+}
+
+/// Whatever the bytes, a reader gives a result or BadInput. EMRI_FUZZ_RUNS makes this longer.
+TEST(Readers, SurviveMutatedFiles) {
+  const std::vector<std::string> seeds{
+      "# title\nname;Spin;primary_mass\n\"a;b\";0,5;1D6\r\nc;-0,25;2e6\n",
+      "f  psd\n1e-4 1.5e-33\n0.001 1.0-100\n0.1 4e-39\n",
+      std::string("\xFF\xFEs\0p\0i\0n\0\n\0"
+                  "1\0\n\0",
+                  16),
+      "spin = 0,9 # x\nprior = {chi = 1.5}\nwall_time = 01:02:03\n[sweep]\nr0 = {from = 7.5, to = "
+      "9, count = 3}\n[[source]]\nfix = [\"a\"]\n"};
+  const std::string alphabet = std::string("\"',;.\t\n #=[]{}eD-+0123\xC2\xA0\xFF") + '\0';
+  const char* runs = std::getenv("EMRI_FUZZ_RUNS");
+  Draws draws(41);
+  std::array<int, 3> accepted{};
+  for (int run = 0; run < (runs != nullptr ? std::stoi(runs) : 6000); ++run) {
+    std::string bytes = seeds[run % seeds.size()];
+    for (int edits = draws.integer(1, 5); edits > 0; --edits) {
+      const int at = draws.integer(0, static_cast<int>(bytes.size()));
+      const char letter = alphabet[draws.integer(0, static_cast<int>(alphabet.size()) - 1)];
+      bytes.replace(at, draws.integer(0, 2), draws.integer(0, 2), letter);
+    }
+    for (int reader = 0; reader < 3; ++reader) {
+      try {
+        const std::string text = decoded(bytes, "fuzz");
+        if (reader == 0) {
+          const Table table = parse_table(text, "fuzz", {"spin", "primary_mass"});
+          for (std::size_t row = 0; row < table.rows(); ++row)
+            ASSERT_TRUE(is_utf8(table.cell(row, table.columns().size() - 1)));
+        } else if (reader == 1) {
+          const auto curve = parse_curve(text, "fuzz");
+          ASSERT_TRUE(curve[0][0] > 0 && curve[0][0] < curve[1][0]) << in_quotes(bytes);
+        } else {
+          const std::string record = parsed(text).settings.as_toml(false);
+          ASSERT_EQ(parsed(record).settings.as_toml(false), record);
+        }
+        ++accepted[reader];
+      } catch (const BadInput& error) {
+        const std::string message = error.what();
+        ASSERT_TRUE(message.starts_with("fuzz") || message.starts_with("run.toml")) << message;
+      }
+    }
+  }
+  for (const int count : accepted) EXPECT_GT(count, 20);
+}
+
+}  // namespace
+}  // namespace emri

@@ -1,0 +1,158 @@
+#include <gtest/gtest.h>
+
+#include "draws.hpp"
+#include "inspiral/cosmology.hpp"
+#include "sources.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double pi = std::numbers::pi;
+
+/// Calls visit(frame, weight) on a product rule over the sky. The
+/// weights sum to 1.
+template <class Visit>
+void over_the_sky(Visit visit) {
+  const ChebyshevGrid<double> grid(24, 1.0);
+  for (int i = 0; i < 24 * 24; ++i) {
+    Source<double> source{};
+    source.sky = {std::acos(grid.node(i / 24)), 2 * pi * (i % 24) / 24, 0};
+    source.momentum = {0.3, 0.1, 0};
+    visit(wave_frame(source), grid.weight(i / 24) / 48);
+  }
+}
+
+TEST(Response, EachChannelAveragesToThreeTenthsOverTheSkyAndTheyAreUncorrelated) {
+  for (const double seconds : {0.0, 7.7e6}) {
+    std::array<double, 3> average{};
+    over_the_sky([&](const WaveFrame<double>& frame, double weight) {
+      const auto [I, II] = antenna_patterns(frame, constellation_at(seconds));
+      average[0] += weight * (square(I.plus) + square(I.cross));
+      average[1] += weight * (square(II.plus) + square(II.cross));
+      average[2] += weight * (I.plus * II.plus + I.cross * II.cross);
+    });
+    EXPECT_NEAR(average[0], 0.3, 1e-13);
+    EXPECT_NEAR(average[1], 0.3, 1e-13);
+    EXPECT_NEAR(average[2], 0, 1e-13);
+  }
+}
+
+// Robson, Cornish and Liu's 3/10/(1 + 0.6 x²) is a fit for two channels. It leaves out the
+// oscillations above x = 1, which reach some tens of percent.
+TEST(Response, TdiAveragesToThePublishedSensitivityCurve) {
+  for (const double hertz : {3e-4, 3e-3, 1e-2, 4e-2, 0.1}) {
+    const double x = 2 * pi * hertz * arm_seconds(1.0);
+    double inverse_sensitivity = 0;
+    over_the_sky([&](const WaveFrame<double>& frame, double weight) {
+      for (const PlusCross<Complex<double>>& wave :
+           {PlusCross<Complex<double>>{{1.0}, {}}, {{}, {1.0}}}) {
+        const auto channels = reduced_tdi(frame, constellation_at(0.0), x, wave);
+        inverse_sensitivity += weight / 2 * (norm(channels[0]) + norm(channels[1])) /
+                               instrument_noise(Instrument::tdi_a_e, hertz);
+      }
+    });
+    EXPECT_NEAR(inverse_sensitivity * instrument_noise(Instrument::robson, hertz) / 0.3, 1,
+                x < 0.2 ? 0.01 : 0.6)
+        << hertz;
+  }
+}
+
+TEST(Noise, EveryVectorWidthGivesTheScalarValuesAndNothingOverflows) {
+  std::vector<double> hertz(101);
+  for (int i = 0; i <= 100; ++i) hertz[i] = std::pow(10, -6 + 0.08 * i);
+  for (int fit = 0; fit < 4; ++fit) {
+    const auto noise = [&](Simd simd) {
+      return noise_at({NoiseKind::robson, fit, nullptr}, Response::long_wavelength,
+                      Convention::physical, 0, hertz, simd);
+    };
+    const std::vector<double> scalar = noise(Simd::scalar);
+    for (const Simd simd : supported_simd()) {
+      const std::vector<double> values = noise(simd);
+      for (std::size_t i = 0; i < hertz.size(); ++i)
+        EXPECT_NEAR(values[i] / scalar[i], 1, 1e-13) << hertz[i];
+    }
+  }
+}
+
+TEST(Cosmology, TheDistanceHasItsClosedFormsWithoutMatterAndWithoutAConstant) {
+  for (const double z : {0.01, 1.0, 15.0}) {
+    const double hubble_gpc = 299792.458 / 70 / 1000;
+    EXPECT_NEAR(luminosity_distance(z, 70.0, 0.0) / (hubble_gpc * z * (1 + z)), 1, 1e-14);
+    EXPECT_NEAR(luminosity_distance(z, 70.0, 1.0) / (2 * hubble_gpc * (1 + z - sqrt(1 + z))), 1,
+                1e-13);
+  }
+}
+
+TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
+  const Bench bench({{"spin", "-0.4"},
+                     {"secondary_mass", "300"},
+                     {"secondary_spin", "-1"},
+                     {"years", "0.05"},
+                     {"fix", "a"}});
+  const Source<double>& source = bench.plan.source;
+  const FluxCurve<double> curve(bench.model.table, source.spin, source.sigma(), 0);
+  const Trajectory<double> path = trajectory(curve, source, bench.plan.schedule);
+  // Runge–Kutta, with r in the real part and φ in the imaginary one.
+  const auto rate = [&](const Complex<double>& y) {
+    return Complex<double>{
+        -infall_rate(curve, source, y.re),
+        at_spin(orbital_frequency(source.spin, y.re), source.sigma()) / source.mass_seconds()};
+  };
+  Complex<double> y{source.r0, source.phi0};
+  for (std::size_t node = 0; node < path.time.size(); ++node) {
+    const double h = (path.time[node] - (node == 0 ? 0 : path.time[node - 1])) / 16;
+    for (int step = 0; step < 16; ++step) {
+      const auto k1 = rate(y);
+      const auto k2 = rate(y + h / 2 * k1);
+      const auto k3 = rate(y + h / 2 * k2);
+      y += h / 6 * (k1 + 2 * k2 + 2 * k3 + rate(y + h * k3));
+    }
+    ASSERT_NEAR(path.radius[node], y.re, 1e-10) << node;
+    ASSERT_NEAR(path.phase[node], y.im, 1e-8) << node;
+  }
+  EXPECT_NEAR(path.t_end / bench.problem.observation.duration(), 1, 1e-13);
+}
+
+TEST(FluxTable, InterpolatesTheSumOfModesBetweenItsNodes) {
+  const Bench bench({{"spin", "0.95"}, {"years", "0.3"}, {"lmax", "2"}});
+  Draws draws(30);
+  for (int i = 0; i < 6; ++i) {
+    const double a = draws.uniform(0.94, 0.96);
+    const double r = draws.radius(a, bench.model.table.domain.r_max);
+    Dual<double> sum;
+    for (int l = 70; l >= 2; --l) {
+      const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run()[0];
+      sum += share.sum.inf + share.sum.hor;
+    }
+    const Dual<double> interpolated = FluxCurve<double>(bench.model.table, a, 0.0, 0).flux(r);
+    EXPECT_NEAR(interpolated.value / sum.value, 1, 2e-13) << a << ' ' << r;
+    EXPECT_NEAR((interpolated.slope - sum.slope) / sum.value, 0, 2e-13) << a << ' ' << r;
+  }
+}
+
+TEST(Synthesis, EveryVectorWidthAndEveryStretchGiveTheSignalsDefinition) {
+  const Timeline<double> timeline{{0, 7000, 9999.5, 10000}, 20};
+  const auto phase_at = [](double t) { return 0.3 * t + 1e-5 * t * t; };
+  const auto z_at = [](int m, double t) { return cis(m + 2e-4 * t) * (1 + 1e-4 * t) / m; };
+  std::vector<double> phase;
+  Envelope<double> envelope(12);
+  for (const double t : node_times(timeline, 1.0)) {
+    phase.push_back(phase_at(t));
+    for (int m = 1; m <= 12; ++m) envelope[m - 1].push_back(z_at(m, t));
+  }
+  for (const Simd simd : supported_simd()) {
+    for (const Sampling<double>& stretch : Sampling<double>{10001, 1.0}.stretches(6007)) {
+      std::vector<double> samples(stretch.count);
+      synthesise(timeline, phase, {envelope}, stretch, {samples.data()}, simd);
+      for (std::size_t j = 0; j < stretch.count; ++j) {
+        const auto t = static_cast<double>(stretch.first + j);
+        double h = 0;
+        for (int m = 1; m <= 12; ++m) h += (z_at(m, t) * cis(-m * phase_at(t))).re;
+        ASSERT_NEAR(samples[j], h, 2e-10) << name_of(simd) << ", t = " << t;
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace emri

@@ -1,0 +1,52 @@
+"""The error budget, and the quadrature's checks, against real differences from tighter runs."""
+
+import numpy as np
+from populations import random_sources, write_catalogue
+from running import LONG, QUICK, result, run, source, worst_ratio
+
+
+def catalogue(options):
+    return result("emri_fisher --catalogue sources.csv " + options, ranks=2 if LONG else None)["sources"]
+
+
+def test_the_budget_covers_the_difference_from_a_much_tighter_run():
+    write_catalogue("sources.csv", random_sources(30, 1, (1e6, 5e6), (0.1, 0.6), (0.1, 0.7)))
+    table = "emri_flux --grid chebyshev --spin 0.1,0.7 --r-max 18 --amplitude-lmax 4"
+    run(table, *"--tolerance 1e-14 --radial-nodes 64 --spin-nodes 24 --output tight.h5".split())
+    tight = catalogue("--method exact --flux-table tight.h5")
+    medians = []
+    for settings in ["--tolerance 1e-7", "--radial-nodes 16 --spin-nodes 9"]:
+        run(table, *settings.split(), "--output", "table.h5", "--overwrite")
+        ours = catalogue("--method exact --flux-table table.h5")
+        factors = [x["budget"]["total"] / worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)]
+        print(settings, "overstates by", np.percentile(factors, [0, 50, 100]))
+        assert min(factors) > 1 and max(factors) < 1000
+        medians.append(np.median([x["budget"]["total"] for x in ours]))
+    assert min(medians) > 30 * np.median([x["budget"]["total"] for x in tight])
+
+
+def test_a_table_too_coarse_for_any_digit_is_an_error():
+    run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --radial-nodes 6 --spin-nodes 3 --output t.h5")
+    assert "interpolation" in run(f"emri_fisher {QUICK} --flux-table t.h5", status=3).stderr
+
+
+def test_quadrature_is_within_three_thousandths_or_has_fallen_back():
+    if LONG:
+        write_catalogue("sources.csv", random_sources(200, 2))
+    else:
+        write_catalogue("sources.csv", random_sources(24, 2, (1e6, 1e7), (0.1, 1)))
+    options = "--flux-lmax 20" if LONG else "--flux-lmax 5"
+    pairs = list(zip(catalogue(options), catalogue(options + " --method exact"), strict=True))
+    kept = [(x, y) for x, y in pairs if x["method"] == "quadrature"]
+    gaps = [max(worst_ratio(x, y), abs(x["snr"] / y["snr"] - 1)) for x, y in kept]
+    print(f"{len(pairs) - len(kept)} of {len(pairs)} fell back; the worst of the rest is {max(gaps):.1e}")
+    assert max(gaps) < 3e-3 and len(kept) > len(pairs) / 4
+    for gap, (ours, _) in zip(gaps, kept, strict=True):
+        assert gap < ours["budget"]["estimated"]["quadrature"]
+
+
+def test_quadrature_falls_back_for_a_short_signal_and_says_so():
+    line = f"emri_fisher {QUICK} --primary-mass 1e7 --secondary-mass 1000 --years 0.02 --method"
+    ours = source(line, "quadrature")
+    assert ours["method"] == "exact" and "fell back" in ours["warnings"][-1]
+    assert ours["sigma"] == source(line, "exact")["sigma"]

@@ -1,0 +1,29 @@
+"""Rules of the code that no compiler checks."""
+
+import re
+
+import pytest
+from running import BUILD, ROOT, run
+
+PHYSICS = ["numeric", "kerr", "teukolsky", "flux", "inspiral", "waveform", "detector", "fisher"]
+SERVICES = ["config", "store", "parallel"]
+
+
+@pytest.mark.parametrize("chain", [PHYSICS, SERVICES])
+def test_no_include_points_backwards(chain):
+    for position, folder in enumerate(chain):
+        allowed = {*chain[: position + 1], "support", "generated"}
+        for path in (ROOT / "lib" / folder).iterdir():
+            assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= allowed, path
+
+
+@pytest.mark.parametrize(("lanes", "mark"), [(4, "avx2"), (8, "avx512")])
+def test_a_vector_kernel_shares_no_function_with_other_processors(lanes, mark):
+    """The linker could otherwise give an AVX-512 copy to a processor that cannot run it."""
+    objects = list(BUILD.glob(f"lib/CMakeFiles/emri_kernels_{lanes}.dir/**/*.o"))
+    if not objects:
+        pytest.skip("this processor family has only the scalar kernels")
+    symbols = run("nm --demangle --defined-only --extern-only", *objects).stdout.splitlines()
+    functions = [line for line in symbols if re.match(r"\w+ [TW] ", line)]
+    assert len(functions) >= len(objects)
+    assert [f for f in functions if mark not in f and f"(emri::Simd){lanes}" not in f] == []

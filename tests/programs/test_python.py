@@ -1,0 +1,133 @@
+import os
+import pickle
+import signal
+import threading
+import time
+from decimal import Decimal
+from pathlib import Path
+
+import lisa
+import matplotlib.image
+import numpy as np
+import pytest
+from pytest import approx
+from running import QUICK, result, run, source
+
+import emrispin
+
+WORDS = QUICK.split()
+OPTIONS = {k[2:].replace("-", "_"): float(v) for k, v in zip(WORDS[::2], WORDS[1::2], strict=True)}
+
+
+def test_fluxes_broadcast_and_equal_the_programs():
+    fluxes = emrispin.flux(np.array([[0.1], [-0.7]]), [9, 10.5, 30], lmax=5, modes=True)
+    points = result("emri_flux --spin 0.1,-0.7 --radius 9,10.5,30 --lmax 5 --modes")["points"]
+    assert fluxes.dflux_hor.shape == (2, 3)
+    assert fluxes.dflux_hor.ravel().tolist() == [point["dflux_hor"] for point in points]
+    assert fluxes.modes(4)["z_inf"][1] == complex(*points[4]["modes"][1]["z_inf"])
+    assert np.ndim(emrispin.flux(0.9, 4).flux_inf) == 0
+
+
+def test_many_digits_come_as_decimals():
+    ours = emrispin.flux(0.9, "4.1", mode=(2, 2), digits=30).exact("points/flux_inf")[0]
+    theirs = result("emri_flux --radius 4.1 --mode 2,2 --digits 30", parse_float=Decimal)
+    assert f"{ours:.29e}" == f"{theirs['points'][0]['flux_inf']:.29e}"
+
+
+def test_waveforms_and_errors_equal_the_programs():
+    run(f"emri_waveform {QUICK} --output w.h5")
+    ours, theirs = emrispin.waveform(**OPTIONS), emrispin.load("w.h5")
+    assert ours.snr == theirs.snr and np.array_equal(ours.h_II, theirs.h_II)
+    errors = emrispin.fisher(**OPTIONS, fix=["a"], prior={"chi": 1})
+    printed = source(f"emri_fisher {QUICK} --fix a --prior chi=1")
+    assert (errors.snr, errors.sigma, errors.parameters) == (printed["snr"], printed["sigma"], printed["parameters"])
+    assert errors.covariance.tolist() == printed["covariance"]
+    assert errors.json()["sources"][0] == printed
+    assert os.listdir() == ["w.h5"]
+
+
+def test_errors_carry_the_programs_messages():
+    with pytest.raises(ValueError) as refusal:
+        emrispin.fisher(r0=2)
+    assert run("emri_fisher --r0 2", status=2).stderr == f"emri_fisher: {refusal.value}\n"
+    with pytest.raises(ValueError, match="Did you mean primary_mass"):
+        emrispin.waveform(primary_mas=1)
+    with pytest.raises(emrispin.Inaccurate, match="face-on"):
+        emrispin.fisher(**{**OPTIONS, "theta_k": 1.1, "phi_k": 0.7})
+
+
+def test_a_long_call_lets_other_threads_run_and_stops_on_ctrl_c():
+    def interrupt():
+        time.sleep(0.5)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        emrispin.flux(digits=100, output="unfinished.h5")
+    signal.signal(signal.SIGINT, previous)
+    assert not Path("unfinished.h5").exists()
+
+
+def test_a_users_text_stays_text_in_a_notebook_and_in_latex():
+    errors = emrispin.fisher(**OPTIONS, method="quadrature", label=r"<b>\input{x}_%")
+    assert "&lt;b&gt;" in errors._repr_html_() and "<b>" not in errors._repr_html_()
+    assert r"\textless{}b\textgreater{}\textbackslash{}input\{x\}\_\% &" in errors.latex()
+
+
+@pytest.mark.parametrize("shift", [{"phi0": 0.3}, {"theta_s": 0.1}, {"spin": 3e-5}, {"spin": 2e-3}])
+def test_the_likelihood_is_the_full_inner_product(shift):
+    """The last shift slips by tens of cycles."""
+    options = {**OPTIONS, "r0": 8.5, "phi0": 0}
+    likelihood = emrispin.Likelihood(**options)
+    ((key, amount),) = shift.items()
+    values = likelihood.truth.copy()
+    values[likelihood.parameters.index({"spin": "a", "theta_s": "theta_S"}.get(key, key))] += amount
+    options["dt"] = 0.1 * lisa.YEAR / 80000
+    data, trial = emrispin.waveform(**options), emrispin.waveform(**{**options, key: options[key] + amount})
+    distance = sum(
+        lisa.norm_squared(data.t, trial[name] - data[name], lambda f: 0.3 * lisa.sensitivity(f, 0.5))
+        for name in ("h_I", "h_II")
+    )
+    assert likelihood(values) == approx(-distance / 2, rel=1e-3)
+
+
+def test_the_likelihood_peaks_at_the_truth_with_the_fisher_curvature():
+    options = {**OPTIONS, "prior": {"chi": 1}}
+    likelihood = pickle.loads(pickle.dumps(emrispin.Likelihood(**options)))
+    step = 0.01 * np.linalg.cholesky(emrispin.fisher(**options, method="exact").covariance)[:, 0]
+    assert likelihood(likelihood.truth) == 0
+    assert likelihood(likelihood.truth + step) == approx(-0.5e-4, rel=0.01)
+    plunging = likelihood.truth.copy()
+    plunging[likelihood.parameters.index("r0")] -= 1
+    assert likelihood(plunging) == -np.inf
+
+
+@pytest.mark.parametrize(
+    ("line", "kinds"),
+    [
+        ("emri_flux --spin 0,0.9 --radial-nodes 9 --lmax 6", ["flux"]),
+        (f"emri_waveform {QUICK} --response tdi", ["waveform"]),
+        (f"emri_fisher {QUICK} --fix ln_mu,a,chi,r0,phi0,theta_S,phi_S,theta_K,phi_K --check-stability", ["plateau", "corner", "correlations"]),
+        (f"emri_fisher sweep.toml {QUICK} --method quadrature", ["population"]),
+    ],
+)
+def test_each_kind_of_file_is_drawn(line, kinds):
+    Path("sweep.toml").write_text("[sweep]\ndistance = {from = 1, to = 3, count = 12}")
+    run(line, "--output", "x.h5")
+    pictures = set()
+    for kind in kinds:
+        run("emri_plot x.h5", *([] if kind == kinds[0] else ["--kind", kind]))
+        assert matplotlib.image.imread("x.png").std() > 0.05
+        pictures.add(Path("x.png").read_bytes())
+    assert len(pictures) == len(kinds)
+
+
+def test_emri_plot_writes_pdf_and_latex_and_refuses_what_it_cannot_draw():
+    run(f"emri_fisher {QUICK} --method quadrature --output x.h5")
+    run("emri_plot x.h5 --parameters a,chi -o x.pdf")
+    run("emri_plot x.h5 -o x.tex")
+    assert Path("x.pdf").read_bytes().startswith(b"%PDF")
+    assert r"$\sigma_{\chi}$" in Path("x.tex").read_text()
+    assert "It has: corner" in run("emri_plot x.h5 --kind plateau", status=2).stderr
+    assert "not an HDF5" in run("emri_plot x.pdf", status=2).stderr

@@ -1,0 +1,47 @@
+// Sources and models for tests and benchmarks, from options as a user gives them.
+#pragma once
+
+#include "jobs/analysis.hpp"
+#include "jobs/problem.hpp"
+#include "parallel/local.hpp"
+
+namespace emri {
+
+/// One source with its fluxes computed, and a scheduler on one thread.
+class Bench {
+ public:
+  explicit Bench(const std::map<std::string, std::string>& options) {
+    settings_.set("method", "exact");
+    for (const auto& [key, value] : options) settings_.set(key, value);
+    problem = problem_of(settings_, noise_of(settings_).model, 1.0);
+    Models<double> models(1.0);
+    models.require(problem, flux_lmax_of(settings_));
+    models.compute(scheduler_);
+    contexts_ = models.of(problem, flux_lmax_of(settings_));
+    model = unpack<Model<double>>(contexts_.full->words);
+    plan = make_plan(model, problem.source, problem.observation);
+  }
+
+  /// The forecasts of `copies` sources that differ in their initial phase.
+  std::vector<Outcome<Analysis<double>>> analysed(Method method, int copies = 1) {
+    std::vector<Case<double>> cases(copies, {problem, contexts_, "the source"});
+    for (int i = 0; i < copies; ++i) {
+      cases[i].problem.method = method;
+      cases[i].problem.source.phi0 += i;
+    }
+    return analyse(scheduler_, cases, std::nullopt, false);
+  }
+
+  Problem<double> problem;
+  Model<double> model;
+  Plan<double> plan;
+
+ private:
+  Settings settings_{options_of(Program::fisher)};
+  LocalTransport transport_{handle_task};
+  Progress progress_{Progress::Style::silent};
+  Scheduler scheduler_{transport_, nullptr, progress_, {}};
+  ModelContexts contexts_;
+};
+
+}  // namespace emri

@@ -1,0 +1,121 @@
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "draws.hpp"
+#include "numeric/chebyshev.hpp"
+#include "teukolsky/amplitudes.hpp"
+
+namespace emri {
+namespace {
+
+TEST(Orbit, EnergyAndAngularMomentumObeyTheFirstLawThroughFirstOrder) {
+  Draws draws(10);
+  for (int i = 0; i < 300; ++i) {
+    const double a = draws.spin();
+    const double r = 1.01 * draws.radius(a, 100);
+    const auto E = orbital_energy(a, variable(r));
+    const auto J = orbital_angular_momentum(a, variable(r));
+    const Dual<double> expected =
+        orbital_frequency(a, r) * Dual<double>(J.value.slope, J.slope.slope);
+    EXPECT_NEAR(E.value.slope, expected.value, 1e-11 * abs(expected.value)) << a << ' ' << r;
+    EXPECT_NEAR(E.slope.slope, expected.slope, 1e-10 * (abs(expected.slope) + abs(expected.value)))
+        << a << ' ' << r;
+  }
+}
+
+TEST(Orbit, TheSpecialRadiiAreThoseOfBardeenPressAndTeukolsky) {
+  Draws draws(11);
+  EXPECT_DOUBLE_EQ(isco_radius(0.0), 6);
+  for (int i = 0; i < 100; ++i) {
+    const double a = draws.spin();
+    const double z1 = 1 + std::cbrt(1 - a * a) * (std::cbrt(1 + a) + std::cbrt(1 - a));
+    const double z2 = sqrt(3 * a * a + z1 * z1);
+    EXPECT_NEAR(isco_radius(a), 3 + z2 - std::copysign(sqrt((3 - z1) * (3 + z1 + 2 * z2)), a),
+                1e-12)
+        << a;
+    EXPECT_NEAR(light_ring_radius(a), 2 + 2 * cos(2 * std::acos(-a) / 3), 1e-13) << a;
+  }
+}
+
+/// Leaver's continued fraction, Proc. R. Soc. A 402 (1985) 285, inverted at the term of degree ℓ.
+/// It vanishes at the eigenvalue A = λ − c² + 2mc.
+long double leaver_fraction(int l, int m, long double c, long double A) {
+  constexpr int s = -2;
+  const long double k1 = std::abs(m - s) / 2.0L;
+  const long double k2 = std::abs(m + s) / 2.0L;
+  const auto alpha = [&](int n) { return -2 * (n + 1) * (n + 2 * k1 + 1); };
+  const auto gamma = [&](int n) { return 2 * c * (n + k1 + k2 + s); };
+  const auto beta = [&](int n) {
+    return n * (n - 1) + 2 * n * (k1 + k2 + 1 - 2 * c) -
+           (2 * c * (2 * k1 + s + 1) - (k1 + k2) * (k1 + k2 + 1)) - (c * c + s * (s + 1) + A);
+  };
+  const int own = l - std::max(m, 2);
+  long double above = 0;
+  long double below = 0;
+  for (int n = own + 400; n > own; --n) above = alpha(n - 1) * gamma(n) / (beta(n) - above);
+  for (int n = 0; n < own; ++n) below = alpha(n) * gamma(n + 1) / (beta(n) - below);
+  return beta(own) - above - below;
+}
+
+TEST(Spheroidal, EigenvaluesAreRootsOfLeaversContinuedFraction) {
+  Draws draws(12);
+  for (int i = 0; i < 200; ++i) {
+    const int l = draws.integer(2, 12);
+    const int m = draws.integer(1, l);
+    const double c = m * draws.uniform(-0.05, 0.45);
+    const double A =
+        spheroidal_harmonic(l, static_cast<double>(m), c).eigenvalue - c * c + 2 * m * c;
+    const double margin = 1e-13 * l * l;
+    EXPECT_LT(leaver_fraction(l, m, c, A - margin) * leaver_fraction(l, m, c, A + margin), 0)
+        << l << ' ' << m << ' ' << c;
+  }
+}
+
+TEST(Spheroidal, HarmonicsAreOrthonormal) {
+  const ChebyshevGrid<double> grid(200, 1.0);
+  const double m = 9;
+  const double c = 3.9;
+  const auto value = [&](const Spheroidal<double>& harmonic, double x) {
+    const std::vector<double> Y = spherical_harmonics(m, harmonic.X, x, sqrt(1 - x * x));
+    return std::inner_product(harmonic.mixing.begin(), harmonic.mixing.end(),
+                              Y.begin() + harmonic.first_degree, 0.0);
+  };
+  for (const int l : {9, 10, 30}) {
+    const auto first = spheroidal_harmonic(10, m, c);
+    const auto second = spheroidal_harmonic(l, m, c);
+    double integral = 0;
+    for (int j = 0; j < grid.size(); ++j)
+      integral += grid.weight(j) * value(first, grid.node(j)) * value(second, grid.node(j));
+    EXPECT_NEAR(2 * std::numbers::pi * integral, l == 10 ? 1 : 0, 1e-13);
+  }
+}
+
+TEST(Radial, TheWronskianDoesNotDependOnTheRadius) {
+  Draws draws(13);
+  for (int i = 0; i < 100; ++i) {
+    const double a = draws.spin();
+    const double r = draws.radius(a, 50);
+    const int l = draws.integer(2, 15);
+    const double m = draws.integer(1, l);
+    const double omega = m * orbital_frequency(a, r).value;
+    const Wave<double> wave{a, m, omega, spheroidal_harmonic(l, m, a * omega).eigenvalue};
+    const auto wronskian = [&](double at) {
+      const auto in = ingoing_solution(wave, at, FloatingPoint{});
+      const auto up = upgoing_solution(wave, at, FloatingPoint{});
+      return (in.R * up.dR - up.R * in.dR) * cis(in.phase + up.phase) *
+             (std::exp2(in.exponent + up.exponent) / kerr_delta(a, at));
+    };
+    EXPECT_LT(magnitude(wronskian(r) / wronskian(1.3 * r) - 1), 1e-11)
+        << a << ' ' << r << ' ' << l << ' ' << m;
+  }
+}
+
+TEST(Series, ADivergentAsymptoticSeriesReportsItself) {
+  const Wave<double> wave{0.999, 20, 8.7, spheroidal_harmonic(20, 20.0, 0.999 * 8.7).eigenvalue};
+  EXPECT_FALSE(
+      asymptotic_series(radial_detail::equation(wave, -1, 2, 0, -6), 3, {0.14, 0.3}).error < 1);
+}
+
+}  // namespace
+}  // namespace emri
