@@ -15,7 +15,8 @@ foreach(width IN LISTS widths)
     detector/noise_kernel.cpp)
   target_include_directories(emri_kernels_${width} PRIVATE .)
   target_link_libraries(emri_kernels_${width} PRIVATE xsimd)
-  target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width})
+  # Each width gets its own copy of xsimd's namespace, since not all of its functions are templates.
+  target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width} xsimd=xsimd_${width})
   # Optimised in every build type, so that no shared inline function is left over (numeric/lanes.hpp).
   target_compile_options(emri_kernels_${width} PRIVATE -O2 -ffp-contract=fast ${flags_${width}})
   list(APPEND kernel_objects $<TARGET_OBJECTS:emri_kernels_${width}>)

@@ -26,3 +26,7 @@ add_test(NAME programs COMMAND Python::Interpreter -m pytest -q -rs -n auto -p n
          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 set_tests_properties(programs PROPERTIES TIMEOUT 7200 ENVIRONMENT "EMRI_BUILD=${PROJECT_BINARY_DIR}")
 set_source_files_properties(benchmarks/arithmetic.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+# Built here too, so that the example cannot go stale.
+add_executable(emri_consumer install/consumer/main.cpp)
+target_link_libraries(emri_consumer PRIVATE emrispin)

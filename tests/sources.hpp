@@ -17,14 +17,14 @@ class Bench {
     Models<double> models(1.0);
     models.require(problem, flux_lmax_of(settings_));
     models.compute(scheduler_);
-    contexts_ = models.of(problem, flux_lmax_of(settings_));
-    model = unpack<Model<double>>(contexts_.full->words);
+    context_ = models.of(problem, flux_lmax_of(settings_));
+    model = unpack<Model<double>>(context_->words);
     plan = make_plan(model, problem.source, problem.observation);
   }
 
   /// The forecasts of `copies` sources that differ in their initial phase.
   std::vector<Outcome<Analysis<double>>> analysed(Method method, int copies = 1) {
-    std::vector<Case<double>> cases(copies, {problem, contexts_, "the source"});
+    std::vector<Case<double>> cases(copies, {problem, context_, "the source"});
     for (int i = 0; i < copies; ++i) {
       cases[i].problem.method = method;
       cases[i].problem.source.phi0 += i;
@@ -41,7 +41,7 @@ class Bench {
   LocalTransport transport_{handle_task};
   Progress progress_{Progress::Style::silent};
   Scheduler scheduler_{transport_, nullptr, progress_, {}};
-  ModelContexts contexts_;
+  std::shared_ptr<const Context> context_;
 };
 
 }  // namespace emri

@@ -16,7 +16,7 @@ struct Model {
 template <class R>
 Model<R> make_model(FluxTable<R> table, int lmax) {
   const R unit = like(table.domain.r_max, 1);
-  return {std::move(table), fit_mixing(lmax, unit, 4 * to_double(roundoff_of(unit)))};
+  return {std::move(table), fit_mixing(lmax, unit)};
 }
 
 /// A fiducial source, with r0 resolved, and all that stays fixed when its parameters vary.

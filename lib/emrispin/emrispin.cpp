@@ -132,7 +132,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   Progress progress(style_of(settings));
   Scheduler scheduler(transport, nullptr, progress, {.interrupted = or_never(interrupt)});
   models.compute(scheduler);
-  auto model = unpack<Model<double>>(models.of(problem, flux_lmax_of(settings)).quick->words);
+  auto model = unpack<Model<double>>(models.of(problem, flux_lmax_of(settings))->words);
   data_ = std::make_shared<const Data>(Data{{std::move(model), problem, chosen_simd()}});
 }
 

@@ -100,7 +100,7 @@ struct Nudged {
 /// moves the plunge by a small fraction of the last panel.
 template <class R>
 Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
-                         const Problem<R>& problem, Plan<R> plan) {
+                         const Problem<R>& problem, Plan<R> plan, Simd simd) {
   double size = 0;
   for (std::size_t k = 0; k < changed.flux[0].size(); ++k) {
     for (std::size_t j = 0; j < changed.flux[0][k].size(); ++j) {
@@ -121,7 +121,7 @@ Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
                                        timeline.nodes, plan.schedule.tolerance)
                          .r0;
   }
-  return {exact_derivatives(nudged, plan, axes_of(problem)), part};
+  return {exact_derivatives(nudged, plan, axes_of(problem), simd), part};
 }
 
 /// The window's second derivative jumps where each taper begins. By the Euler–Maclaurin formula
@@ -161,8 +161,8 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
                         const Derivatives<R>& exact, const Derivatives<R>& used,
                         const Covariance& covariance, Simd simd) {
   const Comparison<R> comparison(plan, exact, covariance, simd);
-  const Nudged<R> longer = nudged_towards(with_tail(model.table), model, problem, plan);
-  const Nudged<R> coarser = nudged_towards(coarsened(model.table), model, problem, plan);
+  const Nudged<R> longer = nudged_towards(with_tail(model.table), model, problem, plan, simd);
+  const Nudged<R> coarser = nudged_towards(coarsened(model.table), model, problem, plan, simd);
   return {.flux_tail = tail_safety * comparison.first_order(longer.derivatives) / longer.part,
           .interpolation = comparison.bound(coarser.derivatives) / coarser.part,
           .stencil = &used == &exact ? 0 : comparison.bound(used),

@@ -19,6 +19,6 @@ struct Derivatives {
 /// By dual numbers, with no step.
 template <class R>
 Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
-                                 const std::vector<Axis>& axes);
+                                 const std::vector<Axis>& axes, Simd simd);
 
 }  // namespace emri

@@ -6,11 +6,22 @@
 
 namespace emri {
 
+// The signal is proportional to 1/D, so ln_D needs no slot.
+template <class R>
+using Gradient = Dual<R, Tangent<R, parameter_count - 1>>;
+
+/// `observe`, for each precision as fast as it can be.
+FullSignal<Gradient<double>> observe_gradient(const Model<double>& model, const Plan<double>& plan,
+                                              const Source<Gradient<double>>& source, Simd simd);
+FullSignal<Gradient<BigFloat>> observe_gradient(const Model<BigFloat>& model,
+                                                const Plan<BigFloat>& plan,
+                                                const Source<Gradient<BigFloat>>& source,
+                                                Simd simd);
+
 template <class R>
 Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
-                                 const std::vector<Axis>& axes) {
-  // The signal is proportional to 1/D, so ln_D needs no slot.
-  using T = Dual<R, Tangent<R, parameter_count - 1>>;
+                                 const std::vector<Axis>& axes, Simd simd) {
+  using T = Gradient<R>;
   const auto slot = [](Parameter p) { return p < ln_D ? p : p - 1; };
   Source<T> source = converted(plan.source, [](const R& x) { return T(x); });
   for (const Axis& axis : axes) {
@@ -19,7 +30,7 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
     amount.slope.of[slot(axis.parameter)] = R(1.0);
     displace(source, axis, amount);
   }
-  const FullSignal<T> full = observe(model, plan, source);
+  const FullSignal<T> full = observe_gradient(model, plan, source, simd);
   const Signal<T>& signal = full.signal;
 
   Derivatives<R> result{

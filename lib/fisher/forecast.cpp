@@ -5,8 +5,6 @@
 namespace emri {
 namespace {
 
-constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
-
 double nearest(const Ball& x, double /*unit*/) { return to_double(x); }
 BigFloat nearest(const Ball& x, const BigFloat& unit) { return like(unit, x.midpoint()); }
 
@@ -24,7 +22,7 @@ Bounded<BigFloat> bounded(const Ball& x, const BigFloat& unit) {
 
 template <class R>
 Bounded<R> missing() {
-  return {R(undefined), R(undefined), R(undefined)};
+  return {R(no_value), R(no_value), R(no_value)};
 }
 
 /// 2π |sinθ| √(Σ_θθ Σ_φφ − Σ_θφ²), if both angles are free.
@@ -97,7 +95,7 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
   const Source<R>& source = plan.source;
   const R& unit = source.spin;
   const std::vector<Axis> axes = axes_of(problem);
-  const Matrix<R> blank = square_matrix(parameter_count, R(undefined));
+  const Matrix<R> blank = square_matrix(parameter_count, R(no_value));
   Forecast<R> forecast{problem.method,
                        nearest(covariance.snr, unit),
                        source.r0,

@@ -6,10 +6,12 @@
 namespace emri {
 namespace {
 
-constexpr double amplitude_tolerance = 1e-7;
 constexpr int quadrature_nodes = 12;
 constexpr double radial_tolerance = 1e-6;
 constexpr int most_halvings = 2;
+// The bandwidth terms add up all parameters at their worst. Against the full transform, on
+// hundreds of sources, the real error stayed below half of this part of them.
+constexpr double bandwidth_share = 0.15;
 constexpr double least_taper_orbits = 4;
 
 /// Estimates of the error x (see fisher/budget.hpp), by cause.
@@ -80,19 +82,14 @@ Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
     if (inside < 0) leverage[i] = 0;
     const double slope = abs(higher[i] - lower[i]) / (2 * middle[i]);
     const double curvature = abs(higher[i] + lower[i] - 2 * middle[i]) / middle[i];
-    doubts.bandwidth +=
-        leverage[i] * (slope * modulation[i] / width[i] + slope * slope + curvature);
+    doubts.bandwidth += bandwidth_share * leverage[i] *
+                        (slope * modulation[i] / width[i] + slope * slope + curvature);
   }
   doubts.convergence = sum_error(leverage, timeline);
   return doubts;
 }
 
 }  // namespace
-
-Model<double> quadrature_model(const FluxTable<double>& table, int lmax) {
-  return {with_short_amplitudes(table, amplitude_tolerance),
-          fit_mixing(lmax, 1.0, amplitude_tolerance)};
-}
 
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
                                         Simd simd) {
@@ -108,7 +105,7 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
     throw Inaccurate("The signal has too few cycles.");
 
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
-    const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem));
+    const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     const std::vector<double> hertz =
         harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax);
     const Matrix<double> uncut = whitened_columns(plan, derivatives, simd);

@@ -9,9 +9,6 @@ namespace emri {
 /// The largest estimated error of the standard deviations that the method accepts.
 inline constexpr double quadrature_tolerance = 3e-3;
 
-/// A model with only as many terms in its amplitudes as this method needs.
-Model<double> quadrature_model(const FluxTable<double>& table, int lmax);
-
 /// Throws Inaccurate, with the reason, where the full transform is needed.
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
                                         Simd simd);

@@ -6,7 +6,6 @@
 namespace emri {
 namespace {
 
-constexpr double no_result = std::numeric_limits<double>::quiet_NaN();
 constexpr int trials = 16;
 
 /// The largest eigenvalue of diag(scale) × matrix × diag(scale), which rounding does not disturb.
@@ -40,7 +39,7 @@ double delta_stability(const Covariance& covariance, double perturbation, std::u
       }
     }
     const auto inverse = proven_inverse(perturbed);
-    if (!inverse) return no_result;
+    if (!inverse) return no_value;
     for (std::size_t i = 0; i < n; ++i) {
       for (std::size_t j = 0; j <= i; ++j) {
         const Ball change = inverse->of_midpoint[i][j] / covariance.matrix()[i][j] - 1;
@@ -77,9 +76,9 @@ Stability assess_stability(const Covariance& chosen,
                       condition_number(chosen, to_unit_diagonal)};
   for (const std::optional<Covariance>& other : sweep) {
     stability.fisher_change.push_back(other ? scaled_change(chosen.precision, other->precision)
-                                            : no_result);
+                                            : no_value);
     stability.covariance_change.push_back(other ? scaled_change(chosen.matrix(), other->matrix())
-                                                : no_result);
+                                                : no_value);
   }
   return stability;
 }

@@ -70,6 +70,14 @@ Mode<R> solve_precisely(const BigFloat& a, const BigFloat& r, int l, int m, Fixe
                                to_double(a), to_double(r), l, m));
 }
 
+/// Most modes that miss their tolerance miss it narrowly, and long double is far cheaper than MPFR.
+Mode<double> solve_again(long double a, long double r, int l, int m, Fixed fixed) {
+  const auto mode = linearised_mode(a, r, l, static_cast<long double>(m), fixed);
+  const double error = relative_error(mode, r);
+  if (error <= mode_tolerance) return finished(mode, l, m, error, 1.0);
+  return solve_precisely(BigFloat(to_double(a)), BigFloat(to_double(r)), l, m, fixed, 1.0);
+}
+
 }  // namespace
 
 std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRequest> requests,
@@ -81,9 +89,8 @@ std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRe
   for (std::size_t i = 0; i < requests.size(); ++i) {
     const auto [a, r, m] = requests[i];
     const double error = relative_error(scaled[i], r);
-    modes.push_back(error <= mode_tolerance
-                        ? finished(scaled[i], l, m, error, 1.0)
-                        : solve_precisely(BigFloat(a), BigFloat(r), l, m, fixed, 1.0));
+    modes.push_back(error <= mode_tolerance ? finished(scaled[i], l, m, error, 1.0)
+                                            : solve_again(a, r, l, m, fixed));
   }
   return modes;
 }

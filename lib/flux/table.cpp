@@ -153,24 +153,6 @@ FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part) {
   return from;
 }
 
-FluxTable<double> with_short_amplitudes(FluxTable<double> table, double tolerance) {
-  for (std::size_t first = 0; first < table.amplitudes.size(); first += 4) {
-    const auto mode = std::span(table.amplitudes).subspan(first, 4);
-    double size = 0;
-    for (const Matrix<double>& surface : mode) size = max(size, largest(surface[0]));
-    std::size_t terms = 1;
-    for (Matrix<double>& surface : mode) {
-      for (std::size_t k = 0; k < surface.size(); ++k) {
-        std::vector<double>& row = surface[k];
-        while (row.size() > 1 && abs(row.back()) < tolerance * size) row.pop_back();
-        if (largest(row) >= tolerance * size) terms = std::max(terms, k + 1);
-      }
-    }
-    for (Matrix<double>& surface : mode) surface.resize(terms);
-  }
-  return table;
-}
-
 #define EMRI_INSTANTIATE(R)                                                                     \
   template FluxTable<R> fit_table(const TableDomain<R>&, const std::vector<PointFlux<R>>&, int, \
                                   int);                                                         \

@@ -52,9 +52,6 @@ FluxTable<R> with_tail(FluxTable<R> table);
 template <class R>
 FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part);
 
-/// The table with only those amplitude coefficients that matter at a relative `tolerance`.
-FluxTable<double> with_short_amplitudes(FluxTable<double> table, double tolerance);
-
 /// A table at one spin, as functions of r. T may be wider than R, or carry derivatives.
 template <class T>
 class FluxCurve {
@@ -79,7 +76,6 @@ class FluxCurve {
         series.push_back({at_spin(parts[0], k) + sigma * at_spin(parts[1], k),
                           at_spin(parts[2], k) + sigma * at_spin(parts[3], k)});
       }
-      amplitude_terms_ = std::max(amplitude_terms_, static_cast<int>(series.size()));
     }
   }
 
@@ -90,7 +86,7 @@ class FluxCurve {
 
   /// A_ℓm, by ℓ and then m.
   [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& r) const {
-    const std::vector<T> basis = chebyshev_basis(map_.position(r), amplitude_terms_);
+    const std::vector<T> basis = chebyshev_basis(map_.position(r), static_cast<int>(flux_.size()));
     const T speed = 1 / sqrt(r);
     std::vector<Complex<T>> values;
     values.reserve(amplitudes_.size());
@@ -106,7 +102,6 @@ class FluxCurve {
  private:
   RadialMap<T> map_;
   int lmax_;
-  int amplitude_terms_ = 1;
   std::vector<Dual<T>> flux_;
   std::vector<std::vector<Complex<T>>> amplitudes_;
 };

@@ -50,7 +50,9 @@ class Inspiral {
         values[j] = height * (w.high - w.low) / 2 / infall_rate(curve, source, T(isco_ + height));
       }
       Series<T> series{grid.fit(values), {}};
-      if (!(chebyshev_tail(series.rate) <= tolerance * largest(series.rate))) {
+      // E' vanishes at the ISCO, so near it the values themselves carry this much rounding.
+      const double noise = 16 * to_double(roundoff_of(isco_) * square(isco_) / exp(w.low));
+      if (!(chebyshev_tail(series.rate) <= (tolerance + noise) * largest(series.rate))) {
         throw Inaccurate("The quadrature of the inspiral did not converge.");
       }
       series.time = chebyshev_integral(series.rate);

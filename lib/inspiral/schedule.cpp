@@ -32,15 +32,15 @@ R longest_duration(const Inspiral<R>& inspiral, const Source<R>& source) {
 }
 
 /// r(t) has a branch point at the plunge, at least `margin` after the end. Each panel is no longer
-/// than its distance from there, nor than a quarter of LISA's orbit.
+/// than `reach` times its distance from there, nor than a quarter of LISA's orbit.
 template <class R>
-Timeline<R> graded_timeline(const R& duration, const R& margin, int nodes) {
+Timeline<R> graded_timeline(const R& duration, const R& margin, int nodes, int reach) {
   const R taper = duration / taper_divisor;
   std::vector<R> edges{duration};
   for (const R& stop : {duration - taper, taper, like(taper, 0)}) {
     while (edges.back() > stop) {
       const R room = edges.back() - stop;
-      const R length = min(duration - edges.back() + margin, year_seconds(taper) / 4);
+      const R length = min(reach * (duration - edges.back() + margin), year_seconds(taper) / 4);
       edges.push_back(length >= room ? stop : edges.back() - min(length, room / 2));
     }
   }
@@ -143,9 +143,10 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
   // The allowance is for an observation that was made exactly as long as longest_duration.
   check_duration(rounded(source), to_double(duration_seconds) * (1 - 1e-9),
                  to_double(longest_duration(inspiral, source)));
+  const int reach = tolerance < 1e-8 ? 1 : 3;  // Longer panels converge as 3^(−n), not 5.8^(−n).
   const R margin = inspiral.time_left(source.r0) - duration_seconds;
-  return {source.r0, r_end, std::move(mesh), graded_timeline(duration_seconds, margin, nodes),
-          tolerance};
+  return {source.r0, r_end, std::move(mesh),
+          graded_timeline(duration_seconds, margin, nodes, reach), tolerance};
 }
 
 #define EMRI_INSTANTIATE(R)                                           \

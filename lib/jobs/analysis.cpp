@@ -8,7 +8,7 @@ namespace emri {
 namespace {
 
 constexpr std::size_t sources_per_quadrature = 16;
-constexpr double quadrature_seconds = 1.5e-3;
+constexpr double quadrature_seconds = 2.5e-3;
 
 /// The time of one evaluation of the stencil.
 template <class R>
@@ -64,7 +64,7 @@ class FullAnalysis {
   void prepare() {
     Round<PlanTask<R>> round;
     for (const Case<R>& c : cases_)
-      round.add({c.problem}, exact_seconds(c.problem), c.label, c.model.full);
+      round.add({c.problem}, exact_seconds(c.problem), c.label, c.model);
     for (auto& outcome : round.try_run(scheduler_, "inspirals")) {
       outcomes_[prepared_.size()] = {outcome.status, outcome.message, {}};
       prepared_.push_back(std::move(outcome.value));
@@ -100,7 +100,7 @@ class FullAnalysis {
         round.add({prepared_[variant.source].plan, axis, amount}, point_seconds(c.problem),
                   fmt::format("{}, {} displaced by {:g}", c.label, parameter_names[axis.parameter],
                               amount),
-                  c.model.full);
+                  c.model);
       });
     }
     const auto points = round.try_run(scheduler_, "stencil");
@@ -157,7 +157,7 @@ class FullAnalysis {
       round.add(
           {c.problem, prepared_[variant.source],
            variant.steps.empty() ? Derivatives<R>{} : variant.derivatives.value, variant.products},
-          3 * exact_seconds(c.problem), c.label, c.model.full);
+          3 * exact_seconds(c.problem), c.label, c.model);
       chosen.push_back(&variant);
     }
     auto forecasts = round.try_run(scheduler_, "errors");
@@ -201,7 +201,7 @@ std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
   std::map<std::pair<std::size_t, Digest>, std::vector<std::size_t>> by_model;
   for (std::size_t i = 0; i < cases.size(); ++i) {
     if (cases[i].problem.method == Method::quadrature)
-      by_model[{cases[i].chunk, cases[i].model.quick->digest}].push_back(i);
+      by_model[{cases[i].chunk, cases[i].model->digest}].push_back(i);
   }
   Round<QuadratureTask> round;
   std::vector<std::size_t> order;
@@ -215,7 +215,7 @@ std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
       }
       const Case<double>& leader = cases[members[first]];
       round.add(task, quadrature_seconds * static_cast<double>(task.problems.size()),
-                leader.label + " or one after it", leader.model.quick);
+                leader.label + " or one after it", leader.model);
     }
   }
   std::map<std::size_t, Outcome<Forecast<double>>> outcomes;

@@ -11,7 +11,7 @@ namespace emri {
 template <class R>
 struct Case {
   Problem<R> problem;
-  ModelContexts model;
+  std::shared_ptr<const Context> model;
   std::string label;      // for errors
   std::size_t chunk = 0;  // Only sources of one chunk share a task.
 };

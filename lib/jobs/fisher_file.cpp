@@ -5,8 +5,6 @@
 namespace emri {
 namespace {
 
-constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
-
 template <class R>
 Forecast<R> blank_forecast() {
   const R none(no_value);

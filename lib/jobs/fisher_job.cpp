@@ -13,7 +13,7 @@
 namespace emri {
 namespace {
 
-constexpr std::size_t chunk_sources = 2048;
+constexpr std::size_t chunk_sources = 1024;
 constexpr std::size_t most_stored_stencils = 64;
 constexpr double shared_table_radius = 100;
 

@@ -23,7 +23,7 @@ struct PlanTask {
   [[nodiscard]] Result run(const Shared& model) const {
     const Plan<R> plan = make_plan(model, problem.source, problem.observation);
     check_orientation(problem);
-    return {plan, exact_derivatives(model, plan, axes_of(problem))};
+    return {plan, exact_derivatives(model, plan, axes_of(problem), chosen_simd())};
   }
 };
 

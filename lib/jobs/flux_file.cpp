@@ -5,7 +5,6 @@
 namespace emri {
 namespace {
 
-constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t points_per_flush = 64;
 
 /// The datasets of a quantity and of its σ-derivative.

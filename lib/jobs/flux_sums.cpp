@@ -113,6 +113,15 @@ class FluxRound {
   std::vector<Destination> destinations_;
 };
 
+/// Whether a sum that is short of its tolerance has run out of degrees, or clearly will. That
+/// happens inside the ISCO, towards the light ring.
+template <class R>
+bool is_hopeless(const PointFlux<R>& point, double tolerance) {
+  if (point.lmax() < 32 || point.lmax() >= max_degree) return point.lmax() >= max_degree;
+  const Tail tail = estimate_tail(point, point.lmax());
+  return !(tail.relative * std::pow(tail.ratio, 2 * max_degree) < tolerance);
+}
+
 /// The last degree that each point needs, as far as its terms so far can tell.
 template <class R>
 std::vector<int> degrees_wanted(const SumSettings& settings,
@@ -120,9 +129,9 @@ std::vector<int> degrees_wanted(const SumSettings& settings,
   std::vector<int> wanted;
   for (const PointFlux<R>& point : points) {
     const int needed = settings.lmax > 0 ? settings.lmax : degree_needed(point, settings.tolerance);
-    if (needed > max_degree && point.lmax() >= max_degree) {
+    if (needed > point.lmax() && settings.lmax == 0 && is_hopeless(point, settings.tolerance)) {
       throw Inaccurate(
-          fmt::format("At a = {}, r = {} the sum has not reached the tolerance {:g} by l = {}. "
+          fmt::format("At a = {}, r = {} the sum will not reach the tolerance {:g} by l = {}. "
                       "Give a larger --tolerance, or an --lmax.",
                       to_double(point.a), to_double(point.r), settings.tolerance, max_degree));
     }

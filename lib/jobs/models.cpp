@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "fisher/quadrature.hpp"
-
 namespace emri {
 namespace {
 
@@ -115,21 +113,20 @@ void Models<R>::compute(Scheduler& scheduler) {
           given_ ? fit_table(given_->domain, given_->points,
                              flux_lmax > 0 ? flux_lmax : given_->lmax, need.lmax)
                  : compute_table(scheduler, request_for(need, flux_lmax)).table;
-      need.contexts.full = make_context(pack(make_model(table, need.lmax)));
-      if constexpr (std::is_same_v<R, double>)
-        need.contexts.quick = make_context(pack(quadrature_model(table, need.lmax)));
+      need.model = make_context(pack(make_model(table, need.lmax)));
     }
   }
   if (given_) given_->points = {};
 }
 
 template <class R>
-const ModelContexts& Models<R>::of(const Problem<R>& problem, int flux_lmax) const {
+const std::shared_ptr<const Context>& Models<R>::of(const Problem<R>& problem,
+                                                    int flux_lmax) const {
   const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
   const R& spin = problem.source.spin;
   return std::find_if(needs.begin(), needs.end() - 1,
                       [&](const Need& need) { return need.spins.low == spin; })
-      ->contexts;
+      ->model;
 }
 
 template class Models<double>;

@@ -6,12 +6,6 @@
 
 namespace emri {
 
-/// A packed Model, and in double the shorter one that quadrature uses.
-struct ModelContexts {
-  std::shared_ptr<const Context> full;
-  std::shared_ptr<const Context> quick;
-};
-
 template <class R>
 class Models {
  public:
@@ -33,7 +27,9 @@ class Models {
 
   [[nodiscard]] Cost cost() const;
   void compute(Scheduler& scheduler);
-  [[nodiscard]] const ModelContexts& of(const Problem<R>& problem, int flux_lmax) const;
+  /// The packed Model of a source.
+  [[nodiscard]] const std::shared_ptr<const Context>& of(const Problem<R>& problem,
+                                                         int flux_lmax) const;
 
  private:
   struct Need {
@@ -41,7 +37,7 @@ class Models {
     double r_max = 0;
     int lmax = 0;
     bool spin_derivatives = false;
-    ModelContexts contexts = {};
+    std::shared_ptr<const Context> model = nullptr;
 
     void include(const Need& other);
   };

@@ -108,7 +108,7 @@ class WaveformJob : public Job {
     models_.compute(scheduler);
     Round<WaveformTask<R>> round;
     round.add({problem_.source, problem_.observation}, 1e-3 * slowdown(sampling_.interval),
-              "the inspiral", models_.of(problem_, flux_lmax_).full);
+              "the inspiral", models_.of(problem_, flux_lmax_));
     const SlowWaveform<R> waveform = round.run(scheduler, "inspiral").at(0);
 
     SourceSignals<R> signals{waveform.plan, waveform.full.signal.phase, {}, "the SNR"};

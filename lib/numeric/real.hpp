@@ -1,7 +1,7 @@
 // What a formula may ask of its number type, shown here for double.
 //
-// Formulas are templates over a real type: double, SIMD lanes, BigFloat, or a Dual of any of
-// them. Three habits keep a formula valid for all of these:
+// Formulas are templates over a real type: double, long double, SIMD lanes, BigFloat, or a Dual of
+// any of them. Three habits keep a formula valid for all of these:
 //  - A comparison may differ between lanes, so it goes through select, all or any.
 //  - Precision travels with values, so an inexact constant starts from like(x, 1) or pi_like(x).
 //  - Literals are integers or short binary fractions, which every type holds exactly.
@@ -24,6 +24,8 @@ using std::sin;
 using std::sqrt;
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
+/// Stands in a result for what is unknown or undefined.
+inline constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 /// How many layers a type has above a literal. An operand with fewer layers acts as a constant.
 template <class T>
@@ -67,7 +69,13 @@ inline bool any(bool condition) { return condition; }
 
 inline double min(double x, double y) { return y < x ? y : x; }
 inline double max(double x, double y) { return x < y ? y : x; }
+inline long double min(long double x, long double y) { return y < x ? y : x; }
+inline long double max(long double x, long double y) { return x < y ? y : x; }
 inline double to_double(double x) { return x; }
+
+/// The built-in type whose precision T has: itself, or double for lanes.
+template <class T>
+using Builtin = std::conditional_t<std::is_floating_point_v<T>, T, double>;
 
 /// `value` in the type and precision of x.
 template <Plain T>
@@ -77,25 +85,25 @@ T like(const T& /*x*/, double value) {
 
 template <Plain T>
 T pi_like(const T& /*x*/) {
-  return T(std::numbers::pi);
+  return T(std::numbers::pi_v<Builtin<T>>);
 }
 
 /// The number of significant bits in x.
 template <Plain T>
 int bits_of(const T& /*x*/) {
-  return std::numeric_limits<double>::digits;
+  return std::numeric_limits<Builtin<T>>::digits;
 }
 
 /// The unit roundoff of x.
 template <Plain T>
 T roundoff_of(const T& /*x*/) {
-  return T(0x1p-53);
+  return T(std::numeric_limits<Builtin<T>>::epsilon() / 2);
 }
 
 /// x/n for an integer n. Hardware types multiply by 1/n, which is far cheaper in lanes.
 template <Plain T>
 T over(const T& x, int n) {
-  return x * (1.0 / n);
+  return x * (Builtin<T>{1} / n);
 }
 
 template <class T>

@@ -30,7 +30,8 @@ struct PolynomialEquation {
   /// c_{k+2} from c_{k−1}, c_k and c_{k+1}, where d0 = −1.
   [[nodiscard]] Complex<S> taylor_term(int k, const Complex<S>& before, const Complex<S>& at,
                                        const Complex<S>& after) const {
-    return over(over(raise(k - 1) * before + keep(k) * at, k + 1) + lower(k + 1) * after, k + 2);
+    return over(raise(k - 1) * before + keep(k) * at + (k + 1) * lower(k + 1) * after,
+                (k + 1) * (k + 2));
   }
   /// c_{k+1} from c_{k−1} and c_k, where d0 = 0.
   [[nodiscard]] Complex<S> frobenius_term(int k, const Complex<S>& before,

@@ -6,8 +6,9 @@ namespace emri {
 namespace {
 
 template <class R>
-Mixing<R> fit_mode(int l, int m, const ChebyshevGrid<R>& grid, double tolerance) {
+Mixing<R> fit_mode(int l, int m, const ChebyshevGrid<R>& grid) {
   const R order = like(grid.node(0), m);
+  const double tolerance = 4 * to_double(roundoff_of(order));
   Matrix<R> values;  // [k][node]
   for (int j = 0; j < grid.size(); ++j) {
     const auto harmonic =
@@ -26,7 +27,7 @@ Mixing<R> fit_mode(int l, int m, const ChebyshevGrid<R>& grid, double tolerance)
   while (largest(values[mixing.first_degree]) < tolerance) ++mixing.first_degree;
   for (std::size_t k = mixing.first_degree; k < values.size(); ++k) {
     const std::vector<R> series = grid.fit(values[k]);
-    if (!(chebyshev_tail(series) <= max(tolerance, interpolation_tolerance(order)))) {
+    if (!(chebyshev_tail(series) <= interpolation_tolerance(order))) {
       throw Inaccurate("The series for a spheroidal harmonic of the waveform did not converge.");
     }
     for (int term = 0; term < grid.size(); ++term) mixing.terms[term].push_back(series[term]);
@@ -38,16 +39,16 @@ Mixing<R> fit_mode(int l, int m, const ChebyshevGrid<R>& grid, double tolerance)
 }  // namespace
 
 template <class R>
-std::vector<Mixing<R>> fit_mixing(int lmax, const R& unit, double tolerance) {
+std::vector<Mixing<R>> fit_mixing(int lmax, const R& unit) {
   const ChebyshevGrid<R> grid(panel_nodes(unit), unit);
   std::vector<Mixing<R>> mixing;
   for (int l = lowest_degree; l <= lmax; ++l) {
-    for (int m = 1; m <= l; ++m) mixing.push_back(fit_mode(l, m, grid, tolerance));
+    for (int m = 1; m <= l; ++m) mixing.push_back(fit_mode(l, m, grid));
   }
   return mixing;
 }
 
-#define EMRI_INSTANTIATE(R) template std::vector<Mixing<R>> fit_mixing(int, const R&, double);
+#define EMRI_INSTANTIATE(R) template std::vector<Mixing<R>> fit_mixing(int, const R&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -18,9 +18,9 @@ struct Mixing {
   Matrix<R> terms;  // [Chebyshev term][k − first_degree]
 };
 
-/// For each mode up to lmax, by ℓ and then m, with all terms above `tolerance`.
+/// For each mode up to lmax, by ℓ and then m.
 template <class R>
-std::vector<Mixing<R>> fit_mixing(int lmax, const R& unit, double tolerance);
+std::vector<Mixing<R>> fit_mixing(int lmax, const R& unit);
 
 /// Series in aΩ of S(ϑ) + S(π − ϑ) and S(ϑ) − S(π − ϑ), for each mode.
 template <class T>

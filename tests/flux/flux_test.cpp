@@ -9,7 +9,7 @@
 namespace emri {
 namespace {
 
-struct Case {
+struct OneMode {
   double a;
   double r;
   int l;
@@ -27,13 +27,13 @@ struct Case {
     return enclose_mode(BigFloat(a, 1000), BigFloat(r, 1000), l, m, fixed, 128 + 2 * cut_bits,
                         cut_bits);
   }
-  friend std::ostream& operator<<(std::ostream& out, const Case& c) {
+  friend std::ostream& operator<<(std::ostream& out, const OneMode& c) {
     return out << std::setprecision(17) << "a = " << c.a << ", r = " << c.r << ", l = " << c.l
                << ", m = " << c.m;
   }
 };
 
-Case draw_case(Draws& draws, int lmax, double far) {
+OneMode draw_case(Draws& draws, int lmax, double far) {
   const double a = draws.spin();
   const int l = draws.integer(2, lmax);
   return {a, draws.radius(a, far), l, draws.integer(0, 2) == 0 ? l : draws.integer(1, l),
@@ -86,7 +86,7 @@ TEST(Mode, EveryVectorWidthAgreesWithTheScalarPathInEveryLane) {
 TEST(Mode, DoubleIsWithinItsClaimedErrorUpToTheHighestDegree) {
   Draws draws(21);
   for (int i = 0; i < 90; ++i) {
-    const Case c = draw_case(draws, i % 3 == 0 ? max_degree : 25, max_radius);
+    const OneMode c = draw_case(draws, i % 3 == 0 ? max_degree : 25, max_radius);
     const Mode<double> mode = c.in_double();
     EXPECT_LE(mode.error, mode_tolerance) << c;
     EXPECT_LE(worst_error(mode, c.precisely(64)), mode.error) << c;
@@ -96,7 +96,7 @@ TEST(Mode, DoubleIsWithinItsClaimedErrorUpToTheHighestDegree) {
 TEST(Mode, AModeThatCancelsInDoubleIsRecomputed) {
   // At corotation the horizon flux passes through zero. This radius is within rounding of it.
   const double a = 0.3;
-  const Case c{a, std::pow(2 * (1 + horizon_gap(a)) / a - a, 2.0 / 3), 2, 2, Fixed::radius};
+  const OneMode c{a, std::pow(2 * (1 + horizon_gap(a)) / a - a, 2.0 / 3), 2, 2, Fixed::radius};
   EXPECT_LT(abs(c.in_double().hor.flux.value / c.in_double().inf.flux.value), 1e-15);
   EXPECT_LT(worst_error(c.in_double(), c.precisely(200)), 1e-15);
 }
@@ -104,7 +104,7 @@ TEST(Mode, AModeThatCancelsInDoubleIsRecomputed) {
 TEST(Mode, TheSpinDerivativeIsTheLimitOfFiniteSpins) {
   Draws draws(22);
   for (int i = 0; i < 60; ++i) {
-    const Case c = draw_case(draws, 8, 30);
+    const OneMode c = draw_case(draws, 8, 30);
     const auto at = [&](double sigma) {
       return radiated_mode(circular_orbit(c.a, c.r, sigma, c.fixed), c.l, static_cast<double>(c.m));
     };
@@ -124,7 +124,7 @@ TEST(Mode, TheSpinDerivativeIsTheLimitOfFiniteSpins) {
 TEST(Mode, TheHorizonGivesEnergyExactlyWhenItTurnsFasterThanTheOrbit) {
   Draws draws(23);
   for (int i = 0; i < 300; ++i) {
-    const Case c = draw_case(draws, 10, 1e3);
+    const OneMode c = draw_case(draws, 10, 1e3);
     const bool superradiant = c.a / (2 + 2 * sqrt(1 - c.a * c.a)) > 1 / (std::pow(c.r, 1.5) + c.a);
     EXPECT_EQ(c.in_double().hor.flux.value < 0, superradiant) << c;
   }
@@ -180,7 +180,7 @@ TEST(Sum, TheEstimatedTailCoversTheTrueOne) {
 TEST(Certified, TwoPrecisionsOverlapAndHoldTheDoubleResultWithinItsError) {
   Draws draws(25);
   for (int i = 0; i < 14; ++i) {
-    const Case c = draw_case(draws, 12, 1e3);
+    const OneMode c = draw_case(draws, 12, 1e3);
     const auto coarse = quantities(c.enclosed(90));
     const auto fine = quantities(c.enclosed(150));
     const Mode<double> mode = c.in_double();
@@ -194,8 +194,9 @@ TEST(Certified, TwoPrecisionsOverlapAndHoldTheDoubleResultWithinItsError) {
 }
 
 TEST(Certified, AnEarlyCutGivesAWiderBallThatHoldsTheTruth) {
-  for (const Case& c : {Case{0.9, 4, 2, 2, Fixed::radius}, Case{0, 10, 3, 1, Fixed::frequency},
-                        Case{-0.5, 8, 5, 4, Fixed::radius}}) {
+  for (const OneMode& c :
+       {OneMode{0.9, 4, 2, 2, Fixed::radius}, OneMode{0, 10, 3, 1, Fixed::frequency},
+        OneMode{-0.5, 8, 5, 4, Fixed::radius}}) {
     const auto truth = quantities(c.precisely(300));
     double last_radius = 0;
     for (const int cut_bits : {120, 80, 60, 45}) {

@@ -17,8 +17,8 @@ def test_no_include_points_backwards(chain):
             assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= allowed, path
 
 
-@pytest.mark.parametrize(("lanes", "mark"), [(4, "avx2"), (8, "avx512")])
-def test_a_vector_kernel_shares_no_function_with_other_processors(lanes, mark):
+@pytest.mark.parametrize("lanes", [4, 8])
+def test_a_vector_kernel_shares_no_function_with_other_processors(lanes):
     """The linker could otherwise give an AVX-512 copy to a processor that cannot run it."""
     objects = list(BUILD.glob(f"lib/CMakeFiles/emri_kernels_{lanes}.dir/**/*.o"))
     if not objects:
@@ -26,4 +26,4 @@ def test_a_vector_kernel_shares_no_function_with_other_processors(lanes, mark):
     symbols = run("nm --demangle --defined-only --extern-only", *objects).stdout.splitlines()
     functions = [line for line in symbols if re.match(r"\w+ [TW] ", line)]
     assert len(functions) >= len(objects)
-    assert [f for f in functions if mark not in f and f"(emri::Simd){lanes}" not in f] == []
+    assert [f for f in functions if f"xsimd_{lanes}" not in f and f"(emri::Simd){lanes}" not in f] == []

@@ -120,9 +120,9 @@ def test_a_sweep_takes_every_combination_and_the_command_line_wins():
 
 
 def test_a_catalogue_of_several_chunks_is_the_same_stopped_or_not_on_any_ranks():
-    write_catalogue("c.txt", random_sources(2100, 3, (3e5, 1e6), (0.5, 1), (0.4, 0.6)))
+    write_catalogue("c.txt", random_sources(1100, 3, (3e5, 1e6), (0.5, 1), (0.4, 0.6)))
     line = "emri_fisher --catalogue c.txt --flux-lmax 3 --lmax 2 --output"
-    run(line, "a.h5", "--wall-time", 1.5, status=75)
+    run(line, "a.h5", "--wall-time", 0.8, status=75)
     run(line, "a.h5")
     run(line, "b.h5", ranks=18)
     assert contents("a.h5") == contents("b.h5")

@@ -15,7 +15,7 @@ JOBS = [
     "emri_flux --grid chebyshev --spin 0.2 --lmax 3",
     f"emri_waveform {QUICK} --dt 1e4",
     f"emri_waveform {QUICK} --dt 1e4 --response tdi",
-    f"emri_fisher {QUICK} --fix ln_M,ln_mu,a,r0,theta_S,phi_S,theta_K,phi_K --check-stability",
+    f"emri_fisher {QUICK} --lmax 2 --fix ln_M,ln_mu,a,chi,r0,theta_S,phi_S,theta_K,phi_K --check-stability",
 ]
 
 

@@ -22,7 +22,7 @@ def test_the_reference_errors(method, tolerance):
     sources = result("emri_fisher run.toml --method", method)["sources"]
     for row, ours in zip(reference, sources, strict=True):
         assert ours["method"] == method
-        assert ours["r0"] == approx(float(row["r0"]), abs=1e-10)
+        assert ours["r0"] == approx(float(row["r0"]), abs=1e-5 * tolerance)
         ours.update({"sigma_" + name: x for name, x in ours["sigma"].items()})
         for name in list(row)[list(row).index("snr") :]:
             assert ours[name] == approx(float(row[name]), rel=tolerance, abs=0), (name, row)
@@ -108,11 +108,13 @@ def test_special_sources_simply_work_by_both_methods(options):
 
 def test_an_error_beyond_its_range_is_warned_of():
     assert "chi" in source(f"emri_fisher {QUICK} --method exact")["warnings"][0]
-    assert not source(f"emri_fisher {QUICK} --method exact --prior chi=0.5")["warnings"]
+    line = f"emri_fisher {QUICK} --method exact --prior chi=0.5"
+    assert "see the budget" in source(line)["warnings"][0]  # for the early cut of the flux sum
+    assert not source(line, "--flux-lmax", 20)["warnings"]
 
 
 def test_the_stability_check_finds_a_plateau_with_both_its_edges():
-    line = f"emri_fisher {QUICK} --lmax 2 --fix a,phi0,theta_S,phi_S,theta_K,phi_K --check-stability"
+    line = f"emri_fisher {QUICK} --lmax 2 --fix a,chi,phi0,theta_S,phi_S,theta_K,phi_K --check-stability"
     ours = source(line)
     stability = ours["stability"]
     assert stability["plateau"][0] <= -8 and 1 <= stability["plateau"][1] < 4

@@ -75,7 +75,7 @@ def test_the_tolerance_covers_the_degrees_left_out(a, r):
 
 def test_a_sum_that_cannot_converge_is_an_error():
     done = run("emri_flux --spin 0 --radius 3.001", status=3)
-    assert "has not reached the tolerance" in done.stderr and not done.stdout
+    assert "will not reach the tolerance" in done.stderr and not done.stdout
 
 
 def test_fixed_frequency_differs_from_fixed_radius_by_the_shift_of_the_orbit():

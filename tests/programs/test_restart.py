@@ -17,7 +17,7 @@ JOBS = {
     "flux": "emri_flux --spin 0.9 --radial-nodes 400",
     "fisher": f"emri_fisher {QUICK} --lmax 2",
 }
-SLOW = "emri_flux --spin 0.5 --radial-nodes 12 --lmax 6 --digits 40"
+SLOW = "emri_flux --spin 0.5 --radial-nodes 6 --lmax 5 --digits 30"
 OUTPUT = "--output x.h5 --checkpoint-interval 0.05"
 
 
@@ -116,7 +116,7 @@ def test_a_checkpoint_of_other_input_is_refused_and_kept():
     stop_after(1)
     saved = segments()
     done = run(f"{SLOW} {OUTPUT} --lmax 2", status=2)
-    assert "'lmax = 6' where this job has 'lmax = 2'" in done.stderr and segments() == saved
+    assert "'lmax = 5' where this job has 'lmax = 2'" in done.stderr and segments() == saved
     run(f"{SLOW} {OUTPUT} --lmax 2 --overwrite")
 
 
@@ -131,7 +131,7 @@ def test_damaged_segments_are_noticed_and_the_rest_is_kept(undisturbed):
     assert contents("x.h5") == undisturbed(SLOW)
 
 
-@pytest.mark.parametrize("most_bytes", [3000, 100_000])
+@pytest.mark.parametrize("most_bytes", [3000, 60_000])
 def test_a_failed_write_is_a_clear_error_and_keeps_the_checkpoint(most_bytes, undisturbed):
     """The smaller limit stops the next segment, and the larger one the result."""
     stop_after(2)
@@ -150,7 +150,7 @@ def test_a_full_disk_is_a_clear_error_and_keeps_the_checkpoint(undisturbed):
     if run("unshare -rm true", status=None).returncode != 0:
         pytest.skip("a small file system cannot be mounted here")
     os.mkdir("disk")
-    script = f"""mount -t tmpfs -o size=200k none disk && cd disk || exit 9
+    script = f"""mount -t tmpfs -o size=100k none disk && cd disk || exit 9
         {SLOW} {OUTPUT}; status=$?; cp -r x.h5.checkpoint ..; exit $status"""
     done = run("unshare -rm sh -c", script, status=1)
     assert "No space left" in done.stderr
@@ -177,7 +177,7 @@ def test_the_pbs_script_resubmits_until_done():
     qsub.chmod(0o755)
     site = {"EMRI_TIME": "00:00:02", "EMRI_MARGIN": "0", "EMRI_LAUNCHER": "env", "EMRI_MOST_RUNS": "200"}
     environment = {**ENVIRONMENT, **site, "PATH": f"{qsub.parent}:{ENVIRONMENT['PATH']}"}
-    options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 6]
+    options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 3]
     run("bash", TEMPLATES / "flux.pbs", *options, "--output", "a b.h5", env=environment, status=75)
     assert Path("queue.log").read_text().count("walltime=00:00:02") > 1
     assert Path("a b.h5").exists()

@@ -1,0 +1,67 @@
+"""Every command and snippet of the README and the tutorial, and every job template."""
+
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from running import BUILD, ROOT, TEMPLATES, run
+
+import emrispin
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_a_page_runs_from_top_to_bottom(page):
+    Path("build").symlink_to(BUILD)
+    Path("job-templates").symlink_to(TEMPLATES)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    printed = ""
+    for language, text in blocks:
+        if language == "sh":
+            # bootstrap.sh is what runs these tests; tests/install/run.sh runs its other action.
+            printed = run("bash -ec", re.sub(r"(?m)^\./bootstrap\.sh.*", "", text)).stdout
+        elif language == "python":
+            printed = run(sys.executable, "-c", text).stdout
+        else:
+            assert language == "text"
+            for line in text.splitlines():
+                assert line == "..." or line in printed, line
+    assert len(blocks) > 2
+
+
+@pytest.mark.parametrize("path", sorted(TEMPLATES.glob("*.toml")), ids=lambda path: path.name)
+def test_a_run_file_is_valid(path):
+    program = "emri_flux" if path.name.startswith("flux") else "emri_fisher"
+    assert "valid" in run(program, path, "--dry-run").stdout
+
+
+def test_the_commented_source_holds_the_defaults():
+    line = "emri_waveform --flux-lmax 3 --json"
+    assert run(line, TEMPLATES / "source.toml").stdout == run(line).stdout
+
+
+def test_the_study_runs_and_a_heavier_secondary_has_a_better_known_spin():
+    run("emri_fisher --flux-lmax 4 --output study.h5", TEMPLATES / "secondary_spin_study.toml")
+    run(sys.executable, TEMPLATES / "secondary_spin_study.py", "study.h5", "study.png")
+    errors = emrispin.load("study.h5").sigma["chi"].reshape(13, 25)
+    assert np.all(errors[:, 0] > 100 * errors[:, -1]) and Path("study.png").exists()
+
+
+def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
+    printed = run(sys.executable, TEMPLATES / "posterior.py", "posterior.png", 4000).stdout
+    widths = np.array(re.findall(r"posterior (\S+) +Fisher (\S+)", printed), dtype=float)
+    assert len(widths) == 11 and np.allclose(widths[:, 0], widths[:, 1], rtol=0.4, atol=0)
+
+
+@pytest.mark.parametrize("program", ["emri_flux", "emri_waveform", "emri_fisher"])
+def test_every_option_is_in_the_reference(program):
+    reference = (ROOT / "docs/options.md").read_text()
+    flags = set(re.findall(r"--[a-z][\w-]+", run(program, "--help").stdout))
+    assert [flag for flag in flags if not re.search(rf"`{flag}[ `]", reference)] == []
+
+
+def test_links_in_the_manual_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page, target)

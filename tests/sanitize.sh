@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Builds into build-sanitize/ with the address and undefined-behaviour sanitizers, and runs the tests.
+# Arguments go to pytest. Run ./bootstrap.sh test once before, for the packages.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+cmake -S . -B build-sanitize -G Ninja -DEMRI_SANITIZE=ON -DEMRI_TESTS=ON -DEMRI_PYTHON=ON \
+  -DPython_EXECUTABLE=/usr/bin/python3
+cmake --build build-sanitize --parallel "$(nproc)" --target emri_tests emri_flux emri_waveform emri_fisher _core
+build-sanitize/bin/emri_tests --gtest_brief=1
+
+# Python must have the sanitizer's runtime loaded first, and neither it nor MPI frees all its memory.
+LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
+ASAN_OPTIONS=detect_leaks=0 EMRI_BUILD=$PWD/build-sanitize \
+  /usr/bin/python3 -m pytest -q -n auto -p no:cacheprovider "$@"
