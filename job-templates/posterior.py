@@ -6,11 +6,10 @@ python3 posterior.py OUT.png [STEPS]
 import sys
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 import emrispin
+import numpy as np
 from emrispin.plot import corner
+from numpy.typing import NDArray
 
 SOURCE: dict[str, Any] = {
     "secondary_mass": 100,
@@ -19,7 +18,7 @@ SOURCE: dict[str, Any] = {
     "phi_s": 0.7,
     "theta_k": 2,
     "phi_k": 2.9,
-    "prior": {"chi": 1},
+    "prior": {"chi": 0.2},
 }
 
 
@@ -41,7 +40,7 @@ def metropolis(
     return chain[steps // 10 :]
 
 
-def main(picture_path: str, steps: str = "60000") -> None:
+def main(picture_path: str, steps: str = "30000") -> None:
     forecast = emrispin.fisher(method="exact", **SOURCE)
     samples = metropolis(emrispin.Likelihood(**SOURCE), forecast.covariance, int(steps))
     for name, spread in zip(forecast.parameters, samples.std(axis=0), strict=True):

@@ -2,10 +2,9 @@
 
 import sys
 
+import emrispin
 import numpy as np
 from matplotlib.figure import Figure
-
-import emrispin
 
 
 def main(result_path: str, picture_path: str) -> None:
@@ -17,13 +16,16 @@ def main(result_path: str, picture_path: str) -> None:
     figure = Figure(figsize=(7, 4.6), layout="constrained")
     axes = figure.add_subplot(xscale="log", xlabel=r"mass ratio $\mu/M$", ylabel="primary spin a")
     height = np.arctanh(spins)
-    filled = axes.contourf(mass_ratio, height, error, levels=np.arange(-2, 6.1, 0.5), extend="both")
-    edge = axes.contour(mass_ratio, height, error, levels=[0], colors="white")
-    axes.clabel(edge, fmt={0: r"$\sigma_\chi = 1$"})
-    ticks = [0, 0.5, 0.8, 0.9, 0.95, 0.99]
+    filled = axes.contourf(
+        mass_ratio, height, error, levels=np.arange(-0.5, 6.1, 0.5), extend="both"
+    )
+    # Errors grow in proportion to the distance.
+    reach = {0: "1 Gpc", 1: "100 Mpc", 2: "10 Mpc"}
+    axes.clabel(axes.contour(mass_ratio, height, error, list(reach), colors="white"), fmt=reach)
+    ticks = [0, 0.5, 0.8, 0.9, 0.95, 0.99, 0.998]
     axes.set_yticks(np.arctanh(ticks), [str(a) for a in ticks])
-    axes.set_title(r"$M = 10^6\,M_\odot$, one year at 1 Gpc, no prior")
-    figure.colorbar(filled, label=r"$\log_{10}\sigma_\chi$")
+    axes.set_title(r"$M = 10^6\,M_\odot$, one year. White: the distance at which $\sigma_\chi = 1$")
+    figure.colorbar(filled, label=r"$\log_{10}\sigma_\chi$ at 1 Gpc")
     figure.savefig(picture_path, dpi=110)
 
 

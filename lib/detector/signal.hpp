@@ -45,24 +45,18 @@ struct FullSignal {
 
 namespace signal_detail {
 
-template <class T, class R>
+template <class T>
 void add_doppler_phase(FullSignal<T>& full, const std::vector<Constellation<Primal<T>>>& lisa,
-                       const Source<T>& source, const Timeline<R>& timeline) {
+                       const Source<T>& source) {
   const Vector3<T> N = source.sky.vector();
   const T per_second = 1 / source.mass_seconds();
-  std::vector<T> doppler;
   for (std::size_t node = 0; node < lisa.size(); ++node) {
-    full.phase_rate.push_back(full.path.frequency[node] * per_second);
-    doppler.push_back(full.phase_rate[node] * dot(N, lisa[node].centre));
-    full.signal.phase.push_back(full.path.phase[node] + doppler[node]);
-  }
-  const ChebyshevGrid<Primal<T>> grid(timeline.nodes, primal(source.spin));
-  for (int i = 0; i < timeline.panels(); ++i) {
-    const std::vector<T> rate = chebyshev_derivative(grid.fit(on_panel(doppler, i, grid.size())));
-    for (int j = 0; j < grid.size(); ++j) {
-      full.phase_rate[i * grid.size() + j] +=
-          2 * grid.value_at(rate, j) / (timeline.edges[i + 1] - timeline.edges[i]);
-    }
+    const Dual<T> frequency =
+        Dual<T>(full.path.frequency[node], full.path.chirp[node]) * per_second;
+    const Dual<T> doppler =
+        frequency * Dual<T>(dot(N, lisa[node].centre), dot(N, lisa[node].velocity));
+    full.signal.phase.push_back(full.path.phase[node] + doppler.value);
+    full.phase_rate.push_back(frequency.value + doppler.slope);
   }
 }
 
@@ -107,7 +101,7 @@ FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T
   std::vector<Constellation<Primal<T>>> lisa;
   lisa.reserve(full.path.time.size());
   for (const Primal<T>& t : full.path.time) lisa.push_back(constellation_at(t));
-  signal_detail::add_doppler_phase(full, lisa, source, plan.schedule.timeline);
+  signal_detail::add_doppler_phase(full, lisa, source);
   signal_detail::add_channels(full, lisa, wave_frame(source), observation.response);
   return full;
 }

@@ -70,8 +70,8 @@ class Inspiral {
     return chebyshev_value(panel.series.time, panel.w.to_unit(w));
   }
 
-  /// The inverse of time_left.
-  [[nodiscard]] T radius(const T& time) const {
+  /// The inverse of time_left, with dr/dt as its slope.
+  [[nodiscard]] Dual<T> radius(const T& time) const {
     const double rough_time = to_double(time);
     const Panel& panel = first_panel([&](const Panel& p) { return rough_time <= p.last_time; });
     // The time is convex in w, so Newton's iteration from the outer end cannot overshoot.
@@ -79,7 +79,10 @@ class Inspiral {
     if (!(abs(rough) < 1.01)) {
       throw Inaccurate("A displaced source leaves the inspiral's range: the step is too large.");
     }
-    return isco_ + exp(panel.w.from_unit(panel.series.solve(time, T(like(isco_, rough)))));
+    const T x = panel.series.solve(time, T(like(isco_, rough)));
+    const T height = exp(panel.w.from_unit(x));
+    return {isco_ + height,
+            height * ((panel.w.low - panel.w.high) / 2) / chebyshev_value(panel.series.rate, x)};
   }
 
  private:

@@ -138,7 +138,7 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
           to_double(outer),
           std::ceil(outermost_radius(rounded(source), to_double(duration_seconds)))));
     }
-    source.r0 = inspiral.radius(start);
+    source.r0 = inspiral.radius(start).value;
   }
   // The allowance is for an observation that was made exactly as long as longest_duration.
   check_duration(rounded(source), to_double(duration_seconds) * (1 - 1e-9),

@@ -10,6 +10,7 @@ struct Trajectory {
   std::vector<Primal<T>> time;  // seconds
   std::vector<T> radius;
   std::vector<T> frequency;  // Ω, in units of 1/M
+  std::vector<T> chirp;      // dΩ/dt, in units of 1/M per second
   std::vector<T> phase;
   T final_phase;
   T t_end;  // when r reaches the schedule's r_end, in seconds
@@ -32,16 +33,16 @@ Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
   const T sigma = source.sigma();
   const ChebyshevGrid<P> grid(timeline.nodes, unit);
 
-  Trajectory<T> path{node_times(timeline, unit),
-                     {},
-                     {},
-                     {},
-                     source.phi0,
-                     start - inspiral.time_left(T(like(unit, schedule.r_end)))};
+  Trajectory<T> path{.time = node_times(timeline, unit),
+                     .final_phase = source.phi0,
+                     .t_end = start - inspiral.time_left(T(like(unit, schedule.r_end)))};
   for (int i = 0; i < timeline.panels(); ++i) {
     for (const P& time : on_panel(path.time, i, grid.size())) {
-      path.radius.push_back(inspiral.radius(start - time));
-      path.frequency.push_back(at_spin(orbital_frequency(source.spin, path.radius.back()), sigma));
+      const Dual<T> r = inspiral.radius(start - time);
+      const Dual<T> frequency = at_spin(orbital_frequency(source.spin, r), sigma);
+      path.radius.push_back(r.value);
+      path.frequency.push_back(frequency.value);
+      path.chirp.push_back(frequency.slope);
     }
     const std::vector<T> turned =
         chebyshev_integral(grid.fit(on_panel(path.frequency, i, grid.size())));

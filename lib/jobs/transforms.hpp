@@ -99,8 +99,8 @@ Cost cost_of_products(const Source<R>& source, const Observation<R>& observation
   const double series = channels * static_cast<double>(samples * signals);
   const double synthesis = 0.12e-9 * panel_nodes(source.spin) * observation.lmax;
   const double transform = (std::is_same_v<R, double> ? 1.3e-9 : 0.6e-9) * std::log2(samples);
-  return {std::is_same_v<R, double> ? channels
-                                    : channels * static_cast<double>(signals + samples / 2048),
+  const std::size_t pieces = signals + samples / 2048;
+  return {std::is_same_v<R, double> ? channels : channels * static_cast<double>(pieces),
           series * (synthesis + transform) * slowdown(source.spin),
           transform_bytes<R>(samples, signals), 0};
 }

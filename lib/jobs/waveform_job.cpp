@@ -38,16 +38,18 @@ void write_spectrum(ResultWriter& file, const SlowWaveform<R>& waveform) {
   const Observation<R>& observation = waveform.plan.observation;
   const double turn = 2 * std::numbers::pi;
   for (const char* name : {"harmonics/frequency", "harmonics/strain"})
-    file.set_row(name, {waveform.chirp.size()});
+    file.set_row(name, {waveform.full.phase_rate.size()});
   for (int m = 1; m <= observation.lmax; ++m) {
-    for (std::size_t node = 0; node < waveform.chirp.size(); ++node) {
+    for (std::size_t node = 0; node < waveform.full.phase_rate.size(); ++node) {
       const double hertz = m * to_double(waveform.full.phase_rate[node]) / turn;
       const auto& channels = waveform.full.signal.channels;
       const double power =
           to_double(norm(channels[0][m - 1][node]) + norm(channels[1][m - 1][node]));
       file.put("harmonics/frequency", hertz);
       file.put("harmonics/strain",
-               hertz * sqrt(power * turn / (m * to_double(waveform.chirp[node]))));
+               hertz * sqrt(power * turn /
+                            (m * to_double(waveform.full.path.chirp[node] /
+                                           waveform.plan.source.mass_seconds()))));
     }
   }
   const Interval<R> band = band_of(waveform.plan.source, observation);
@@ -192,17 +194,10 @@ SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
   twin.secondary_spin = like(twin.spin, 0);
   const R time = min(observation.duration(), longest_duration(model.table, twin));
   const InterpolationError interpolation = interpolation_error(model.table.flux, 2);
-  SlowWaveform<R> waveform{
-      plan, observe(model, plan, resolved),
-      {},   phase_after(model.table, resolved, time) - phase_after(model.table, twin, time),
-      time, model.table.tail_error + interpolation.radial + interpolation.spin};
-  const FluxCurve<R> curve(model.table, resolved.spin, resolved.sigma(), 0);
-  for (const R& r : waveform.full.path.radius) {
-    const R gradient =
-        at_spin(orbital_frequency(resolved.spin, variable(r)), resolved.sigma()).slope;
-    waveform.chirp.push_back(-gradient * infall_rate(curve, resolved, r) / resolved.mass_seconds());
-  }
-  return waveform;
+  const R dephasing =
+      phase_after(model.table, resolved, time) - phase_after(model.table, twin, time);
+  return {plan, observe(model, plan, resolved), dephasing, time,
+          model.table.tail_error + interpolation.radial + interpolation.spin};
 }
 
 template struct WaveformTask<double>;

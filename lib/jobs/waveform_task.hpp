@@ -10,7 +10,7 @@ template <class R>
 struct SlowWaveform {
   Plan<R> plan;
   FullSignal<R> full;
-  std::vector<R> chirp;   // dΩ/dt at the nodes, in 1/s²
+
   R dephasing;            // φ less that of a twin with χ = 0 and the same r0
   R dephasing_time;       // when: the end of the observation, unless the twin plunges before
   double flux_error = 0;  // relative; an estimate

@@ -52,17 +52,6 @@ std::vector<V> chebyshev_integral(const std::vector<V>& c) {
   return integral;
 }
 
-/// The series of the derivative, of the same length.
-template <class V>
-std::vector<V> chebyshev_derivative(const std::vector<V>& c) {
-  const int n = static_cast<int>(c.size());
-  std::vector<V> derivative(n + 1);
-  for (int k = n - 1; k >= 1; --k) derivative[k - 1] = derivative[k + 1] + 2 * k * c[k];
-  derivative[0] = 0.5 * derivative[0];
-  derivative.pop_back();
-  return derivative;
-}
-
 /// The series in y of each T_k(centre + half_width × y), k < n: the rows that take a series to one
 /// on a part of its interval. Their high terms fall like half_width^j, with no floor of rounding.
 template <Plain P>

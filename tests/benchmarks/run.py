@@ -54,8 +54,14 @@ def pybhpt_seconds(radii):
         return (time.process_time() - start) / (len(radii) * len(modes)), total
 
     modes = [(l, m) for l in range(2, 21) for m in range(1, l + 1)]
-    trials = {(how, n): sweep(how, n, modes[::26]) for how in ("AUTO", "HBL", "TEUK", "GSN") for n in (2, 4)}
-    right = [key for key, (_, total) in trials.items() if abs(total / trials["AUTO", 4][1] - 1) < 1e-9]
+    trials = {
+        (how, n): sweep(how, n, modes[::26])
+        for how in ("AUTO", "HBL", "TEUK", "GSN")
+        for n in (2, 4)
+    }
+    right = [
+        key for key, (_, total) in trials.items() if abs(total / trials["AUTO", 4][1] - 1) < 1e-9
+    ]
     return sweep(*min(right, key=trials.get), modes)[0]
 
 
@@ -63,7 +69,10 @@ def kernels():
     f, a, s = measured("fluxes"), measured("arithmetic"), measured("signals")
     grid, fft = f["mode_grid"], s["transform"]
     four, sample = pybhpt_seconds([2.32089, 4, 7, 14]), pybhpt_seconds([2.8, 4.3, 8.9])
-    show("mode at four radii: ours, pybhpt", f"{f['mode_four_radii'] * 1e6:.1f} us, {four * 1e3:.1f} ms")
+    show(
+        "mode at four radii: ours, pybhpt",
+        f"{f['mode_four_radii'] * 1e6:.1f} us, {four * 1e3:.1f} ms",
+    )
     show("  times as fast", f"{four / f['mode_four_radii']:.0f}", "at least 100")
     show("mode on the paper's grid: ours, pybhpt", f"{grid * 1e6:.1f} us, {sample * 1e3:.1f} ms")
     show("  times as fast", f"{sample / grid:.0f}", "at least 300")
@@ -75,27 +84,49 @@ def kernels():
     show("one real transform of the default source's length", f"{fft * 1e3:.0f} ms")
     show("  two channels, in transforms", f"{s['waveform'] / fft:.2f}", "at most 2")
     cold, memory, _ = timed("emri_fisher")
-    for name, seconds, target in (("exact", s["exact"], 2.5), ("stencil", s["stencil"], 8), ("cold", cold, 15)):
-        show(f"  {name}, in 22 transforms", f"{seconds / 22 / fft:.2f} ({seconds:.1f} s)", f"at most {target}")
+    for name, seconds, target in (
+        ("exact", s["exact"], 2.5),
+        ("stencil", s["stencil"], 8),
+        ("cold", cold, 15),
+    ):
+        show(
+            f"  {name}, in 22 transforms",
+            f"{seconds / 22 / fft:.2f} ({seconds:.1f} s)",
+            f"at most {target}",
+        )
     show("  peak memory of the cold run", f"{memory:.0f} MiB")
     ratio = s["exact"] / s["quadrature"]
-    show("quadrature, times as fast as exact", f"{ratio:.0f} ({s['quadrature'] * 1e3:.1f} ms)", "at least 500")
+    show(
+        "quadrature, times as fast as exact",
+        f"{ratio:.0f} ({s['quadrature'] * 1e3:.1f} ms)",
+        "at least 500",
+    )
     show("mode in double", f"{grid * 1e3:.4f} ms")
     for digits in (32, 64, 100, 200):
         show(f"mode at {digits} digits", f"{a[f'mode_{digits}_digits'] * 1e3:.0f} ms")
     bare = a["multiplications_100_digits"] * a["multiplication_100_digits"]
-    show("  at 100 digits, over its bare multiplications", f"{a['mode_100_digits'] / bare:.1f}", "at most 2")
+    show(
+        "  at 100 digits, over its bare multiplications",
+        f"{a['mode_100_digits'] / bare:.1f}",
+        "at most 2",
+    )
     show("certified mode at 40 digits", f"{a['certified_40_digits'] * 1e3:.0f} ms")
 
 
 def tables():
     seconds, memory, _ = timed("emri_fisher", TEMPLATES / "paper_tables.toml", ranks=2)
-    show("the paper's four tables from nothing, two ranks", f"{seconds:.0f} s, {memory:.0f} MiB", "under 60 s")
+    show(
+        "the paper's four tables from nothing, two ranks",
+        f"{seconds:.0f} s, {memory:.0f} MiB",
+        "under 60 s",
+    )
 
 
 def growth():
     for count in (400, 4000):
-        write_catalogue(f"{count}.csv", random_sources(count, 1, (3e5, 1e6), (0.8, 1.2), (0.85, 0.9)))
+        write_catalogue(
+            f"{count}.csv", random_sources(count, 1, (3e5, 1e6), (0.8, 1.2), (0.85, 0.9))
+        )
     run("emri_flux --grid chebyshev --spin 0.85,0.9 --r-max 30 --lmax 12 --output table.h5")
     fisher = "emri_fisher --flux-table table.h5"
     for what, line, sizes in (
@@ -104,7 +135,11 @@ def growth():
         ("sources", f"{fisher} --catalogue", ("400.csv", "4000.csv")),
     ):
         (t1, m1, _), (t2, m2, _) = (timed(line, size) for size in sizes)
-        show(f"ten times the {what}: time, memory", f"x{t2 / t1:.1f}, x{m2 / m1:.1f}", "about 10 at most")
+        show(
+            f"ten times the {what}: time, memory",
+            f"x{t2 / t1:.1f}, x{m2 / m1:.1f}",
+            "about 10 at most",
+        )
     seconds, memory, _ = timed(f"{fisher} --years 4 --primary-mass 3e5")
     show("four years sampled every 5 s", f"{seconds:.0f} s, {memory:.0f} MiB", "under 24 GiB")
 
@@ -113,13 +148,21 @@ def ranks():
     line = "emri_flux --radial-nodes 5 --digits 32 --checkpoint-interval 1 --output"
     one, two = timed(line, "one.h5", ranks=1), timed(line, "two.h5", ranks=2)
     show("two ranks over one", f"{one[0] / two[0]:.2f}", "at least 1.8")
-    show("  checkpoints, one a second", re.findall(r"checkpoints took (\S+);", two[2])[0], "under 2%")
+    show(
+        "  checkpoints, one a second", re.findall(r"checkpoints took (\S+);", two[2])[0], "under 2%"
+    )
     projection = measured("scaling", ranks=2)
-    show("the paper's grid at 100 digits, one core", f"{projection['grid_100_digits'] / 60:.0f} min")
+    show(
+        "the paper's grid at 100 digits, one core", f"{projection['grid_100_digits'] / 60:.0f} min"
+    )
     show("  the master's time for a message", f"{projection['message'] * 1e6:.0f} us")
     for name, value in projection.items():
         if name.startswith("efficiency_"):
-            show(f"  projected efficiency on {name[11:]} ranks", f"{value:.0%}", "at least 90%" * (name[11:] == "512"))
+            show(
+                f"  projected efficiency on {name[11:]} ranks",
+                f"{value:.0%}",
+                "at least 90%" * (name[11:] == "512"),
+            )
 
 
 def population():
@@ -131,12 +174,18 @@ def population():
     seconds, memory, _ = timed(line, "10000.csv", "--output", "small.h5", ranks=2, status=None)
     show("10,000 sources, two ranks", f"{seconds:.0f} s, {memory:.0f} MiB")
     arguments = ["100000.csv", "--output", "large.h5"]
-    job = subprocess.Popen(command(line, *arguments, ranks=2), env=ENVIRONMENT, stderr=subprocess.DEVNULL)
+    job = subprocess.Popen(
+        command(line, *arguments, ranks=2), env=ENVIRONMENT, stderr=subprocess.DEVNULL
+    )
     time.sleep(2 * seconds)
-    os.kill(int(Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()[0]), signal.SIGKILL)
+    os.kill(
+        int(Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()[0]), signal.SIGKILL
+    )
     job.wait()
     rest, memory, summary = timed(line, *arguments, ranks=2, status=None)
-    show("100,000 sources, killed once and resumed", f"{2 * seconds + rest:.0f} s, {memory:.0f} MiB")
+    show(
+        "100,000 sources, killed once and resumed", f"{2 * seconds + rest:.0f} s, {memory:.0f} MiB"
+    )
     print("\n".join(row for row in summary.splitlines() if re.search("Resuming|busy|failed", row)))
 
 

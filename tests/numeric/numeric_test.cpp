@@ -36,7 +36,7 @@ TEST(BigFloat, TravelsAsDoublesWithoutLoss) {
   }
 }
 
-TEST(Chebyshev, FitsIntegratesDifferentiatesAndRestrictsAnExponential) {
+TEST(Chebyshev, FitsIntegratesAndRestrictsAnExponential) {
   const ChebyshevGrid<double> grid(20, 1.0);
   std::vector<double> values(20);
   double integral = 0;
@@ -50,7 +50,6 @@ TEST(Chebyshev, FitsIntegratesDifferentiatesAndRestrictsAnExponential) {
   for (const double x : {-1.0, -0.4, 0.77, 1.0}) {
     EXPECT_NEAR(chebyshev_value(series, x), exp(x), 3e-15);
     EXPECT_NEAR(chebyshev_value(chebyshev_integral(series), x), exp(x) - exp(-1.0), 3e-15);
-    EXPECT_NEAR(chebyshev_value(chebyshev_derivative(series), x), exp(x), 5e-13);
     double restricted = 0;
     for (int k = 0; k < 20; ++k) restricted += series[k] * chebyshev_value(rows[k], x);
     EXPECT_NEAR(restricted, exp(0.3 + 0.125 * x), 3e-15);

@@ -17,7 +17,9 @@ TEMPLATES = ROOT / "job-templates"
 LONG = bool(os.environ.get("EMRI_LONG"))
 ENVIRONMENT = {
     **os.environ,
-    "PATH": os.pathsep.join([str(BUILD / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]),
+    "PATH": os.pathsep.join(
+        [str(BUILD / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]
+    ),
     "PYTHONPATH": str(BUILD / "python"),
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -34,6 +36,7 @@ sys.path[:0] = [str(BUILD / "python"), str(ROOT / "data-schemas")]
 # A source that takes a fraction of a second, with no special angle.
 ANGLES = "--theta-s 1.1 --phi-s 0.7 --theta-k 2 --phi-k 2.9"
 QUICK = f"--secondary-mass 100 --spin 0.5 --years 0.1 --lmax 3 --flux-lmax 6 {ANGLES}"
+NO_ANGLES = "theta_S,phi_S,theta_K,phi_K"
 
 long_only = pytest.mark.skipif(not LONG, reason="a long check: set EMRI_LONG=1")
 
@@ -46,7 +49,9 @@ def command(line, *more, ranks=None):
 
 def run(line, *more, ranks=None, status=0, **options):
     options = {"env": ENVIRONMENT, "timeout": 7200 if LONG else 900, **options}
-    done = subprocess.run(command(line, *more, ranks=ranks), capture_output=True, text=True, **options)
+    done = subprocess.run(
+        command(line, *more, ranks=ranks), capture_output=True, text=True, **options
+    )
     assert status is None or done.returncode == status, done.stderr
     return done
 

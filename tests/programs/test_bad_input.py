@@ -54,7 +54,9 @@ def test_bad_input_gets_one_clear_message_and_no_work(line, cause):
     assert not os.listdir()
 
 
-@pytest.mark.parametrize("line", ["emri_fisher --r0 2", "emri_flux --output no/x.h5", "emri_flux -x"])
+@pytest.mark.parametrize(
+    "line", ["emri_fisher --r0 2", "emri_flux --output no/x.h5", "emri_flux -x"]
+)
 def test_on_many_ranks_the_message_comes_once_and_nothing_hangs(line):
     assert run(line, ranks=4, status=2).stderr.count(line.split()[0] + ": ") == 1
 
@@ -62,7 +64,10 @@ def test_on_many_ranks_the_message_comes_once_and_nothing_hangs(line):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("\n\nsecondary_mas = 1", "line 3: Unknown key 'secondary_mas'. Did you mean secondary_mass"),
+        (
+            "\n\nsecondary_mas = 1",
+            "line 3: Unknown key 'secondary_mas'. Did you mean secondary_mass",
+        ),
         ("spin = nan", "finite number"),
         ("spin = [0.1, 0.2]", "takes one value"),
         ("spin = 0.1\nSPIN = 0.2", "twice"),
@@ -70,7 +75,10 @@ def test_on_many_ranks_the_message_comes_once_and_nothing_hangs(line):
         ("spin = = 1", "line 1"),
         ("[[source]]\ndigits = 20", "whole job"),
         ("[[source]]\n[[source]]\nr0 = 3", "source 2: From --r0 3"),
-        ("[sweep]\nspin = {from = 0, to = 1, count = 5000}\nr0 = {from = 8, to = 9, count = 5000}", "limit"),
+        (
+            "[sweep]\nspin = {from=0, to=1, count=5000}\nr0 = {from=8, to=9, count=5000}",
+            "limit",
+        ),
     ],
 )
 def test_a_bad_run_file_is_refused_with_its_place(text, cause):
@@ -107,6 +115,8 @@ def test_an_unknown_vector_width_is_refused():
 def test_help_version_and_dry_run_do_no_work(program):
     assert "--output" in run(program, "--help").stdout
     assert run(program, "--version").stdout.startswith(program + " ")
-    small, large = (result(program, "--dry-run", "--output", "x.h5", *m) for m in ([], ["--digits", 20]))
+    small, large = (
+        result(program, "--dry-run", "--output", "x.h5", *m) for m in ([], ["--digits", 20])
+    )
     assert 0 < 100 * small["core_seconds"] < large["core_seconds"]
     assert not os.listdir()

@@ -6,7 +6,9 @@ from running import LONG, QUICK, result, run, source, worst_ratio
 
 
 def catalogue(options):
-    return result("emri_fisher --catalogue sources.csv " + options, ranks=2 if LONG else None)["sources"]
+    return result("emri_fisher --catalogue sources.csv " + options, ranks=2 if LONG else None)[
+        "sources"
+    ]
 
 
 def test_the_budget_covers_the_difference_from_a_much_tighter_run():
@@ -18,7 +20,9 @@ def test_the_budget_covers_the_difference_from_a_much_tighter_run():
     for settings in ["--tolerance 1e-7", "--radial-nodes 20 --spin-nodes 10", *[""] * LONG]:
         run(table, *settings.split(), "--output", "table.h5", "--overwrite")
         ours = catalogue("--method exact --flux-table table.h5")
-        factors = [x["budget"]["total"] / worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)]
+        factors = [
+            x["budget"]["total"] / worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)
+        ]
         print(settings, "overstates by", np.percentile(factors, [0, 50, 100]))
         assert min(factors) > 1 and max(factors) < 1000
         medians.append(np.median([x["budget"]["total"] for x in ours]))
@@ -26,7 +30,7 @@ def test_the_budget_covers_the_difference_from_a_much_tighter_run():
 
 
 def test_a_table_too_coarse_for_any_digit_is_an_error():
-    run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --radial-nodes 6 --spin-nodes 3 --output t.h5")
+    run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --radial-nodes 6 --output t.h5")
     assert "interpolation" in run(f"emri_fisher {QUICK} --flux-table t.h5", status=3).stderr
 
 
@@ -39,7 +43,9 @@ def test_quadrature_is_within_three_thousandths_or_has_fallen_back():
     pairs = list(zip(catalogue(options), catalogue(options + " --method exact"), strict=True))
     kept = [(x, y) for x, y in pairs if x["method"] == "quadrature"]
     gaps = [max(worst_ratio(x, y), abs(x["snr"] / y["snr"] - 1)) for x, y in kept]
-    print(f"{len(pairs) - len(kept)} of {len(pairs)} fell back; the worst of the rest is {max(gaps):.1e}")
+    print(
+        f"{len(pairs) - len(kept)} of {len(pairs)} fell back, and the worst gap is {max(gaps):.1e}"
+    )
     assert max(gaps) < 3e-3 and len(kept) > len(pairs) / 4
     for gap, (ours, _) in zip(gaps, kept, strict=True):
         assert gap < ours["budget"]["estimated"]["quadrature"]

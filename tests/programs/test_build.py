@@ -26,4 +26,6 @@ def test_a_vector_kernel_shares_no_function_with_other_processors(lanes):
     symbols = run("nm --demangle --defined-only --extern-only", *objects).stdout.splitlines()
     functions = [line for line in symbols if re.match(r"\w+ [TW] ", line)]
     assert len(functions) >= len(objects)
-    assert [f for f in functions if f"xsimd_{lanes}" not in f and f"(emri::Simd){lanes}" not in f] == []
+    assert [
+        f for f in functions if f"xsimd_{lanes}" not in f and f"(emri::Simd){lanes}" not in f
+    ] == []

@@ -37,14 +37,18 @@ def expected(tmp_path_factory):
 
 
 def test_a_row_is_the_source_that_the_same_options_give(expected):
-    alone = source(f"emri_fisher {QUICK} --primary-mass 1.5e6 --spin -0.25 --theta-s 2 --method quadrature")
+    alone = source(
+        f"emri_fisher {QUICK} --primary-mass 1.5e6 --spin -0.25 --theta-s 2 --method quadrature"
+    )
     assert expected["sources"][1]["sigma"] == alone["sigma"]
     assert [s["columns"]["name"] for s in expected["sources"]] == ["first", "second"]
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_files_as_people_save_them_give_the_same_result(form, expected):
-    Path("c.txt").write_bytes(FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode())
+    Path("c.txt").write_bytes(
+        FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
+    )
     assert result(LINE) == expected
 
 
@@ -61,11 +65,21 @@ def test_a_run_file_as_people_save_it_gives_the_same_result():
     text = "# Größe\r\n  Secondary-Mass = 1,0D2 \r\n\r\nSPIN = .5\r\nConvention = 'Paper'\r\n"
     Path("run.toml").write_bytes(text.encode("utf-16"))
     line = "emri_waveform --years 0.1 --flux-lmax 4"
-    assert source(line, "run.toml") == source(f"{line} --secondary-mass 100 --spin 0.5 --convention paper")
+    assert source(line, "run.toml") == source(
+        f"{line} --secondary-mass 100 --spin 0.5 --convention paper"
+    )
 
 
 def test_bad_and_degenerate_rows_get_a_status_and_the_rest_finish():
-    lines = ["spin,r0,theta_k,phi_k", "0.5,,2,2", "1,,2,2", "0.5,4.5,2,2", "0.5,,1.1,0.7", "0.5,,2", ",,2,2"]
+    lines = [
+        "spin,r0,theta_k,phi_k",
+        "0.5,,2,2",
+        "1,,2,2",
+        "0.5,4.5,2,2",
+        "0.5,,1.1,0.7",
+        "0.5,,2",
+        ",,2,2",
+    ]
     Path("c.txt").write_text("\n".join([*lines, '0.5,"9,000",2,2', "0.5,9,2,2"]))
     done = run(LINE, "--output", "x.h5", status=3)
     assert "6 of 8 sources failed" in done.stderr and faults_of("x.h5") == []
@@ -106,16 +120,23 @@ def test_a_redshift_turns_source_frame_masses_into_the_detectors():
     document = result(LINE)
     integral = quad(lambda z: (0.3111 * (1 + z) ** 3 + 0.6889) ** -0.5, 0, 0.5)[0]
     distance = 1.5 * integral * 299.792458 / 67.66
-    direct = source(f"emri_fisher {QUICK} --primary-mass 1.5e6 --secondary-mass 150 --method quadrature --distance {distance}")
+    direct = source(
+        f"emri_fisher {QUICK} --primary-mass 1.5e6 --secondary-mass 150"
+        f" --method quadrature --distance {distance}"
+    )
     assert document["frame"] == "detector" and document["sources"][0]["primary_mass"] == 1.5e6
     assert document["sources"][0]["distance"] == approx(distance, rel=1e-12)
     assert worst_ratio(document["sources"][0], direct) < 1e-8
 
 
 def test_a_sweep_takes_every_combination_and_the_command_line_wins():
-    Path("run.toml").write_text("[sweep]\ndistance = [1, 2]\nlmax = [2, 4]\nphi0 = {from = 0, to = 1, count = 3}")
+    Path("run.toml").write_text(
+        "[sweep]\ndistance = [1, 2]\nlmax = [2, 4]\nphi0 = {from = 0, to = 1, count = 3}"
+    )
     sources = result(f"emri_fisher run.toml {QUICK} --method quadrature")["sources"]
-    assert [list(s["columns"].values()) for s in sources] == [[d, p] for d in "12" for p in ("0", "0.5", "1")]
+    assert [list(s["columns"].values()) for s in sources] == [
+        [d, p] for d in "12" for p in ("0", "0.5", "1")
+    ]
     assert sources[3]["snr"] == approx(sources[0]["snr"] / 2, rel=1e-14)
 
 

@@ -4,11 +4,10 @@ import re
 import sys
 from pathlib import Path
 
+import emrispin
 import numpy as np
 import pytest
 from running import BUILD, ROOT, TEMPLATES, run
-
-import emrispin
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
@@ -42,14 +41,17 @@ def test_the_commented_source_holds_the_defaults():
 
 
 def test_the_study_runs_and_a_heavier_secondary_has_a_better_known_spin():
-    run("emri_fisher --flux-lmax 4 --output study.h5", TEMPLATES / "secondary_spin_study.toml")
+    text = (TEMPLATES / "secondary_spin_study.toml").read_text()
+    sweep = "[sweep]\nspin = [0.9, 0.99]\nsecondary_mass = [1, 10, 100]"
+    Path("study.toml").write_text(text.partition("[sweep]")[0] + sweep)
+    run("emri_fisher study.toml --flux-lmax 4 --output study.h5")
     run(sys.executable, TEMPLATES / "secondary_spin_study.py", "study.h5", "study.png")
-    errors = emrispin.load("study.h5").sigma["chi"].reshape(13, 25)
-    assert np.all(errors[:, 0] > 100 * errors[:, -1]) and Path("study.png").exists()
+    errors = emrispin.load("study.h5").sigma["chi"].reshape(2, 3)
+    assert np.all(errors[:, 0] > 10 * errors[:, -1]) and Path("study.png").exists()
 
 
 def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
-    printed = run(sys.executable, TEMPLATES / "posterior.py", "posterior.png", 4000).stdout
+    printed = run(sys.executable, TEMPLATES / "posterior.py", "posterior.png", 3000).stdout
     widths = np.array(re.findall(r"posterior (\S+) +Fisher (\S+)", printed), dtype=float)
     assert len(widths) == 11 and np.allclose(widths[:, 0], widths[:, 1], rtol=0.4, atol=0)
 

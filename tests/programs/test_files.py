@@ -2,12 +2,11 @@ import json
 import shutil
 from pathlib import Path
 
+import emrispin
 import h5py
 import pytest
-from running import DATA, QUICK, contents, result, run, source, worst_ratio
+from running import DATA, NO_ANGLES, QUICK, contents, result, run, source, worst_ratio
 from validate import faults_of
-
-import emrispin
 
 JOBS = [
     "emri_flux --radius 6,7 --lmax 3",
@@ -15,7 +14,7 @@ JOBS = [
     "emri_flux --grid chebyshev --spin 0.2 --lmax 3",
     f"emri_waveform {QUICK} --dt 1e4",
     f"emri_waveform {QUICK} --dt 1e4 --response tdi",
-    f"emri_fisher {QUICK} --lmax 2 --fix ln_M,ln_mu,a,chi,r0,theta_S,phi_S,theta_K,phi_K --check-stability",
+    f"emri_fisher {QUICK} --lmax 2 --fix ln_M,ln_mu,a,chi,r0,{NO_ANGLES} --check-stability",
 ]
 
 
@@ -44,7 +43,10 @@ def test_the_validator_finds_faults():
 def test_another_jobs_result_or_a_foreign_file_is_never_replaced_silently():
     run(JOBS[0], "--output", "a.h5")
     before = Path("a.h5").read_bytes()
-    assert "'lmax = 3' where this job has 'lmax = 4'" in run(JOBS[0], *"--lmax 4 --output a.h5".split(), status=2).stderr
+    assert (
+        "'lmax = 3' where this job has 'lmax = 4'"
+        in run(JOBS[0], *"--lmax 4 --output a.h5".split(), status=2).stderr
+    )
     assert "emri_flux" in run("emri_fisher --output a.h5", status=2).stderr
     assert Path("a.h5").read_bytes() == before
     assert result(JOBS[0], *"--lmax 4 --output a.h5 --overwrite".split())["points"][0]["lmax"] == 4
@@ -83,7 +85,9 @@ def test_a_released_result_opens_whole(name):
     assert faults_of(path) == []
     loaded = emrispin.load(path)
     assert sorted(loaded.datasets) == sorted(contents(path))
-    assert_holds(loaded.json(modes=name == "flux"), json.loads(path.with_suffix(".json").read_text()))
+    assert_holds(
+        loaded.json(modes=name == "flux"), json.loads(path.with_suffix(".json").read_text())
+    )
 
 
 def assert_holds(now, then):

@@ -6,12 +6,25 @@ import mpmath
 import numpy as np
 import pytest
 from pytest import approx
-from running import DATA, QUICK, TEMPLATES, long_only, result, rows, run, source, worst_ratio
+from running import (
+    DATA,
+    NO_ANGLES,
+    QUICK,
+    TEMPLATES,
+    long_only,
+    result,
+    rows,
+    run,
+    source,
+    worst_ratio,
+)
 
 INPUTS = "primary_mass secondary_mass spin secondary_spin lmax phi0 theta_s phi_s theta_k phi_k"
 
 
-@pytest.mark.parametrize(("method", "tolerance"), [("stencil", 1e-5), ("exact", 1e-5), ("quadrature", 1e-3)])
+@pytest.mark.parametrize(
+    ("method", "tolerance"), [("stencil", 1e-5), ("exact", 1e-5), ("quadrature", 1e-3)]
+)
 def test_the_reference_errors(method, tolerance):
     reference = rows(DATA / "fisher.csv")
     text = "flux_lmax = 20\n"
@@ -51,7 +64,10 @@ def test_the_papers_four_tables():
                     assert ours["published"][name]["verdict"] == "known difference"
                     excused += 1
     assert excused == 11
-    assert "139 published values agree, 12 are known differences, and 0 differ" in run("emri_fisher", *arguments).stdout
+    assert (
+        "139 published values agree, 12 are known differences, and 0 differ"
+        in run("emri_fisher", *arguments).stdout
+    )
 
 
 def test_the_bounds_hold_the_inverse_of_the_printed_matrix():
@@ -113,8 +129,8 @@ def test_an_error_beyond_its_range_is_warned_of():
     assert not source(line, "--flux-lmax", 20)["warnings"]
 
 
-def test_the_stability_check_finds_a_plateau_with_both_its_edges():
-    line = f"emri_fisher {QUICK} --lmax 2 --fix a,chi,phi0,theta_S,phi_S,theta_K,phi_K --check-stability"
+def test_the_stability_check_finds_a_plateau_and_where_it_ends():
+    line = f"emri_fisher {QUICK} --lmax 2 --fix a,chi,phi0,{NO_ANGLES} --check-stability"
     ours = source(line)
     stability = ours["stability"]
     assert stability["plateau"][0] <= -8 and 1 <= stability["plateau"][1] < 4

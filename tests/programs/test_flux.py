@@ -34,14 +34,18 @@ def misses(mode, row, names):
 @pytest.mark.parametrize("row", MODES[40] + MODES[100])
 def test_a_mode_in_double_meets_the_reference(row):
     mode = mode_of(row)
-    for name, distance, size in misses(mode, row, [*FLUXES, *AMPLITUDES, "eigenvalue", "deigenvalue"]):
+    for name, distance, size in misses(
+        mode, row, [*FLUXES, *AMPLITUDES, "eigenvalue", "deigenvalue"]
+    ):
         assert distance <= Decimal("1e-10") * size, name
 
 
 @pytest.mark.parametrize(("digits", "row"), [(n, row) for n in MODES for row in MODES[n]])
 def test_many_digits_and_certified_balls_meet_the_reference(digits, row):
     last_place = Decimal(10) ** (1 - digits)
-    for name, distance, size in misses(mode_of(row, f"--digits {digits}"), row, FLUXES + AMPLITUDES):
+    for name, distance, size in misses(
+        mode_of(row, f"--digits {digits}"), row, FLUXES + AMPLITUDES
+    ):
         assert distance <= 2 * last_place * size, name
     certified = mode_of(row, f"--digits {digits} --certify")
     for name, distance, size in misses(certified, row, FLUXES + AMPLITUDES):

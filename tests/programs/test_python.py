@@ -6,14 +6,13 @@ import time
 from decimal import Decimal
 from pathlib import Path
 
+import emrispin
 import lisa
 import matplotlib.image
 import numpy as np
 import pytest
 from pytest import approx
-from running import QUICK, result, run, source
-
-import emrispin
+from running import NO_ANGLES, QUICK, result, run, source
 
 WORDS = QUICK.split()
 OPTIONS = {k[2:].replace("-", "_"): float(v) for k, v in zip(WORDS[::2], WORDS[1::2], strict=True)}
@@ -40,7 +39,11 @@ def test_waveforms_and_errors_equal_the_programs():
     assert ours.snr == theirs.snr and np.array_equal(ours.h_II, theirs.h_II)
     errors = emrispin.fisher(**OPTIONS, fix=["a"], prior={"chi": 1})
     printed = source(f"emri_fisher {QUICK} --fix a --prior chi=1")
-    assert (errors.snr, errors.sigma, errors.parameters) == (printed["snr"], printed["sigma"], printed["parameters"])
+    assert (errors.snr, errors.sigma, errors.parameters) == (
+        printed["snr"],
+        printed["sigma"],
+        printed["parameters"],
+    )
     assert errors.covariance.tolist() == printed["covariance"]
     assert errors.json()["sources"][0] == printed
     assert os.listdir() == ["w.h5"]
@@ -84,9 +87,14 @@ def test_the_likelihood_is_the_full_inner_product(shift):
     values = likelihood.truth.copy()
     values[likelihood.parameters.index({"spin": "a", "theta_s": "theta_S"}.get(key, key))] += amount
     options["dt"] = 0.1 * lisa.YEAR / 80000
-    data, trial = emrispin.waveform(**options), emrispin.waveform(**{**options, key: options[key] + amount})
+    data, trial = (
+        emrispin.waveform(**options),
+        emrispin.waveform(**{**options, key: options[key] + amount}),
+    )
     distance = sum(
-        lisa.norm_squared(data.t, trial[name] - data[name], lambda f: 0.3 * lisa.sensitivity(f, 0.5))
+        lisa.norm_squared(
+            data.t, trial[name] - data[name], lambda f: 0.3 * lisa.sensitivity(f, 0.5)
+        )
         for name in ("h_I", "h_II")
     )
     assert likelihood(values) == approx(-distance / 2, rel=1e-3)
@@ -108,7 +116,10 @@ def test_the_likelihood_peaks_at_the_truth_with_the_fisher_curvature():
     [
         ("emri_flux --spin 0,0.9 --radial-nodes 9 --lmax 6", ["flux"]),
         (f"emri_waveform {QUICK} --response tdi", ["waveform"]),
-        (f"emri_fisher {QUICK} --fix ln_mu,a,chi,r0,phi0,theta_S,phi_S,theta_K,phi_K --check-stability", ["plateau", "corner", "correlations"]),
+        (
+            f"emri_fisher {QUICK} --fix ln_mu,a,chi,r0,phi0,{NO_ANGLES} --check-stability",
+            ["plateau", "corner", "correlations"],
+        ),
         (f"emri_fisher sweep.toml {QUICK} --method quadrature", ["population"]),
     ],
 )

@@ -78,7 +78,10 @@ def test_killing_the_master_or_a_worker_at_random_changes_nothing(job, undisturb
                 time.sleep(draws.uniform(0, 0.1))
                 with contextlib.suppress(OSError, IndexError):  # It has finished first.
                     if running.poll() is None:
-                        os.kill(draws.choice(ranks_of(running)) if ranks else running.pid, signal.SIGKILL)
+                        os.kill(
+                            draws.choice(ranks_of(running)) if ranks else running.pid,
+                            signal.SIGKILL,
+                        )
             kills += running.returncode != 0
         run(f"{JOBS[job]} {OUTPUT}", ranks=draws.choice([None, 2, 5]))
         assert contents("x.h5") == undisturbed(JOBS[job])
@@ -175,7 +178,12 @@ def test_the_pbs_script_resubmits_until_done():
     qsub = Path("qsub").resolve()
     qsub.write_text('#!/bin/bash\necho "$*" >> queue.log\nPBS_O_WORKDIR=$PWD bash "${@: -1}"\n')
     qsub.chmod(0o755)
-    site = {"EMRI_TIME": "00:00:02", "EMRI_MARGIN": "0", "EMRI_LAUNCHER": "env", "EMRI_MOST_RUNS": "200"}
+    site = {
+        "EMRI_TIME": "00:00:02",
+        "EMRI_MARGIN": "0",
+        "EMRI_LAUNCHER": "env",
+        "EMRI_MOST_RUNS": "200",
+    }
     environment = {**ENVIRONMENT, **site, "PATH": f"{qsub.parent}:{ENVIRONMENT['PATH']}"}
     options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 3]
     run("bash", TEMPLATES / "flux.pbs", *options, "--output", "a b.h5", env=environment, status=75)

@@ -56,7 +56,9 @@ def test_the_snr_is_that_of_the_stored_channels(years, fit):
 def test_the_dephasing_is_against_a_twin_without_spin():
     spinning, twin = (waveform(f"{QUICK} --r0 9 --dt 1e5 --secondary-spin {chi}") for chi in (1, 0))
     assert twin["dephasing"] == 0
-    assert spinning["dephasing"] == approx(2 * np.pi * (spinning["cycles"] - twin["cycles"]), abs=1e-8)
+    assert spinning["dephasing"] == approx(
+        2 * np.pi * (spinning["cycles"] - twin["cycles"]), abs=1e-8
+    )
     assert abs(spinning["dephasing"]) > 0.1
 
 
@@ -66,7 +68,9 @@ def test_high_degrees_add_ever_less_to_the_snr():
 
 
 def test_many_digits_agree_with_double_and_with_more_digits():
-    options = f"--spin 0 --secondary-mass 1000 --years 0.002 --lmax 2 --flux-lmax 2 {ANGLES} --dt 999"
+    options = (
+        f"--spin 0 --secondary-mass 1000 --years 0.002 --lmax 2 --flux-lmax 2 {ANGLES} --dt 999"
+    )
     double = waveform(options)
     exact = []
     for digits in (17, 24):
@@ -82,8 +86,8 @@ def test_many_digits_agree_with_double_and_with_more_digits():
 def test_tdi_agrees_with_the_delayed_links(generation):
     # Harmonics at 13, 27, 40 and 53 mHz, on both sides of the arm's transfer frequency.
     w = waveform(
-        f"--primary-mass 1e5 --secondary-mass 0.1 --spin 0.5 --r0 8.2 --years 0.002 --flux-lmax 4 {ANGLES}"
-        f" --dt 0.5 --response tdi --tdi-generation {generation} --confusion none"
+        f"--primary-mass 1e5 --secondary-mass 0.1 --spin 0.5 --r0 8.2 --years 0.002 {ANGLES}"
+        f" --flux-lmax 4 --dt 0.5 --response tdi --tdi-generation {generation} --confusion none"
     )
     h_plus, h_cross = (make_interp_spline(w["t"], w[name], k=7) for name in ("h_plus", "h_cross"))
     inside = slice(300, -300, 37)
@@ -97,6 +101,11 @@ def test_tdi_agrees_with_the_delayed_links(generation):
             w["t"], w["tdi_" + name], lambda f, c=name: lisa.tdi_noise(f, c, generation), 0.058
         )
     assert w["snr"] == approx(np.sqrt(squared), rel=2e-3)
+
+
+def test_tdi_follows_the_fast_chirp_of_a_heavy_secondary():
+    line = f"emri_waveform {QUICK} --secondary-mass 5000 --years 0.5 --response"
+    assert source(line, "tdi")["snr"] == approx(source(line, "long-wavelength")["snr"], rel=0.05)
 
 
 def test_tdi_tends_to_the_long_wavelength_response():
@@ -126,5 +135,9 @@ def test_a_noise_file_of_each_kind_gives_the_snr_of_its_formula(kind, averaged):
     psd = lisa.sensitivity(f) * (1 if averaged == "yes" else 0.3)
     values = {"psd": psd, "asd": np.sqrt(psd), "strain": np.sqrt(f * psd)}[kind]
     np.savetxt("noise.txt", np.column_stack([f, values]), header="f value")
-    from_file = source(f"emri_waveform {QUICK} --noise noise.txt --noise-kind {kind} --noise-averaged {averaged}")
-    assert from_file["snr"] == approx(source(f"emri_waveform {QUICK} --confusion none")["snr"], rel=1e-5)
+    from_file = source(
+        f"emri_waveform {QUICK} --noise noise.txt --noise-kind {kind} --noise-averaged {averaged}"
+    )
+    assert from_file["snr"] == approx(
+        source(f"emri_waveform {QUICK} --confusion none")["snr"], rel=1e-5
+    )

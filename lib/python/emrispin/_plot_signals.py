@@ -48,6 +48,7 @@ def fluxes(result: FluxResult) -> Figure:
         share = terms[i] / terms[i].sum()
         degrees.semilogy(2 + np.arange(len(share)), share, ".-", label=f"r = {r[i]:.4g} M")
     degrees.set(xlabel=r"degree $\ell$", ylabel=rf"share of $\dot E_\infty$ at a = {a.max():.4g}")
+    degrees.locator_params(axis="x", integer=True)
     degrees.legend()
     return figure
 

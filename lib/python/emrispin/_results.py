@@ -91,7 +91,7 @@ class FluxResult(Result):
 
 
 class WaveformResult(Result):
-    """The series (`t`, `r`, `phi`, `h_plus`, `h_I`, ...) and the summary (`snr`, ...) as attributes."""
+    """The series (`t`, `r`, `h_I`, ...) and the summary (`snr`, ...) are attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_"):
@@ -148,7 +148,7 @@ class FisherResult(Result):
 
     def _by_name(self, dataset: str, names: str) -> dict[str, Any]:
         fixed = set(self["parameters"]) - set(self.parameters)
-        rows = slice(None) if self._row is None else self._row
+        rows: slice | int = slice(None) if self._row is None else self._row
         values = self[dataset]
         return {name: values[rows, i] for i, name in enumerate(self[names]) if name not in fixed}
 
