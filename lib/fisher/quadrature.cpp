@@ -89,6 +89,15 @@ Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
   return doubts;
 }
 
+/// The estimated tail of the flux sum over the flux, at the end of the inspiral.
+double final_tail(const FluxTable<double>& table, const Plan<double>& plan) {
+  const auto value = [&](const std::vector<Matrix<double>>& flux) {
+    const FluxTable<double> alone{.domain = table.domain, .flux = flux};
+    return FluxCurve<double>(alone, plan.source.spin, 0.0, 0).flux(plan.schedule.r_end).value;
+  };
+  return abs(value(table.tail) / value(table.flux));
+}
+
 }  // namespace
 
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
@@ -132,7 +141,7 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
     }
     const InterpolationError table = interpolation_error(model.table.flux, 2);
     // A smooth change of the fluxes moves the errors by a few times its size, whatever ρ is.
-    const Budget budget{.flux_tail = 10 * model.table.tail_error,
+    const Budget budget{.flux_tail = 30 * final_tail(model.table, plan),
                         .interpolation = max(table.radial, table.spin) * covariance.conditioning(),
                         .rounding = rounding_part(covariance, 1.0),
                         .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};

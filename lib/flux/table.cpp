@@ -127,12 +127,25 @@ InterpolationError excess_error(const FluxTable<R>& table) {
 
 template <class R>
 FluxTable<R> coarsened(FluxTable<R> table) {
+  // The first terms left out are smaller than the last ones kept, by as much as those are than the
+  // ones before. Where the series has sunk into the errors of its nodes, that ratio is about 1.
+  const Matrix<R>& flux = table.flux[0];
+  const auto radial_size = [&](std::size_t back) {
+    return largest(flux[flux.size() - back]) + largest(flux[flux.size() - back - 1]);
+  };
+  const auto spin_size = [&](std::size_t back) {
+    double size = 0;
+    for (const std::vector<R>& row : flux) size += abs(to_double(row[row.size() - back]));
+    return size;
+  };
+  const double radial = min(1, radial_size(1) / radial_size(1 + last_terms));
+  const double spin = flux[0].size() > 1 ? min(1, spin_size(1) / spin_size(2)) : 0;
   for (auto* surfaces : {&table.flux, &table.amplitudes}) {
     for (Matrix<R>& surface : *surfaces) {
       for (std::size_t k = 0; k < surface.size(); ++k) {
-        if (k + last_terms >= surface.size())
-          std::fill(surface[k].begin(), surface[k].end(), R(0.0));
-        if (surface[k].size() > 1) surface[k].back() = R(0.0);
+        for (R& term : surface[k])
+          term = k + last_terms >= surface.size() ? term - radial * term : term;
+        surface[k].back() = surface[k].back() - spin * surface[k].back();
       }
     }
   }

@@ -41,8 +41,9 @@ InterpolationError interpolation_error(const std::vector<Matrix<R>>& surfaces, i
 template <class R>
 InterpolationError excess_error(const FluxTable<R>& table);
 
-/// The table without its last coefficients, and with its tail added. How much a result moves with
-/// each shows how much it owes to interpolation, and to the cut in ℓ.
+/// The table with an error like its own truncation put into its last coefficients, and with its
+/// tail added. How much a result moves with each shows how much it owes to interpolation, and to
+/// the cut in ℓ.
 template <class R>
 FluxTable<R> coarsened(FluxTable<R> table);
 template <class R>

@@ -259,9 +259,21 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
       outcomes[i] = {tried->second.status, tried->second.message, {std::move(tried->second.value)}};
       continue;
     }
+    Case<R> full = cases[i];
+    if (tried != quick.end()) {
+      full.problem.method = Method::exact;
+      try {
+        check_memory(cost_of_analysis(full.problem, false).memory_bytes,
+                     "Lower --years or --lmax.");
+      } catch (const BadInput& error) {
+        outcomes[i] = {Status::inaccurate,
+                       tried->second.message + " So the full transform is needed. " + error.what(),
+                       {}};
+        continue;
+      }
+    }
     places.push_back(i);
-    remaining.push_back(cases[i]);
-    if (tried != quick.end()) remaining.back().problem.method = Method::exact;
+    remaining.push_back(std::move(full));
   }
   // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
   const std::size_t together =

@@ -7,6 +7,13 @@ namespace {
 
 constexpr std::size_t most_narrow_tables = 4;
 
+/// From now on one table serves the whole group.
+template <class Group>
+void merge(Group& group) {
+  for (; group.needs.size() > 1; group.needs.pop_back()) group.needs[0].include(group.needs.back());
+  group.merged = true;
+}
+
 }  // namespace
 
 template <class R>
@@ -22,6 +29,7 @@ void Models<R>::read(const std::string& path, int digits) {
   const Hdf5File file = open_fluxes(path, digits);
   given_ = read_table(file, path, unit_);
   table_input_ = file.attribute("/", "input");
+  for (auto& [flux_lmax, group] : groups_) merge(group);
 }
 
 template <class R>
@@ -52,9 +60,7 @@ void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
   });
   if (same != group.needs.end()) return same->include(need);
   group.needs.push_back(need);
-  if (group.needs.size() <= most_narrow_tables) return;
-  for (; group.needs.size() > 1; group.needs.pop_back()) group.needs[0].include(group.needs.back());
-  group.merged = true;
+  if (group.needs.size() > most_narrow_tables) merge(group);
 }
 
 template <class R>

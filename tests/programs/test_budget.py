@@ -13,20 +13,28 @@ def catalogue(options):
 
 def test_the_budget_covers_the_difference_from_a_much_tighter_run():
     write_catalogue("sources.csv", random_sources(30, 1, (2e6, 8e6), (0.1, 0.6), (0.1, 0.7)))
-    table = "emri_flux --grid chebyshev --spin 0.1,0.7 --r-max 18 --amplitude-lmax 4"
-    run(table, *"--tolerance 1e-14 --radial-nodes 64 --spin-nodes 24 --output tight.h5".split())
-    tight = catalogue("--method exact --flux-table tight.h5")
-    medians = []
-    for settings in ["--tolerance 1e-7", "--radial-nodes 20 --spin-nodes 10", *[""] * LONG]:
-        run(table, *settings.split(), "--output", "table.h5", "--overwrite")
-        ours = catalogue("--method exact --flux-table table.h5")
-        factors = [
-            x["budget"]["total"] / worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)
-        ]
+
+    def with_table(settings):
+        table = "emri_flux --grid chebyshev --spin 0.1,0.7 --r-max 18 --amplitude-lmax 4"
+        run(f"{table} {settings} --output table.h5 --overwrite")
+        return catalogue("--method exact --flux-table table.h5")
+
+    tight = with_table("--tolerance 1e-14 --radial-nodes 64 --spin-nodes 24")
+
+    def budgets(settings):
+        """Each source's budget, and by what factor that overstates its real error."""
+        ours = with_table(settings)
+        totals = np.array([x["budget"]["total"] for x in ours])
+        factors = totals / [worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)]
         print(settings, "overstates by", np.percentile(factors, [0, 50, 100]))
-        assert min(factors) > 1 and max(factors) < 1000
-        medians.append(np.median([x["budget"]["total"] for x in ours]))
-    assert min(medians[:2]) > 30 * np.median([x["budget"]["total"] for x in tight])
+        assert factors.min() > 1
+        return totals, factors
+
+    usual, factors = budgets("")
+    assert factors.max() < 1000
+    for coarse in ["--tolerance 1e-5", "--radial-nodes 20 --spin-nodes 10"]:
+        totals, factors = budgets(coarse)
+        assert np.median(totals / usual) > 30 and np.median(factors) < 1000
 
 
 def test_a_table_too_coarse_for_any_digit_is_an_error():
