@@ -22,7 +22,7 @@ foreach(width IN LISTS widths)
   list(APPEND kernel_objects $<TARGET_OBJECTS:emri_kernels_${width}>)
 endforeach()
 set_source_files_properties(numeric/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
-# Loops over a Tangent, and over the rows of a column, need the compiler's vectoriser.
+# These have short or long loops that only -O3 unrolls or vectorises.
 set_source_files_properties(fisher/derivatives_double.cpp fisher/rows.cpp detector/inner_product.cpp
                             PROPERTIES COMPILE_OPTIONS -O3)
 

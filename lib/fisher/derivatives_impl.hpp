@@ -27,7 +27,7 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
   for (const Axis& axis : axes) {
     if (axis.parameter == ln_D) continue;
     T amount(like(plan.source.spin, 0));
-    amount.slope.of[slot(axis.parameter)] = R(1.0);
+    amount.slope.of.set(slot(axis.parameter), R(1.0));
     displace(source, axis, amount);
   }
   const FullSignal<T> full = observe_gradient(model, plan, source, simd);

@@ -1,41 +1,71 @@
 // The slope of a dual number that depends on N parameters at once.
 #pragma once
 
-#include <array>
-
 #include "numeric/dual.hpp"
 
 namespace emri {
 
+/// N numbers, in the packs that arithmetic works on.
+template <class R, int N>
+struct Packed {
+  R packs[N];
+
+  [[nodiscard]] const R& operator[](int i) const { return packs[i]; }
+  void set(int i, const R& value) { packs[i] = value; }
+};
+
+/// Doubles go four to a vector, since the compiler does not vectorise these short loops by itself.
+template <int N>
+struct Packed<double, N> {
+  using Pack [[gnu::vector_size(32), gnu::aligned(8)]] = double;
+  Pack packs[(N + 3) / 4];
+
+  [[nodiscard]] double operator[](int i) const { return packs[i / 4][i % 4]; }
+  void set(int i, double value) { packs[i / 4][i % 4] = value; }
+};
+
 template <class R, int N>
 struct Tangent {
-  std::array<R, N> of;
+  Packed<R, N> of{};
+  static constexpr int packs = sizeof(of.packs) / sizeof(of.packs[0]);
 
-  explicit Tangent(double each) { of.fill(R(each)); }
+  /// Zero, which is the slope of every constant.
+  explicit Tangent(double /*zero*/) {}
 
   Tangent& operator+=(const Tangent& y) {
-    for (int i = 0; i < N; ++i) of[i] += y.of[i];
+    for (int i = 0; i < packs; ++i) of.packs[i] += y.of.packs[i];
     return *this;
   }
-  friend Tangent operator+(Tangent x, const Tangent& y) { return x += y; }
-  friend Tangent operator-(Tangent x, const Tangent& y) {
-    for (int i = 0; i < N; ++i) x.of[i] = x.of[i] - y.of[i];
-    return x;
+  friend Tangent operator+(const Tangent& x, const Tangent& y) {
+    Tangent z(0.0);
+    for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] + y.of.packs[i];
+    return z;
   }
-  friend Tangent select(bool condition, const Tangent& yes, const Tangent& no) {
-    return condition ? yes : no;
+  friend Tangent operator-(const Tangent& x, const Tangent& y) {
+    Tangent z(0.0);
+    for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] - y.of.packs[i];
+    return z;
   }
   friend Tangent operator-(const Tangent& x) { return x * -1; }
   template <Plain C>
-  friend Tangent operator*(Tangent x, const C& c) {
-    for (R& part : x.of) part = part * c;
-    return x;
+  friend Tangent operator*(const Tangent& x, const C& c) {
+    std::conditional_t<std::is_integral_v<C>, double, const C&> factor = c;
+    Tangent z(0.0);
+    for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] * factor;
+    return z;
   }
   template <Plain C>
-  friend Tangent operator/(Tangent x, const C& c) {
-    if constexpr (std::is_same_v<R, double>) return x * (1.0 / c);
-    for (R& part : x.of) part = part / c;
-    return x;
+  friend Tangent operator/(const Tangent& x, const C& c) {
+    if constexpr (std::is_same_v<R, double>) {
+      return x * (1.0 / c);
+    } else {
+      Tangent z(0.0);
+      for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] / c;
+      return z;
+    }
+  }
+  friend Tangent select(bool condition, const Tangent& yes, const Tangent& no) {
+    return condition ? yes : no;
   }
 };
 
