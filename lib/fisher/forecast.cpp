@@ -46,10 +46,11 @@ template <class R>
 Ball error_of_t_end(const Covariance& covariance, const std::vector<R>& gradient) {
   Ball variance;
   for (std::size_t i = 0; i < covariance.matrix().size(); ++i) {
-    for (std::size_t j = 0; j < covariance.matrix().size(); ++j) {
-      if (gradient[i] == 0 || gradient[j] == 0) continue;
-      variance += covariance.matrix()[i][j] * Ball(gradient[i]) * Ball(gradient[j]);
+    Ball component;
+    for (std::size_t j = 0; j <= i; ++j) {
+      if (gradient[j] != 0) component += covariance.inverse.root[i][j] * Ball(gradient[j]);
     }
+    variance += square(component);
   }
   if (arb_is_zero(variance.get()) == 0 && !variance.is_positive()) {
     throw Inaccurate("The variance of t_end cannot be proven positive.");

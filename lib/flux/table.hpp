@@ -4,6 +4,7 @@
 
 #include "flux/grid.hpp"
 #include "flux/sum.hpp"
+#include "numeric/chebyshev_point.hpp"
 #include "numeric/matrix.hpp"
 
 namespace emri {
@@ -61,12 +62,9 @@ class FluxCurve {
   template <class R>
   FluxCurve(const FluxTable<R>& table, const T& a, const T& sigma, int lmax)
       : map_(a, table.domain.r_max), lmax_(lmax) {
-    const std::vector<T> basis =
-        chebyshev_basis(spin_position(table.domain, a), table.domain.spin_nodes);
+    const ChebyshevPoint<T> at(spin_position(table.domain, a), table.domain.spin_nodes);
     const T zero(like(primal(a), 0));  // gives a single spin's terms a precision
-    const auto at_spin = [&](const Matrix<R>& surface, int k) {
-      return zero + combine(surface[k], basis);
-    };
+    const auto at_spin = [&](const Matrix<R>& surface, int k) { return zero + at(surface[k]); };
     for (int k = 0; k < std::ssize(table.flux[0]); ++k) {
       flux_.push_back({at_spin(table.flux[0], k), at_spin(table.flux[1], k)});
     }
@@ -82,20 +80,19 @@ class FluxCurve {
 
   /// F⁰ + σF¹.
   [[nodiscard]] Dual<T> flux(const T& r) const {
-    return chebyshev_value(flux_, map_.position(r)) / power(r, 5);
+    return ChebyshevPoint<T>(map_.position(r), flux_.size())(flux_) / power(r, 5);
   }
 
   /// A_ℓm, by ℓ and then m.
   [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& r) const {
-    const std::vector<T> basis = chebyshev_basis(map_.position(r), static_cast<int>(flux_.size()));
+    const ChebyshevPoint<T> at(map_.position(r), flux_.size());
     const T speed = 1 / sqrt(r);
     std::vector<Complex<T>> values;
     values.reserve(amplitudes_.size());
     T scale = speed;
     for (int l = lowest_degree; l <= lmax_; ++l) {
       scale = scale * speed;
-      for (int m = 1; m <= l; ++m)
-        values.push_back(combine(amplitudes_[values.size()], basis) * scale);
+      for (int m = 1; m <= l; ++m) values.push_back(at(amplitudes_[values.size()]) * scale);
     }
     return values;
   }

@@ -81,8 +81,8 @@ class Inspiral {
     }
     const T x = panel.series.solve(time, T(like(isco_, rough)));
     const T height = exp(panel.w.from_unit(x));
-    return {isco_ + height,
-            height * ((panel.w.low - panel.w.high) / 2) / chebyshev_value(panel.series.rate, x)};
+    return {isco_ + height, height * ((panel.w.low - panel.w.high) / 2) /
+                                ChebyshevPoint<T>(x, panel.series.rate.size())(panel.series.rate)};
   }
 
  private:
@@ -92,10 +92,9 @@ class Inspiral {
     std::vector<U> time;
 
     [[nodiscard]] U solve(const U& target, const U& start) const {
-      std::vector<U> basis(time.size());
       const auto miss = [&](const U& x) {
-        fill_chebyshev_basis(x, static_cast<int>(basis.size()), basis.data());
-        return Dual<U>(combine(time, basis) - target, combine(rate, basis));
+        const ChebyshevPoint<U> at(x, time.size());
+        return Dual<U>(at(time) - target, at(rate));
       };
       return newton(start, miss, "the radius at a given time");
     }

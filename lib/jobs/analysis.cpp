@@ -7,8 +7,8 @@
 namespace emri {
 namespace {
 
-constexpr std::size_t sources_per_quadrature = 16;
-constexpr double quadrature_seconds = 2.5e-3;
+constexpr std::size_t sources_per_quadrature = 32;
+constexpr double quadrature_seconds = 4e-3;
 
 /// The time of one evaluation of the stencil.
 template <class R>

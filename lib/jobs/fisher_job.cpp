@@ -65,7 +65,7 @@ class FisherJob : public Job {
     for (const std::string& name : sources_.columns()) file.put_text("columns/names", name);
     // Whole multiples of one size, so that the blocks within a chunk, and with them the keys in a
     // checkpoint, are the same on any number of ranks.
-    const std::size_t together = 1 + scheduler.workers() / 16;
+    const std::size_t together = 1 + scheduler.workers() / 8;
     for (std::size_t first = 0; first < sources_.size(); first += together * chunk_sources) {
       if (sources_.size() > chunk_sources) scheduler.set_overall("sources", first, sources_.size());
       run_chunk(scheduler, file, first,

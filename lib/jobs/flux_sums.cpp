@@ -208,8 +208,8 @@ void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int 
 }
 
 double mode_seconds(const ModeSettings& settings, int l) {
-  if (settings.bits == 0) return 1e-6 * (2 + 0.3 * l);
-  return 1e-3 * (18 + 0.5 * l) * std::pow(settings.bits / 350.0, 1.5) * (settings.certify ? 12 : 1);
+  if (settings.bits == 0) return 1e-6 * (3 + 0.4 * l);
+  return 1e-3 * (80 + 1.5 * l) * std::pow(settings.bits / 350.0, 1.3) * (settings.certify ? 20 : 1);
 }
 
 template <class R>

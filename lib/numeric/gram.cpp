@@ -16,11 +16,13 @@ constexpr std::size_t parts_per_sum = std::size_t{2} * gram_partials;
 /// Moves the running sums into balls.
 void flush(std::vector<double>& sums, Matrix<Ball>& gram) {
   auto part = sums.begin();
+  Ball term;
   for (std::size_t i = 0; i < gram.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
       for (std::size_t k = 0; k < parts_per_sum; ++k, ++part) {
         if (!std::isfinite(*part)) throw Inaccurate("An inner product is not a finite number.");
-        gram[i][j] += Ball(std::exchange(*part, 0.0));
+        arb_set_d(term.get(), std::exchange(*part, 0.0));
+        gram[i][j] += term;
       }
     }
   }

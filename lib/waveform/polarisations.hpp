@@ -63,15 +63,14 @@ Polarisations<T> polarisations(const FluxCurve<T>& curve, const std::vector<Mixi
 
   const Envelope<T> zero(lmax, std::vector<Complex<T>>(path.time.size()));
   Polarisations<T> z{zero, zero};
-  std::vector<T> basis(terms);
   for (std::size_t node = 0; node < path.time.size(); ++node) {
     const std::vector<Complex<T>> A = curve.amplitudes(path.radius[node]);
-    fill_chebyshev_basis(spin_frequency_range.to_unit(source.spin * path.frequency[node]),
-                         static_cast<int>(terms), basis.data());
+    const ChebyshevPoint<T> at(spin_frequency_range.to_unit(source.spin * path.frequency[node]),
+                               terms);
     for (int l = lowest_degree, mode = 0; l <= lmax; ++l) {
       for (int m = 1; m <= l; ++m, ++mode) {
-        z.plus[m - 1][node] += A[mode] * (scale * combine(harmonics[mode].even, basis));
-        z.cross[m - 1][node] += times_i(A[mode]) * (scale * combine(harmonics[mode].odd, basis));
+        z.plus[m - 1][node] += A[mode] * (scale * at(harmonics[mode].even));
+        z.cross[m - 1][node] += times_i(A[mode]) * (scale * at(harmonics[mode].odd));
       }
     }
   }

@@ -145,7 +145,7 @@ def growth():
 
 
 def ranks():
-    line = "emri_flux --radial-nodes 5 --digits 32 --checkpoint-interval 1 --output"
+    line = "emri_flux --radial-nodes 8 --digits 32 --checkpoint-interval 1 --output"
     one, two = timed(line, "one.h5", ranks=1), timed(line, "two.h5", ranks=2)
     show("two ranks over one", f"{one[0] / two[0]:.2f}", "at least 1.8")
     show(

@@ -145,5 +145,5 @@ def test_a_catalogue_of_several_chunks_is_the_same_stopped_or_not_on_any_ranks()
     line = "emri_fisher --catalogue c.txt --flux-lmax 3 --lmax 2 --output"
     run(line, "a.h5", "--wall-time", 0.8, status=75)
     run(line, "a.h5")
-    run(line, "b.h5", ranks=18)
+    run(line, "b.h5", ranks=9)
     assert contents("a.h5") == contents("b.h5")
