@@ -8,6 +8,7 @@ if [[ -z ${EMRI_ISOLATED:-} ]]; then
   EMRI_ISOLATED=1 exec unshare --net --uts --pid --fork --kill-child --mount-proc "$0"
 fi
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo # With 127.0.0.1 alone, getaddrinfo finds no IPv4 for Slurm.
 hostname localhost
 
 work=$(mktemp -d)
@@ -43,6 +44,7 @@ slurmctld
 slurmd -N localhost
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_oob_tcp_if_include=127.0.0.0/8 OMPI_MCA_btl=self,vader OMPI_MCA_if_retain_loopback=1
 export EMRI_BIN=$repository/build/bin EMRI_RANKS=2 EMRI_TIME=00:01:00
 
 # Submits a job that outlasts its first run, and compares its result with that of a plain run.
