@@ -30,7 +30,7 @@ std::size_t transform_length(double hertz, double seconds) {
     throw BadInput(
         fmt::format("This signal needs {:.2g} samples, far too many for memory.", nyquist));
   }
-  return fast_fourier_length(static_cast<std::size_t>(max(1.04 * nyquist, nyquist + 8192)));
+  return fast_fourier_length(static_cast<std::size_t>(max(1.04 * nyquist, nyquist + 16384)));
 }
 
 }  // namespace emri

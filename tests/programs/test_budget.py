@@ -19,13 +19,16 @@ def test_the_budget_covers_the_difference_from_a_much_tighter_run():
         run(f"{table} {settings} --output table.h5 --overwrite")
         return catalogue("--method exact --flux-table table.h5")
 
-    tight = with_table("--tolerance 1e-14 --radial-nodes 64 --spin-nodes 24")
+    # Two, because rounding can happen to make a run agree with one of them.
+    tight = [with_table(f"--tolerance 1e-14 --radial-nodes {n} --spin-nodes 24") for n in (56, 64)]
 
     def budgets(settings):
         """Each source's budget, and by what factor that overstates its real error."""
         ours = with_table(settings)
         totals = np.array([x["budget"]["total"] for x in ours])
-        factors = totals / [worst_ratio(x, y) for x, y in zip(ours, tight, strict=True)]
+        factors = totals / [
+            max(worst_ratio(x, other[i]) for other in tight) for i, x in enumerate(ours)
+        ]
         print(settings, "overstates by", np.percentile(factors, [0, 50, 100]))
         assert factors.min() > 1
         return totals, factors

@@ -94,9 +94,11 @@ def test_face_on_names_the_degenerate_parameters_and_gives_no_numbers(method, an
     assert source(line, "--fix", "theta_S,phi_S,theta_K,phi_K")["status"] == "ok"
 
 
-def test_a_source_that_hardly_chirps_is_refused_as_degenerate():
-    done = run(f"emri_fisher {QUICK} --secondary-mass 0.01 --r0 25 --method exact", status=3)
-    assert "degenerate" in done.stderr and "ln_M" in done.stderr and not done.stdout
+def test_a_source_that_hardly_chirps_has_huge_errors_that_both_methods_agree_on():
+    line = f"emri_fisher {QUICK} --secondary-mass 0.01 --r0 25 --method"
+    exact = source(line, "exact")
+    assert worst_ratio(source(line, "stencil"), exact) < 1e-5
+    assert "ln_M, ln_mu, a, chi, r0" in exact["warnings"][0]
 
 
 @pytest.mark.parametrize(
