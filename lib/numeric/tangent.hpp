@@ -8,7 +8,8 @@ namespace emri {
 /// N numbers, in the packs that arithmetic works on.
 template <class R, int N>
 struct Packed {
-  R packs[N];
+  static constexpr int count = N;
+  R packs[count];
 
   [[nodiscard]] const R& operator[](int i) const { return packs[i]; }
   void set(int i, const R& value) { packs[i] = value; }
@@ -18,7 +19,8 @@ struct Packed {
 template <int N>
 struct Packed<double, N> {
   using Pack [[gnu::vector_size(32), gnu::aligned(8)]] = double;
-  Pack packs[(N + 3) / 4];
+  static constexpr int count = (N + 3) / 4;
+  Pack packs[count];
 
   [[nodiscard]] double operator[](int i) const { return packs[i / 4][i % 4]; }
   void set(int i, double value) { packs[i / 4][i % 4] = value; }
@@ -27,7 +29,7 @@ struct Packed<double, N> {
 template <class R, int N>
 struct Tangent {
   Packed<R, N> of{};
-  static constexpr int packs = sizeof(of.packs) / sizeof(of.packs[0]);
+  static constexpr int packs = Packed<R, N>::count;
 
   /// Zero, which is the slope of every constant.
   explicit Tangent(double /*zero*/) {}
