@@ -14,7 +14,7 @@ foreach(width IN LISTS widths)
     waveform/synthesis_kernel.cpp
     detector/noise_kernel.cpp)
   target_include_directories(emri_kernels_${width} PRIVATE .)
-  target_link_libraries(emri_kernels_${width} PRIVATE xsimd)
+  target_link_libraries(emri_kernels_${width} PRIVATE Arb::Arb xsimd)
   # Each width gets its own copy of xsimd's namespace, since not all of its functions are templates.
   target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width} xsimd=xsimd_${width})
   # Optimised in every build type, so that no shared inline function is left over (numeric/lanes.hpp).
@@ -32,6 +32,7 @@ add_library(emri_physics STATIC
   numeric/ball.cpp
   numeric/ball_matrix.cpp
   numeric/bigfloat.cpp
+  numeric/fixed_point.cpp
   numeric/fourier.cpp
   numeric/gram.cpp
   numeric/simd.cpp

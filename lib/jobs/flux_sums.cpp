@@ -209,7 +209,7 @@ void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int 
 
 double mode_seconds(const ModeSettings& settings, int l) {
   if (settings.bits == 0) return 1e-6 * (3 + 0.4 * l);
-  return 1e-3 * (80 + 1.5 * l) * std::pow(settings.bits / 350.0, 1.3) * (settings.certify ? 20 : 1);
+  return 1e-3 * (30 + 0.5 * l) * std::pow(settings.bits / 350.0, 1.4) * (settings.certify ? 60 : 1);
 }
 
 template <class R>

@@ -93,6 +93,15 @@ TEST(Mode, DoubleIsWithinItsClaimedErrorUpToTheHighestDegree) {
   }
 }
 
+TEST(Mode, ManyDigitsAreWithinTheirClaimedErrorWhereverTheLastPlaceFalls) {
+  Draws draws(26);
+  for (int i = 0; i < 40; ++i) {
+    const OneMode c = draw_case(draws, i % 4 == 0 ? max_degree : 25, max_radius);
+    const Mode<BigFloat> mode = c.precisely(draws.integer(64, 200));
+    EXPECT_LE(worst_error(mode, c.precisely(300)), mode.error) << c;
+  }
+}
+
 TEST(Mode, AModeThatCancelsInDoubleIsRecomputed) {
   // At corotation the horizon flux passes through zero. This radius is within rounding of it.
   const double a = 0.3;

@@ -2,6 +2,7 @@
 
 #include "draws.hpp"
 #include "numeric/chebyshev.hpp"
+#include "numeric/fixed_point.hpp"
 #include "numeric/fourier.hpp"
 #include "numeric/gram.hpp"
 
@@ -34,6 +35,42 @@ TEST(BigFloat, TravelsAsDoublesWithoutLoss) {
     const BigFloat back = from_doubles(to_doubles(x));
     EXPECT_TRUE(back == x && back.bits() == bits) << to_decimal(x, 30);
   }
+}
+
+TEST(FixedPoint, AgreesWithMpfrToItsLastPlaceAtEverySize) {
+  Draws draws(7);
+  constexpr int exact = BigFloat::max_bits;
+  for (int i = 0; i < 3000; ++i) {
+    const int bits = draws.integer(64, 900);
+    const auto draw = [&] {
+      const BigFloat x =
+          ldexp(sin(BigFloat(draws.uniform(-9, 9), exact)), draws.integer(-bits - 99, 150));
+      return FixedPoint(x, bits);
+    };
+    const FixedPoint x = draw();
+    const FixedPoint y = i % 4 == 0 ? draw() - x : draw();  // so that some sums cancel
+    const BigFloat a = x.rounded(exact);
+    const BigFloat b = y.rounded(exact);
+    const int n = draws.integer(1, 1 << 30) * (i % 2 == 0 ? 1 : -1);
+    const auto near = [&](const FixedPoint& ours, const BigFloat& truth) {
+      return abs(ours.rounded(exact) - truth) <=
+             ldexp(BigFloat(3.0), -bits - FixedPoint::guard_bits);
+    };
+    FixedPoint sum = x;
+    sum += y;
+    EXPECT_TRUE(sum.rounded(exact) == a + b && (x - y).rounded(exact) == a - b) << i;
+    EXPECT_TRUE((x * n).rounded(exact) == a * n && abs(-x).rounded(exact) == abs(a)) << i;
+    EXPECT_TRUE(near(x * y, a * b) && near(over(x, n), a / n)) << i;
+    EXPECT_TRUE(abs(b) < 0x1p-300 || near(x / y, a / b)) << i;
+    EXPECT_EQ(x <= y, a <= b) << i;
+  }
+}
+
+TEST(FixedPoint, RefusesToOverflow) {
+  const FixedPoint large(ldexp(BigFloat(1.0), 2000), 100);
+  EXPECT_THROW(large * large, FixedPoint::Overflow);
+  EXPECT_THROW(large / FixedPoint(0.0), FixedPoint::Overflow);
+  EXPECT_THROW(FixedPoint(BigFloat(no_value), 100), FixedPoint::Overflow);
 }
 
 TEST(Chebyshev, FitsIntegratesAndRestrictsAnExponential) {
