@@ -131,7 +131,24 @@ void Settings::set(const std::string& name, const std::string& value) {
 }
 
 void Settings::override_with(const Settings& other) {
+  for (const Option& option : *options_) {
+    for (const std::string& rival : option.rivals) {
+      if (other.given(option.key)) unset(rival);
+      if (other.given(rival)) unset(option.key);
+    }
+  }
   for (const auto& [key, value] : other.values_) values_[key] = value;
+}
+
+void Settings::check_rivals() const {
+  const auto is_set = [&](const std::string& key) { return given(key) && text(key) != "false"; };
+  for (const Option& option : *options_) {
+    for (const std::string& rival : option.rivals) {
+      if (!is_set(option.key) || !is_set(rival)) continue;
+      throw BadInput(fmt::format("{} and {} do not go together. Give one of them.",
+                                 flag_of(option.key), flag_of(rival)));
+    }
+  }
 }
 
 const std::string& Settings::text(const std::string& key) const {

@@ -33,6 +33,7 @@ struct Option {
   std::string fallback;  // canonical, or empty for none
   std::string help;
   std::vector<std::string> names = {};
+  std::vector<std::string> rivals = {};  // the keys of options that do not go with this one
 
   [[nodiscard]] bool is_list() const { return kind >= Kind::numbers; }
 };
@@ -55,8 +56,10 @@ class Settings {
 
   void set(const std::string& name, const std::string& value);
   void unset(const std::string& key) { values_.erase(key); }
-  /// Takes every value that `other` was given.
+  /// Takes every value that `other` was given, and drops those that do not go with them.
   void override_with(const Settings& other);
+  /// Refuses two options that do not go together.
+  void check_rivals() const;
 
   [[nodiscard]] const Options& options() const { return *options_; }
   [[nodiscard]] bool given(const std::string& key) const { return values_.contains(key); }

@@ -174,6 +174,19 @@ std::optional<char> numeric_separator(std::string_view line) {
   return std::nullopt;
 }
 
+/// A title may begin with a year. A line that begins with a fraction, or that is two words of which
+/// the second is a noise level, is a point of the curve with a slip in it.
+bool is_broken_point(std::string_view line) {
+  const std::size_t end = std::min(line.find_first_of(separators), line.size());
+  const std::string first(line.substr(0, end));
+  if (looks_numeric(first) && first.find_first_of(".eE") != std::string::npos) return true;
+  return std::any_of(separators.begin(), separators.end(), [&](char separator) {
+    const std::vector<std::string> cells = unpadded_cells(line, separator);
+    return cells.size() == 2 && looks_numeric(cells[1]) &&
+           cells[1].find('-', 1) != std::string::npos;
+  });
+}
+
 Table curve_table(std::string_view text, const std::string& name) {
   Table table({"x", "y"});
   std::optional<char> separator;
@@ -185,13 +198,13 @@ Table curve_table(std::string_view text, const std::string& name) {
     }
     if (lines.is_comment()) continue;
     if (!separator) separator = numeric_separator(lines.text());
-    const std::string_view first =
-        trimmed(lines.text()).substr(0, trimmed(lines.text()).find_first_of(separators));
-    // A title may begin with a year, but a line that begins with a fraction is broken data.
-    if (!separator &&
-        !(looks_numeric(std::string(first)) && first.find_first_of(".eE") != std::string::npos))
-      continue;
-    table.add_row(unpadded_cells(lines.text(), separator.value_or(' ')), lines.number());
+    if (separator) {
+      table.add_row(unpadded_cells(lines.text(), *separator), lines.number());
+    } else if (is_broken_point(trimmed(lines.text()))) {
+      throw BadInput(
+          fmt::format("{}, line {}: {} is not two numbers. If it is a title, put # first.", name,
+                      lines.number(), in_quotes(trimmed(lines.text()))));
+    }
   }
   return table;
 }

@@ -183,8 +183,7 @@ class FisherJob : public Job {
 std::unique_ptr<Job> make_fisher_job(const Request& request) {
   Request resolved = request;
   Settings& settings = resolved.settings;
-  if (settings.flag("json") && settings.flag("csv"))
-    throw BadInput("--json and --csv do not go together. Give one of them.");
+  settings.check_rivals();
   const int digits = digits_of(settings);
   if (!settings.given("method"))
     settings.set("method", settings.given("catalogue") && digits == 0 ? "quadrature" : "stencil");

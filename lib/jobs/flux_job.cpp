@@ -10,25 +10,11 @@ namespace {
 constexpr int certified_digits = 20;
 constexpr double max_points = 1e7;
 
-void refuse_together(const Settings& settings, const std::string& one,
-                     std::initializer_list<const char*> others) {
-  const auto set = [&](const std::string& key) {
-    return settings.given(key) && settings.text(key) != "false";
-  };
-  for (const char* other : others) {
-    if (set(one) && set(other))
-      throw BadInput(fmt::format("{} and {} do not go together. Give one of them.", flag_of(one),
-                                 flag_of(other)));
-  }
-}
-
 void check_combination(const Request& request) {
   const Settings& settings = request.settings;
   if (!request.sources.empty() || !request.sweeps.empty())
     throw BadInput("emri_flux takes lists of spins and radii, not sources or sweeps.");
-  refuse_together(settings, "radius", {"grid", "r_max", "radial_nodes"});
-  refuse_together(settings, "lmax", {"tolerance"});
-  refuse_together(settings, "mode", {"lmax", "tolerance", "extend"});
+  settings.check_rivals();
   if (settings.flag("paired") && settings.list("spin").size() != settings.list("radius").size()) {
     throw BadInput("--paired needs as many values of --radius as of --spin.");
   }

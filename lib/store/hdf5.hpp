@@ -43,7 +43,7 @@ class Hdf5File {
   [[nodiscard]] bool has(const std::string& path) const;
   [[nodiscard]] std::vector<std::string> datasets() const;
   [[nodiscard]] Shape shape(const std::string& path) const;
-  [[nodiscard]] bool holds_text(const std::string& path, const std::string& field = "") const;
+  [[nodiscard]] bool holds_text(const std::string& path) const;
   /// The names of the fields, if the dataset is of a compound type.
   [[nodiscard]] std::vector<std::string> fields(const std::string& path) const;
 

@@ -166,9 +166,9 @@ Shape Hdf5File::shape(const std::string& path) const {
   return Selection(id_, name_, path, "").shape();
 }
 
-bool Hdf5File::holds_text(const std::string& path, const std::string& field) const {
+bool Hdf5File::holds_text(const std::string& path) const {
   const auto held = hdf5::lock();
-  return H5Tget_class(Selection(id_, name_, path, field).type()) == H5T_STRING;
+  return H5Tget_class(Selection(id_, name_, path, "").type()) == H5T_STRING;
 }
 
 std::vector<std::string> Hdf5File::fields(const std::string& path) const {

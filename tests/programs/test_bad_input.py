@@ -107,6 +107,21 @@ def test_a_noise_curve_is_neither_guessed_nor_extrapolated():
     run(line, "psd", "--f-max", 5e-3)
 
 
+@pytest.mark.parametrize("line", ["1e-4,1e-3O", "le-4,1e-33", "0,0OO1;1e-33", "1e-4 1e-33x"])
+def test_a_slip_in_the_first_point_of_a_curve_is_not_taken_for_a_title(line):
+    Path("n.txt").write_text(f"LISA 2024\n{line}\n1e-5 1e-33\n1 1e-40\n")
+    options = "--noise n.txt --noise-averaged yes --noise-kind psd --dry-run"
+    assert "line 2" in run(f"emri_waveform {options}", status=2).stderr
+    Path("n.txt").write_text(Path("n.txt").read_text().replace(line, ""))
+    run(f"emri_waveform {options}")
+
+
+def test_the_command_line_replaces_what_it_contradicts_in_a_run_file():
+    Path("run.toml").write_text('grid = "paper"\nr_max = 10\nlmax = 3')
+    options = "--radius 8 --tolerance 1e-6"
+    assert result(f"emri_flux run.toml {options}") == result(f"emri_flux {options}")
+
+
 def test_an_unknown_vector_width_is_refused():
     assert "scalar" in run("emri_flux", status=2, env={**ENVIRONMENT, "EMRI_SIMD": "x"}).stderr
 
