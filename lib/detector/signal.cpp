@@ -22,9 +22,9 @@ template <class R>
 Plan<R> make_plan(const Model<R>& model, const Source<R>& source,
                   const Observation<R>& observation) {
   const double tolerance = interpolation_tolerance(source.spin);
-  Plan<R> plan{source, observation,
-               schedule_inspiral(model.table, source, observation.duration(),
-                                 panel_nodes(source.spin), tolerance)};
+  Plan<R> plan{
+      source, observation,
+      schedule_inspiral(model.table, source, observation.duration(), {panel_nodes(source.spin)})};
   plan.source.r0 = plan.schedule.r0;
   Timeline<R>& timeline = plan.schedule.timeline;
   for (int halvings = 0; halvings < 8; ++halvings, timeline = refined(timeline)) {

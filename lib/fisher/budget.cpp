@@ -117,9 +117,8 @@ Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
   const double part = min(1, 1e-2 * room / size);
   const Model<R> nudged{blended(model.table, changed, part), model.mixing};
   if (ends_in_place) {
-    plan.source.r0 = schedule_inspiral(nudged.table, problem.source, timeline.duration(),
-                                       timeline.nodes, plan.schedule.tolerance)
-                         .r0;
+    plan.source.r0 =
+        schedule_inspiral(nudged.table, problem.source, timeline.duration(), {timeline.nodes}).r0;
   }
   return {exact_derivatives(nudged, plan, axes_of(problem), simd), part};
 }

@@ -46,12 +46,12 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
       for (const std::vector<Complex<T>>& harmonic : signal.channels[c]) {
         std::vector<Complex<R>>& values = envelope.emplace_back();
         const int m = static_cast<int>(envelope.size());
-        values.reserve(harmonic.size());
+        values.resize(harmonic.size());
         for (std::size_t node = 0; node < harmonic.size(); ++node) {
           const auto& [re, im] = harmonic[node];
           const Complex<R> z{re.value, im.value};
           const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
-          values.push_back(distance ? -z : dz - times_i(z) * (m * signal.phase[node].slope.of[i]));
+          values[node] = distance ? -z : dz - times_i(z) * (m * signal.phase[node].slope.of[i]);
         }
       }
     }

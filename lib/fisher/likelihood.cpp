@@ -47,7 +47,7 @@ Signal<double> HeterodynedLikelihood::whitened(const Source<double>& source) con
   for (std::size_t c = 0; c < noise.size(); ++c) {
     for (std::size_t i = 0; i < hertz.size(); ++i) {
       Complex<double>& z = full.signal.channels[c][i / weights_.size()][i % weights_.size()];
-      z = z * (hertz[i] < band.low || hertz[i] > band.high ? 0 : 1 / sqrt(noise[c][i]));
+      z = z * (band.contains(hertz[i]) ? 1 / sqrt(noise[c][i]) : 0);
     }
   }
   return std::move(full.signal);

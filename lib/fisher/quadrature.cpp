@@ -6,8 +6,8 @@
 namespace emri {
 namespace {
 
-constexpr int quadrature_nodes = 12;
-constexpr double radial_tolerance = 1e-6;
+// Long panels converge as 3^(−n), where those of the full transform do as 5.8^(−n).
+constexpr Grading coarse_grading{.nodes = 12, .reach = 3};
 constexpr int most_halvings = 2;
 // The bandwidth terms add up all parameters at their worst. Against the full transform, on
 // hundreds of sources, the real error stayed below half of this part of them.
@@ -21,16 +21,17 @@ struct Doubts {
   double band_edge = 0;    // a harmonic is neither clearly inside the band nor clearly outside
 };
 
-/// Zeroes the rows of harmonics that are outside the band.
-void cut_to_band(Matrix<double>& columns, const std::vector<double>& hertz,
-                 const Interval<double>& band) {
-  for (std::size_t i = 0; i < hertz.size(); ++i) {
-    if (hertz[i] >= band.low && hertz[i] <= band.high) continue;
-    for (std::vector<double>& column : columns) {
-      for (std::size_t row = 2 * i; row < column.size(); row += 2 * hertz.size())
-        column[row] = column[row + 1] = 0;
-    }
-  }
+/// The inner products of the columns, without the rows of harmonics that are outside the band.
+Matrix<Ball> products_in_band(const Matrix<double>& columns, const std::vector<double>& hertz,
+                              const Interval<double>& band, Simd simd) {
+  std::vector<double> kept(columns[0].size());
+  for (std::size_t row = 0; row < kept.size(); ++row)
+    kept[row] = band.contains(hertz[row / 2 % hertz.size()]) ? 1 : 0;
+  const auto read = [&](int column, std::size_t first, std::span<double> rows) {
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      rows[k] = columns[column][first + k] * kept[first + k];
+  };
+  return gram_matrix(static_cast<int>(columns.size()), kept.size(), read, simd);
 }
 
 /// Fejér's rule errs by far less than the last terms of the integrand's series: they are aliased
@@ -89,23 +90,13 @@ Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
   return doubts;
 }
 
-/// The estimated tail of the flux sum over the flux, at the end of the inspiral.
-double final_tail(const FluxTable<double>& table, const Plan<double>& plan) {
-  const auto value = [&](const std::vector<Matrix<double>>& flux) {
-    const FluxTable<double> alone{.domain = table.domain, .flux = flux};
-    return FluxCurve<double>(alone, plan.source.spin, 0.0, 0).flux(plan.schedule.r_end).value;
-  };
-  return abs(value(table.tail) / value(table.flux));
-}
-
 }  // namespace
 
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
                                         Simd simd) {
   const double duration = problem.observation.duration();
-  Plan<double> plan{
-      problem.source, problem.observation,
-      schedule_inspiral(model.table, problem.source, duration, quadrature_nodes, radial_tolerance)};
+  Plan<double> plan{problem.source, problem.observation,
+                    schedule_inspiral(model.table, problem.source, duration, coarse_grading)};
   plan.source.r0 = plan.schedule.r0;
   check_orientation(problem);
   const double slowest = orbital_frequency(plan.source.spin, plan.source.r0).value /
@@ -117,17 +108,12 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
     const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     const std::vector<double> hertz =
         harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax);
-    const Matrix<double> uncut = whitened_columns(plan, derivatives, simd);
-    Matrix<double> columns = uncut;
-    cut_to_band(columns, hertz, band_of(plan.source, plan.observation));
-    const auto read = [&](int column, std::size_t first, std::span<double> rows) {
-      std::copy_n(&columns[column][first], rows.size(), rows.begin());
-    };
+    const Matrix<double> columns = whitened_columns(plan, derivatives, simd);
     const Covariance covariance = covariance_of(
-        gram_matrix(static_cast<int>(columns.size()), columns[0].size(), read, simd), problem);
+        products_in_band(columns, hertz, band_of(plan.source, plan.observation), simd), problem);
 
     std::vector<double> leverage(hertz.size());
-    const std::vector<double> of_rows = leverages(uncut, covariance.orthonormaliser());
+    const std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
     for (std::size_t row = 0; row < of_rows.size(); ++row)
       leverage[row / 2 % hertz.size()] += of_rows[row];
     const Doubts doubts = doubts_of(leverage, hertz, plan, simd);
@@ -139,12 +125,12 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
-    const InterpolationError table = interpolation_error(model.table.flux, 2);
     // A smooth change of the fluxes moves the errors by a few times its size, whatever ρ is.
-    const Budget budget{.flux_tail = 30 * final_tail(model.table, plan),
-                        .interpolation = max(table.radial, table.spin) * covariance.conditioning(),
-                        .rounding = rounding_part(covariance, 1.0),
-                        .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
+    const Budget budget{
+        .flux_tail = 30 * relative_tail(model.table, plan.source.spin, plan.schedule.r_end),
+        .interpolation = model.table.flux_error * covariance.conditioning(),
+        .rounding = rounding_part(covariance, 1.0),
+        .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
     if (!(budget.numerical() < quadrature_tolerance))
       throw Inaccurate("Its estimated error is too large.");
     return make_forecast(model, problem, plan, derivatives, covariance, budget);

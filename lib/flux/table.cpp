@@ -64,14 +64,36 @@ void for_each_pair(std::vector<Matrix<R>>& first, const std::vector<Matrix<R>>& 
 
 constexpr int last_terms = 2;
 
+/// Each `group` of surfaces is judged against its own largest coefficient.
+template <class R>
+InterpolationError interpolation_error(const std::vector<Matrix<R>>& surfaces, int group) {
+  InterpolationError worst;
+  for (std::size_t first = 0; first < surfaces.size(); first += group) {
+    double size = 0;
+    InterpolationError error;
+    for (const Matrix<R>& surface : std::span(surfaces).subspan(first, group)) {
+      for (std::size_t k = 0; k < surface.size(); ++k) {
+        size = max(size, largest(surface[k]));
+        if (k + last_terms >= surface.size()) error.radial = max(error.radial, largest(surface[k]));
+        if (surface[k].size() > 1) error.spin = max(error.spin, chebyshev_tail(surface[k]));
+      }
+    }
+    if (!(size < infinity)) throw Inaccurate("The flux table holds a value that is not finite.");
+    worst = {max(worst.radial, error.radial / size), max(worst.spin, error.spin / size)};
+  }
+  return worst;
+}
+
 }  // namespace
 
 template <class R>
 FluxTable<R> fit_table(const TableDomain<R>& domain, const std::vector<PointFlux<R>>& points,
                        int flux_lmax, int amplitude_lmax) {
-  FluxTable<R> table{domain, flux_lmax, amplitude_lmax, {}, {}, {}, 0};
+  FluxTable<R> table{domain, flux_lmax, amplitude_lmax, {}, {}, {}, 0, 0};
   const SurfaceFitter<R> fitter(domain, points);
   fitter.append(table.flux, [&](const auto& p) { return scaled_total(sum_to(p, flux_lmax), p.r); });
+  const InterpolationError error = interpolation_error(table.flux, 2);
+  table.flux_error = max(error.radial, error.spin);
 
   // One ratio for all nodes keeps the tail as smooth as the last degree is. Where the terms do
   // not fall yet, the most that a circular orbit outside the ISCO shows stands in for it.
@@ -94,25 +116,6 @@ FluxTable<R> fit_table(const TableDomain<R>& domain, const std::vector<PointFlux
     }
   }
   return table;
-}
-
-template <class R>
-InterpolationError interpolation_error(const std::vector<Matrix<R>>& surfaces, int group) {
-  InterpolationError worst;
-  for (std::size_t first = 0; first < surfaces.size(); first += group) {
-    double size = 0;
-    InterpolationError error;
-    for (const Matrix<R>& surface : std::span(surfaces).subspan(first, group)) {
-      for (std::size_t k = 0; k < surface.size(); ++k) {
-        size = max(size, largest(surface[k]));
-        if (k + last_terms >= surface.size()) error.radial = max(error.radial, largest(surface[k]));
-        if (surface[k].size() > 1) error.spin = max(error.spin, chebyshev_tail(surface[k]));
-      }
-    }
-    if (!(size < infinity)) throw Inaccurate("The flux table holds a value that is not finite.");
-    worst = {max(worst.radial, error.radial / size), max(worst.spin, error.spin / size)};
-  }
-  return worst;
 }
 
 template <class R>
@@ -158,6 +161,17 @@ FluxTable<R> with_tail(FluxTable<R> table) {
   return table;
 }
 
+double relative_tail(const FluxTable<double>& table, double a, double r) {
+  const ChebyshevPoint<double> spin(spin_position(table.domain, a), table.domain.spin_nodes);
+  const double x = RadialMap<double>(a, table.domain.r_max).position(r);
+  const auto value = [&](const Matrix<double>& surface) {
+    std::vector<double> series(surface.size());
+    std::transform(surface.begin(), surface.end(), series.begin(), std::cref(spin));
+    return chebyshev_value(series, x);
+  };
+  return abs(value(table.tail[0]) / value(table.flux[0]));
+}
+
 template <class R>
 FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part) {
   const auto blend = [&](R& x, const R& y) { x += part * (y - x); };
@@ -169,7 +183,6 @@ FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part) {
 #define EMRI_INSTANTIATE(R)                                                                     \
   template FluxTable<R> fit_table(const TableDomain<R>&, const std::vector<PointFlux<R>>&, int, \
                                   int);                                                         \
-  template InterpolationError interpolation_error(const std::vector<Matrix<R>>&, int);          \
   template InterpolationError excess_error(const FluxTable<R>&);                                \
   template FluxTable<R> coarsened(FluxTable<R>);                                                \
   template FluxTable<R> blended(FluxTable<R>, const FluxTable<R>&, double);                     \

@@ -6,6 +6,7 @@
 #include "flux/sum.hpp"
 #include "numeric/chebyshev_point.hpp"
 #include "numeric/matrix.hpp"
+#include "numeric/tangent.hpp"
 
 namespace emri {
 
@@ -21,6 +22,7 @@ struct FluxTable {
   std::vector<Surface> tail;        // a smooth estimate of what the cut in ℓ leaves out of those
   std::vector<Surface> amplitudes;  // for each mode Re A⁰, Re A¹, Im A⁰, Im A¹
   double tail_error = 0;            // relative to the flux, at the worst node; an estimate
+  double flux_error = 0;            // of its interpolation, likewise
 };
 
 /// `points` are the table's nodes, with modes kept up to amplitude_lmax.
@@ -34,10 +36,7 @@ struct InterpolationError {
   double spin = 0;
 };
 
-template <class R>
-InterpolationError interpolation_error(const std::vector<Matrix<R>>& surfaces, int group);
-
-/// The errors over their tolerances: interpolation_tolerance for the flux, and two thirds as many
+/// Those errors over their tolerances: interpolation_tolerance for the flux, and two thirds as many
 /// digits for the amplitudes. Both are at most 1 in a table that has converged.
 template <class R>
 InterpolationError excess_error(const FluxTable<R>& table);
@@ -50,6 +49,9 @@ FluxTable<R> coarsened(FluxTable<R> table);
 template <class R>
 FluxTable<R> with_tail(FluxTable<R> table);
 
+/// The estimated tail of the flux sum over the flux, on one orbit.
+double relative_tail(const FluxTable<double>& table, double a, double r);
+
 /// The table that lies `part` of the way from one to another of the same shape.
 template <class R>
 FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part);
@@ -57,51 +59,67 @@ FluxTable<R> blended(FluxTable<R> from, const FluxTable<R>& to, double part);
 /// A table at one spin, as functions of r. T may be wider than R, or carry derivatives.
 template <class T>
 class FluxCurve {
+  using Narrow = decltype(narrowed(std::declval<T>(), 0));  // depends on a, σ and the position in r
+
  public:
   /// Amplitudes are evaluated at the secondary spin σ, for degrees up to lmax.
   template <class R>
   FluxCurve(const FluxTable<R>& table, const T& a, const T& sigma, int lmax)
-      : map_(a, table.domain.r_max), lmax_(lmax) {
-    const ChebyshevPoint<T> at(spin_position(table.domain, a), table.domain.spin_nodes);
-    const T zero(like(primal(a), 0));  // gives a single spin's terms a precision
+      : a_(a), sigma_(sigma), map_(a, table.domain.r_max), lmax_(lmax) {
+    const ChebyshevPoint<Narrow> at(spin_position(table.domain, narrowed(a, 0)),
+                                    table.domain.spin_nodes);
+    const Narrow small = narrowed(sigma, 1);
+    const Narrow zero(like(primal(a), 0));  // gives a single spin's terms a precision
     const auto at_spin = [&](const Matrix<R>& surface, int k) { return zero + at(surface[k]); };
+    flux_.reserve(table.flux[0].size());
     for (int k = 0; k < std::ssize(table.flux[0]); ++k) {
       flux_.push_back({at_spin(table.flux[0], k), at_spin(table.flux[1], k)});
     }
     for (int mode = 0; lmax >= lowest_degree && mode < mode_count(lmax); ++mode) {
       const Matrix<R>* parts = &table.amplitudes[4 * mode];
-      std::vector<Complex<T>>& series = amplitudes_.emplace_back();
+      std::vector<Complex<Narrow>>& series = amplitudes_.emplace_back();
+      series.reserve(parts[0].size());
       for (int k = 0; k < std::ssize(parts[0]); ++k) {
-        series.push_back({at_spin(parts[0], k) + sigma * at_spin(parts[1], k),
-                          at_spin(parts[2], k) + sigma * at_spin(parts[3], k)});
+        series.push_back({at_spin(parts[0], k) + small * at_spin(parts[1], k),
+                          at_spin(parts[2], k) + small * at_spin(parts[3], k)});
       }
     }
   }
 
   /// F⁰ + σF¹.
   [[nodiscard]] Dual<T> flux(const T& r) const {
-    return ChebyshevPoint<T>(map_.position(r), flux_.size())(flux_) / power(r, 5);
+    const T x = map_.position(r);
+    const Dual<Narrow> F = ChebyshevPoint<Narrow>(narrowed(x, 2), flux_.size())(flux_);
+    return Dual<T>(wide(F.value, x), wide(F.slope, x)) / power(r, 5);
   }
 
   /// A_ℓm, by ℓ and then m.
   [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& r) const {
-    const ChebyshevPoint<T> at(map_.position(r), flux_.size());
+    const T x = map_.position(r);
+    const ChebyshevPoint<Narrow> at(narrowed(x, 2), flux_.size());
     const T speed = 1 / sqrt(r);
     std::vector<Complex<T>> values;
     values.reserve(amplitudes_.size());
     T scale = speed;
     for (int l = lowest_degree; l <= lmax_; ++l) {
       scale = scale * speed;
-      for (int m = 1; m <= l; ++m) values.push_back(at(amplitudes_[values.size()]) * scale);
+      for (int m = 1; m <= l; ++m) {
+        const Complex<Narrow> A = at(amplitudes_[values.size()]);
+        values.push_back({wide(A.re, x) * scale, wide(A.im, x) * scale});
+      }
     }
     return values;
   }
 
  private:
+  [[nodiscard]] T wide(const Narrow& y, const T& x) const { return widened(y, a_, sigma_, x); }
+
+  T a_;
+  T sigma_;
   RadialMap<T> map_;
   int lmax_;
-  std::vector<Dual<T>> flux_;
-  std::vector<std::vector<Complex<T>>> amplitudes_;
+  std::vector<Dual<Narrow>> flux_;
+  std::vector<std::vector<Complex<Narrow>>> amplitudes_;
 };
 
 }  // namespace emri

@@ -37,10 +37,10 @@ class Inspiral {
 
  public:
   template <class R>
-  Inspiral(const FluxCurve<T>& curve, const Source<T>& source, const RadialMesh<R>& mesh,
-           double tolerance)
+  Inspiral(const FluxCurve<T>& curve, const Source<T>& source, const RadialMesh<R>& mesh)
       : isco_(like(primal(source.spin), mesh.isco)) {
     const ChebyshevGrid<P> grid(mesh.nodes, isco_);
+    const double tolerance = interpolation_tolerance(mesh.isco);
     std::vector<T> values(mesh.nodes);
     T elapsed(0.0);
     for (std::size_t i = 0; i + 1 < mesh.edges.size(); ++i) {

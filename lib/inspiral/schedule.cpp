@@ -11,11 +11,11 @@ constexpr double last_height = 0.5;
 constexpr double mesh_height = 0.375;
 
 template <class R>
-RadialMesh<R> radial_mesh(const Source<R>& source, const R& outer, int nodes) {
+RadialMesh<R> radial_mesh(const Source<R>& source, const R& outer) {
   const R isco = isco_radius(source.spin);
   const Interval<R> w{log(mesh_height * (final_radius(source) - isco)), log(outer - isco)};
   const int panels = static_cast<int>(std::ceil(to_double(w.high - w.low)));
-  RadialMesh<R> mesh{isco, {}, nodes};
+  RadialMesh<R> mesh{isco, {}, panel_nodes(isco)};
   for (int i = 0; i <= panels; ++i)
     mesh.edges.push_back(w.from_unit(like(isco, 2 * i) / panels - 1));
   return mesh;
@@ -31,21 +31,22 @@ R longest_duration(const Inspiral<R>& inspiral, const Source<R>& source) {
   return inspiral.time_left(source.r0) - inspiral.time_left(last_radius(source));
 }
 
-/// r(t) has a branch point at the plunge, at least `margin` after the end. Each panel is no longer
-/// than `reach` times its distance from there, nor than a quarter of LISA's orbit.
+/// r(t) has a branch point at the plunge, at least `margin` after the end. Panels shrink towards
+/// it, and are no longer than a quarter of LISA's orbit.
 template <class R>
-Timeline<R> graded_timeline(const R& duration, const R& margin, int nodes, int reach) {
+Timeline<R> graded_timeline(const R& duration, const R& margin, Grading grading) {
   const R taper = duration / taper_divisor;
   std::vector<R> edges{duration};
   for (const R& stop : {duration - taper, taper, like(taper, 0)}) {
     while (edges.back() > stop) {
       const R room = edges.back() - stop;
-      const R length = min(reach * (duration - edges.back() + margin), year_seconds(taper) / 4);
+      const R length =
+          min(grading.reach * (duration - edges.back() + margin), year_seconds(taper) / 4);
       edges.push_back(length >= room ? stop : edges.back() - min(length, room / 2));
     }
   }
   std::reverse(edges.begin(), edges.end());
-  return {edges, nodes};
+  return {edges, grading.nodes};
 }
 
 }  // namespace
@@ -113,21 +114,18 @@ void check_duration(const Source<double>& source, double duration_seconds, doubl
 template <class R>
 R longest_duration(const FluxTable<R>& table, const Source<R>& source) {
   const FluxCurve<R> curve(table, source.spin, source.sigma(), 0);
-  const RadialMesh<R> mesh = radial_mesh(source, source.r0, panel_nodes(source.r0));
-  return longest_duration(Inspiral<R>(curve, source, mesh, interpolation_tolerance(source.r0)),
-                          source);
+  return longest_duration(Inspiral<R>(curve, source, radial_mesh(source, source.r0)), source);
 }
 
 template <class R>
 Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
-                              const R& duration_seconds, int nodes, double tolerance) {
+                              const R& duration_seconds, Grading grading) {
   check_coverage(rounded(table.domain), rounded(source));
   const R outer =
       min(table.domain.r_max,
           like(source.spin, outermost_radius(rounded(source), to_double(duration_seconds))));
-  RadialMesh<R> mesh = radial_mesh(source, outer, nodes);
-  const Inspiral<R> inspiral(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, mesh,
-                             tolerance);
+  RadialMesh<R> mesh = radial_mesh(source, outer);
+  const Inspiral<R> inspiral(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, mesh);
   const R r_end = final_radius(source);
   if (source.r0 == 0) {
     const R start = inspiral.time_left(r_end) + duration_seconds;
@@ -143,15 +141,13 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
   // The allowance is for an observation that was made exactly as long as longest_duration.
   check_duration(rounded(source), to_double(duration_seconds) * (1 - 1e-9),
                  to_double(longest_duration(inspiral, source)));
-  const int reach = tolerance < 1e-8 ? 1 : 3;  // Longer panels converge as 3^(−n), not 5.8^(−n).
   const R margin = inspiral.time_left(source.r0) - duration_seconds;
-  return {source.r0, r_end, std::move(mesh),
-          graded_timeline(duration_seconds, margin, nodes, reach), tolerance};
+  return {source.r0, r_end, std::move(mesh), graded_timeline(duration_seconds, margin, grading)};
 }
 
 #define EMRI_INSTANTIATE(R)                                           \
   template R longest_duration(const FluxTable<R>&, const Source<R>&); \
-  template Schedule<R> schedule_inspiral(const FluxTable<R>&, Source<R>, const R&, int, double);
+  template Schedule<R> schedule_inspiral(const FluxTable<R>&, Source<R>, const R&, Grading);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

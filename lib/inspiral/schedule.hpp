@@ -34,7 +34,6 @@ struct Schedule {
   R r_end;
   RadialMesh<R> mesh;
   Timeline<R> timeline;
-  double tolerance = 0;  // of the radial quadrature
 };
 
 /// r_ISCO + 4 q^(2/5), where the transition to plunge begins.
@@ -59,11 +58,19 @@ R longest_duration(const FluxTable<R>& table, const Source<R>& source);
 /// Refuses an observation that outlasts the source.
 void check_duration(const Source<double>& source, double duration_seconds, double longest_seconds);
 
-/// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation.
-/// Panels have `nodes` nodes, and the radial quadrature is checked to `tolerance`.
+/// A timeline's panels have `nodes` nodes, and are at most `reach` times as long as their distance
+/// from the plunge.
+struct Grading {
+  int nodes = 0;
+  int reach = 1;
+};
+
+/// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation. The radial
+/// mesh has the working precision however coarse the timeline: a Fisher matrix amplifies its error
+/// by ρ.
 template <class R>
 Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
-                              const R& duration_seconds, int nodes, double tolerance);
+                              const R& duration_seconds, Grading grading);
 
 /// The time of every node, in seconds, at the precision of `unit`.
 template <class R, Plain P>

@@ -28,7 +28,7 @@ Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
   using P = Primal<T>;
   const P unit = like(primal(source.spin), 1);
   const Timeline<R>& timeline = schedule.timeline;
-  const Inspiral<T> inspiral(curve, source, schedule.mesh, schedule.tolerance);
+  const Inspiral<T> inspiral(curve, source, schedule.mesh);
   const T start = inspiral.time_left(source.r0);
   const T sigma = source.sigma();
   const ChebyshevGrid<P> grid(timeline.nodes, unit);
@@ -36,6 +36,8 @@ Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
   Trajectory<T> path{.time = node_times(timeline, unit),
                      .final_phase = source.phi0,
                      .t_end = start - inspiral.time_left(T(like(unit, schedule.r_end)))};
+  for (std::vector<T>* values : {&path.radius, &path.frequency, &path.chirp, &path.phase})
+    values->reserve(timeline.size());
   for (int i = 0; i < timeline.panels(); ++i) {
     for (const P& time : on_panel(path.time, i, grid.size())) {
       const Dual<T> r = inspiral.radius(start - time);

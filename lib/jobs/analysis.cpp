@@ -278,7 +278,10 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
   // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
   const std::size_t together =
       std::is_same_v<R, double> && !check ? std::clamp(scheduler.workers(), 16, 256) : 1;
+  const bool count_sources = remaining.size() > together && !scheduler.progress().shows_overall();
   for (std::size_t first = 0; first < remaining.size(); first += together) {
+    if (count_sources)
+      scheduler.set_overall("sources by the full transform", first, remaining.size());
     const auto group = std::span<const Case<R>>(remaining).subspan(
         first, std::min(together, remaining.size() - first));
     auto results = FullAnalysis<R>(scheduler, group).run(check);

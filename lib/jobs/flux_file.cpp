@@ -170,14 +170,13 @@ void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
 template <class R>
 void write_table(ResultWriter& file, const FluxTable<R>& table) {
   const TableDomain<R>& domain = table.domain;
-  const InterpolationError error = interpolation_error(table.flux, 2);
   put(file, "table/spin_range", std::vector<R>{domain.spins.low, domain.spins.high});
   put(file, "table/r_max", domain.r_max);
   file.put("table/spin_nodes", domain.spin_nodes);
   file.put("table/radial_nodes", domain.radial_nodes);
   file.put("table/lmax", table.flux_lmax);
   file.put("table/amplitude_lmax", table.amplitude_lmax);
-  file.put("table/interpolation_error", max(error.radial, error.spin));
+  file.put("table/interpolation_error", table.flux_error);
 }
 
 Hdf5File open_fluxes(const std::string& path, int digits) {

@@ -14,8 +14,7 @@ constexpr int noise_points = 400;
 
 template <class R>
 R phase_after(const FluxTable<R>& table, const Source<R>& source, const R& seconds) {
-  const Schedule<R> schedule = schedule_inspiral(table, source, seconds, panel_nodes(seconds),
-                                                 interpolation_tolerance(seconds));
+  const Schedule<R> schedule = schedule_inspiral(table, source, seconds, {panel_nodes(seconds)});
   return trajectory(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, schedule)
       .final_phase;
 }
@@ -193,11 +192,10 @@ SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
   Source<R> twin = resolved;
   twin.secondary_spin = like(twin.spin, 0);
   const R time = min(observation.duration(), longest_duration(model.table, twin));
-  const InterpolationError interpolation = interpolation_error(model.table.flux, 2);
   const R dephasing =
       phase_after(model.table, resolved, time) - phase_after(model.table, twin, time);
   return {plan, observe(model, plan, resolved), dephasing, time,
-          model.table.tail_error + interpolation.radial + interpolation.spin};
+          model.table.tail_error + model.table.flux_error};
 }
 
 template struct WaveformTask<double>;

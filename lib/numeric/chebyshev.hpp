@@ -26,11 +26,14 @@ std::vector<T> chebyshev_basis(const T& x, int n) {
   return basis;
 }
 
-/// Σ c_k basis_k, smallest terms first.
+/// Σ c_k basis_k, smallest terms first, and four at a time so that the additions overlap.
 template <class Series, class T>
 auto combine(const Series& c, const std::vector<T>& basis) {
-  auto sum = c[c.size() - 1] * basis[c.size() - 1];
-  for (std::size_t k = c.size() - 1; k-- > 0;) sum += c[k] * basis[k];
+  const auto term = [&](std::size_t k) { return c[k] * basis[k]; };
+  std::size_t k = c.size() - 1;
+  auto sum = term(k);
+  for (; k >= 4; k -= 4) sum += (term(k - 1) + term(k - 2)) + (term(k - 3) + term(k - 4));
+  while (k-- > 0) sum += term(k);
   return sum;
 }
 
@@ -160,6 +163,8 @@ template <class T>
 struct Interval {
   T low;
   T high;
+
+  [[nodiscard]] bool contains(const T& x) const { return x >= low && x <= high; }
 
   template <class U>
   [[nodiscard]] auto to_unit(const U& x) const {

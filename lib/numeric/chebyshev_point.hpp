@@ -1,8 +1,6 @@
 // Many Chebyshev series at one argument.
 #pragma once
 
-#include <functional>
-
 #include "numeric/chebyshev.hpp"
 
 namespace emri {
@@ -37,29 +35,41 @@ class ChebyshevPoint<Dual<T, D>> {
     return {total.value, slope_ * total.slope};
   }
   Number operator()(const std::vector<Number>& series) const {
-    return sum(series, [](const Number& term) -> const Number& { return term; });
+    Sum sum;
+    for (std::size_t k = series.size(); k-- > 0;) sum.add(series[k], basis_[k]);
+    return sum.total(slope_);
   }
   Complex<Number> operator()(const std::vector<Complex<Number>>& series) const {
-    return {sum(series, std::mem_fn(&Complex<Number>::re)),
-            sum(series, std::mem_fn(&Complex<Number>::im))};
+    return both_parts(series);
   }
   Dual<Number> operator()(const std::vector<Dual<Number>>& series) const {
-    return {sum(series, std::mem_fn(&Dual<Number>::value)),
-            sum(series, std::mem_fn(&Dual<Number>::slope))};
+    return both_parts(series);
   }
 
  private:
-  template <class Series, class Part>
-  Number sum(const Series& series, Part part) const {
-    Number total;
-    T derivative(0.0);
-    for (std::size_t k = series.size(); k-- > 0;) {
-      const Number& term = part(series[k]);
-      total += term * basis_[k].value;
-      derivative += term.value * basis_[k].slope;
+  struct Sum {
+    Number at_fixed_argument;
+    T derivative = T(0.0);
+
+    void add(const Number& term, const Dual<T>& basis) {
+      at_fixed_argument += term * basis.value;
+      derivative += term.value * basis.slope;
     }
-    total.slope += slope_ * derivative;
-    return total;
+    [[nodiscard]] Number total(const D& slope) const {
+      return {at_fixed_argument.value, at_fixed_argument.slope + slope * derivative};
+    }
+  };
+
+  template <class Pair>
+  Pair both_parts(const std::vector<Pair>& series) const {
+    Sum first;
+    Sum second;
+    for (std::size_t k = series.size(); k-- > 0;) {
+      const auto& [one, other] = series[k];
+      first.add(one, basis_[k]);
+      second.add(other, basis_[k]);
+    }
+    return {first.total(slope_), second.total(slope_)};
   }
 
   D slope_;

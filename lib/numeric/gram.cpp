@@ -16,14 +16,16 @@ constexpr std::size_t parts_per_sum = std::size_t{2} * gram_partials;
 /// Moves the running sums into balls.
 void flush(std::vector<double>& sums, Matrix<Ball>& gram) {
   auto part = sums.begin();
-  Ball term;
+  const Ball one(1.0);
+  std::array<arb_struct, parts_per_sum> terms{};  // A double fits in an arb_struct, with no heap.
   for (std::size_t i = 0; i < gram.size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      for (std::size_t k = 0; k < parts_per_sum; ++k, ++part) {
+      for (arb_struct& term : terms) {
         if (!std::isfinite(*part)) throw Inaccurate("An inner product is not a finite number.");
-        arb_set_d(term.get(), std::exchange(*part, 0.0));
-        gram[i][j] += term;
+        arb_set_d(&term, std::exchange(*part++, 0.0));
       }
+      arb_ptr entry = gram[i][j].get();
+      arb_dot(entry, entry, 0, terms.data(), 1, one.get(), 0, parts_per_sum, gram_bits);
     }
   }
 }

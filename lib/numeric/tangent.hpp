@@ -74,4 +74,30 @@ struct Tangent {
 template <class R, int N>
 inline constexpr int layers<Tangent<R, N>> = 2;
 
+// A long calculation on only three numbers needs only three slots. Narrow its inputs, and widen its
+// result by the chain rule. A type without a Tangent passes through both unchanged.
+
+template <class T>
+T narrowed(const T& x, int /*slot*/) {
+  return x;
+}
+
+template <class R, int N>
+Dual<R, Tangent<R, 3>> narrowed(const Dual<R, Tangent<R, N>>& x, int slot) {
+  Dual<R, Tangent<R, 3>> narrow(x.value);
+  narrow.slope.of.set(slot, R(1.0));
+  return narrow;
+}
+
+template <class T>
+T widened(const T& y, const T& /*x0*/, const T& /*x1*/, const T& /*x2*/) {
+  return y;
+}
+
+template <class R, class D>
+Dual<R, D> widened(const Dual<R, Tangent<R, 3>>& y, const Dual<R, D>& x0, const Dual<R, D>& x1,
+                   const Dual<R, D>& x2) {
+  return {y.value, x0.slope * y.slope.of[0] + x1.slope * y.slope.of[1] + x2.slope * y.slope.of[2]};
+}
+
 }  // namespace emri

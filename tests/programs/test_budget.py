@@ -1,6 +1,7 @@
 """The error budget, and the quadrature's checks, against real differences from tighter runs."""
 
 import numpy as np
+import pytest
 from populations import random_sources, write_catalogue
 from running import LONG, QUICK, result, run, source, worst_ratio
 
@@ -45,12 +46,14 @@ def test_a_table_too_coarse_for_any_digit_is_an_error():
     assert "interpolation" in run(f"emri_fisher {QUICK} --flux-table t.h5", status=3).stderr
 
 
-def test_quadrature_is_within_three_thousandths_or_has_fallen_back():
+@pytest.mark.parametrize("response", ["long-wavelength", "tdi"])
+def test_quadrature_is_within_three_thousandths_or_has_fallen_back(response):
+    seed = 3 if response == "tdi" else 2
     if LONG:
-        write_catalogue("sources.csv", random_sources(200, 2))
+        write_catalogue("sources.csv", random_sources(200, seed))
     else:
-        write_catalogue("sources.csv", random_sources(24, 2, (1e6, 1e7), (0.1, 1)))
-    options = "--flux-lmax 20" if LONG else "--flux-lmax 5"
+        write_catalogue("sources.csv", random_sources(12, seed, (1e6, 1e7), (0.1, 1)))
+    options = f"--response {response} --flux-lmax {20 if LONG else 5}"
     pairs = list(zip(catalogue(options), catalogue(options + " --method exact"), strict=True))
     kept = [(x, y) for x, y in pairs if x["method"] == "quadrature"]
     gaps = [max(worst_ratio(x, y), abs(x["snr"] / y["snr"] - 1)) for x, y in kept]
@@ -60,6 +63,17 @@ def test_quadrature_is_within_three_thousandths_or_has_fallen_back():
     assert max(gaps) < 3e-3 and len(kept) > len(pairs) / 4
     for gap, (ours, _) in zip(gaps, kept, strict=True):
         assert gap < ours["budget"]["estimated"]["quadrature"]
+
+
+def test_the_estimate_of_the_quadrature_holds_where_rho_is_largest():
+    line = (
+        "emri_fisher --primary-mass 2e5 --secondary-mass 8 --spin -0.17 --secondary-spin -0.1 "
+        "--years 1.9 --theta-s 2.43 --phi-s 2.85 --theta-k 2.39 --phi-k 1.6 --lmax 2 "
+        "--flux-lmax 5 --method"
+    )
+    ours, exact = source(line, "quadrature"), source(line, "exact")
+    assert ours["conditioning"] > 1e7
+    assert 0 < worst_ratio(ours, exact) < ours["budget"]["estimated"]["quadrature"]
 
 
 def test_quadrature_falls_back_for_a_short_signal_and_says_so():
