@@ -135,22 +135,32 @@ double typical_mode_time(int digits, Solve solve) {
          6;
 }
 
+double multiplication_time(int bits) {
+  constexpr int count = 1'000'000;
+  const BigFloat x = pi_like(BigFloat(1.0, bits));
+  const BigFloat y = sqrt(x);
+  const auto multiply = [&](mpfr_ptr z) {
+    for (int i = 0; i < count; ++i) __real_mpfr_mul(z, x.get(), y.get(), MPFR_RNDN);
+    return 0;
+  };
+  return least_seconds(3, [&] { BigFloat::compute(bits, multiply); }) / count;
+}
+
 }  // namespace
 
 void measure_arithmetic() {
   count_flops();
-  for (const int digits : {32, 64, 200, 100})
+  for (const int digits : {32, 64, 200})
     record(fmt::format("mode_{}_digits", digits), typical_mode_time(digits, solve_mode));
+  double mode = infinity;
+  double multiplication = infinity;
+  for (int turn = 0; turn < 8; ++turn) {  // in turns, so that both meet the machine at its best
+    mode = min(mode, typical_mode_time(100, solve_mode));
+    multiplication = min(multiplication, multiplication_time(bits_for(106) + 24));
+  }
+  record("mode_100_digits", mode);
   record("multiplications_100_digits", static_cast<double>(multiplications) / 6);
-  const BigFloat x = pi_like(BigFloat(1.0, bits_for(106) + 24));
-  const BigFloat y = sqrt(x);
-  record("multiplication_100_digits", 1e-6 * least_seconds(5, [&] {
-                                        BigFloat::compute(x.bits(), [&](mpfr_ptr z) {
-                                          for (int i = 0; i < 1'000'000; ++i)
-                                            __real_mpfr_mul(z, x.get(), y.get(), MPFR_RNDN);
-                                          return 0;
-                                        });
-                                      }));
+  record("multiplication_100_digits", multiplication);
   record("certified_40_digits", typical_mode_time(40, certify_mode));
 }
 

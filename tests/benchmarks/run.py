@@ -145,11 +145,15 @@ def growth():
 
 
 def ranks():
-    line = "emri_flux --radial-nodes 8 --digits 32 --checkpoint-interval 1 --output"
-    one, two = timed(line, "one.h5", ranks=1), timed(line, "two.h5", ranks=2)
-    show("two ranks over one", f"{one[0] / two[0]:.2f}", "at least 1.8")
+    line = "emri_flux --radial-nodes 24 --digits 32 --checkpoint-interval 1 --overwrite --output"
+    runs = [timed(line, "x.h5", ranks=n) for n in (1, 2, 2, 1)]  # so that a drift in speed cancels
+    one, two = runs[0][0] + runs[3][0], runs[1][0] + runs[2][0]
+    show("two ranks over one", f"{one / two:.2f} ({one / 2:.0f} s)", "at least 1.8")
+    show("  time that the two spend in tasks", re.findall(r"(\S+) busy", runs[1][2])[0])
     show(
-        "  checkpoints, one a second", re.findall(r"checkpoints took (\S+);", two[2])[0], "under 2%"
+        "  checkpoints, one a second",
+        re.findall(r"checkpoints took (\S+);", runs[1][2])[0],
+        "under 2%",
     )
     projection = measured("scaling", ranks=2)
     show(

@@ -17,7 +17,7 @@ JOBS = {
     "flux": "emri_flux --spin 0.9 --radial-nodes 400",
     "fisher": f"emri_fisher {QUICK} --lmax 2",
 }
-SLOW = "emri_flux --spin 0.5 --radial-nodes 6 --lmax 5 --digits 30"
+SLOW = "emri_flux --spin 0.5 --radial-nodes 14 --lmax 5 --digits 30"
 OUTPUT = "--output x.h5 --checkpoint-interval 0.05"
 
 
@@ -185,7 +185,7 @@ def test_the_pbs_script_resubmits_until_done():
         "EMRI_MOST_RUNS": "200",
     }
     environment = {**ENVIRONMENT, **site, "PATH": f"{qsub.parent}:{ENVIRONMENT['PATH']}"}
-    options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 3]
+    options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 12]
     run("bash", TEMPLATES / "flux.pbs", *options, "--output", "a b.h5", env=environment, status=75)
     assert Path("queue.log").read_text().count("walltime=00:00:02") > 1
     assert Path("a b.h5").exists()

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs the Slurm job templates under a real one-node Slurm, through a time limit and a requeue.
+# Runs the Slurm job templates under a real one-node Slurm, through a time limit, a warning signal
+# and requeues.
 # Needs root, and Debian's slurm-wlm, munge and iproute2. Everything lives in namespaces of its own,
 # whose only network is the loopback, and ends with this script.
 set -euo pipefail
@@ -66,6 +67,14 @@ check() {
 }
 
 # A margin of 50 s leaves each run 10 s of its minute.
-EMRI_MARGIN=50 check flux --radial-nodes 4 --digits 32
+EMRI_MARGIN=50 check flux --radial-nodes 12 --digits 32
+rm flux.h5 plain-flux.h5
+# Here the program's own limit is far off, and the scheduler's warning stops it.
+(
+  until job=$(squeue --noheader --states=running --format=%i) && [[ -n $job ]]; do sleep 1; done
+  sleep 4
+  scancel --batch --signal=USR1 "$job"
+) &
+EMRI_TIME=00:30:00 check flux --radial-nodes 12 --digits 32
 printf '[sweep]\nphi0 = {from = 0, to = 1, count = 14}\n' >sweep.toml
 EMRI_MARGIN=50 check fisher sweep.toml --lmax 2 --flux-lmax 8
