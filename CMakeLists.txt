@@ -45,7 +45,7 @@ emri_find_library(xxHash::xxHash xxhash.h xxhash)
 if(EMRI_PROGRAMS)
   set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "")
   find_package(MPI REQUIRED COMPONENTS CXX)
-  find_package(Boost REQUIRED COMPONENTS mpi)
+  find_package(Boost 1.70 CONFIG REQUIRED COMPONENTS mpi)
   find_package(CLI11 REQUIRED)
 endif()
 
