@@ -70,7 +70,6 @@ void append_rows(hid_t file, const std::string& name, const std::string& path, b
         name);
   const Handle memory(H5Screate_simple(rank, added.data(), nullptr), name);
   check(H5Dwrite(dataset, rows.memory_type, memory, space, H5P_DEFAULT, rows.data), name);
-  check(H5Dflush(dataset), name);  // A full disk shows here, and not unseen when the handle closes.
 }
 
 void write_attribute(hid_t file, const std::string& file_name, const std::string& object,
@@ -86,8 +85,12 @@ void write_attribute(hid_t file, const std::string& file_name, const std::string
 
 Hdf5File Hdf5File::create(const std::string& path) {
   const auto held = hdf5::lock();
-  return {check(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access_list(path)), path),
-          path};
+  // No buffers for data, so that a full disk shows in the write itself. If closing a dataset fails
+  // instead, HDF5 keeps its freed identifier and crashes on it later.
+  const Handle access = access_list(path);
+  check(H5Pset_sieve_buf_size(access, 0), path);
+  check(H5Pset_cache(access, 0, 0, 0, 0), path);
+  return {check(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), path), path};
 }
 
 Hdf5File Hdf5File::open(const std::string& path) {
@@ -163,7 +166,6 @@ void Hdf5File::write_plain(const std::string& path, const Shape& shape,
                                      Handle(H5Pcreate(H5P_DATASET_CREATE), name_));
   if (values.empty()) return;
   check(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), name_);
-  check(H5Dflush(dataset), name_);
 }
 
 }  // namespace emri
