@@ -19,6 +19,12 @@ foreach(width IN LISTS widths)
   target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width} xsimd=xsimd_${width})
   # Optimised in every build type, so that no shared inline function is left over (numeric/lanes.hpp).
   target_compile_options(emri_kernels_${width} PRIVATE -O2 -ffp-contract=fast ${flags_${width}})
+  if(EMRI_SANITIZE AND width GREATER 1)
+    # These checks keep every temporary vector in memory, which is a hundred times slower. The scalar
+    # build of the same source has them.
+    target_compile_options(emri_kernels_${width} PRIVATE -fno-sanitize-address-use-after-scope
+                           -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+  endif()
   list(APPEND kernel_objects $<TARGET_OBJECTS:emri_kernels_${width}>)
 endforeach()
 set_source_files_properties(numeric/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
