@@ -14,17 +14,19 @@ require_output() {
 
 # Runs a program to its end, and leaves its exit status in $status.
 run_until_limit() {
-  local hours minutes seconds launcher child
+  local hours minutes seconds launcher child warned=0
   IFS=: read -r hours minutes seconds <<<"$EMRI_TIME"
   read -ra launcher <<<"$EMRI_LAUNCHER"
   "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$1" "${@:2}" \
     --wall-time $((10#$hours * 3600 + 10#$minutes * 60 + 10#$seconds - EMRI_MARGIN - SECONDS)) &
   child=$!
   # The scheduler's warning reaches only this shell. A trap also cuts `wait` short.
-  trap 'kill -USR1 "$child" 2>/dev/null' USR1 TERM
+  trap 'warned=1; kill -USR1 "$child" 2>/dev/null' USR1 TERM
   while kill -0 "$child" 2>/dev/null; do wait "$child"; done
   wait "$child"
   status=$?
+  # MPICH's launcher can lose the status of ranks that it has signalled. Another run does no harm.
+  if ((warned && status == 0)); then status=75; fi
 }
 
 slurm_job() {
