@@ -6,6 +6,11 @@
 namespace emri {
 namespace {
 
+/// Arb and MPFR keep caches for each thread, and the library starts a thread for each job.
+struct ThreadCaches {
+  ~ThreadCaches() { flint_cleanup(); }
+};
+
 template <class Work>
 Words perform(const Words& context, const Words& input) {
   const auto work = unpack<Work>(input);
@@ -26,6 +31,7 @@ Words perform_any(int kind, const Words& context, const Words& input) {
 }  // namespace
 
 Words handle_task(int kind, const Words& context, const Words& input) {
+  thread_local const ThreadCaches caches;
   return perform_any<FluxTask<double>, FluxTask<BigFloat>, PlanTask<double>, PlanTask<BigFloat>,
                      StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
                      ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
