@@ -6,7 +6,10 @@ cd "$(dirname "$0")/.."
 cmake -S . -B build-sanitize -G Ninja -DEMRI_SANITIZE=ON -DEMRI_TESTS=ON -DEMRI_PYTHON=ON \
   -DPython_EXECUTABLE=/usr/bin/python3
 cmake --build build-sanitize --parallel "$(nproc)" --target emri_tests emri_flux emri_waveform emri_fisher _core
-build-sanitize/bin/emri_tests --gtest_brief=1
+
+# HDF5 leaks a little of its own on each damaged header that it refuses.
+echo leak:libhdf5 >build-sanitize/leaks.txt
+LSAN_OPTIONS=suppressions=build-sanitize/leaks.txt build-sanitize/bin/emri_tests --gtest_brief=1
 
 # Python must have the sanitizer's runtime loaded first, and neither it nor MPI frees all its memory.
 LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
