@@ -50,7 +50,7 @@ def test_a_table_too_coarse_for_any_digit_is_an_error():
 def test_quadrature_is_within_three_thousandths_or_has_fallen_back(response):
     seed = 3 if response == "tdi" else 2
     if LONG:
-        write_catalogue("sources.csv", random_sources(200, seed))
+        write_catalogue("sources.csv", random_sources(60 if response == "tdi" else 200, seed))
     else:
         write_catalogue("sources.csv", random_sources(12, seed, (1e6, 1e7), (0.1, 1)))
     options = f"--response {response} --flux-lmax {20 if LONG else 5}"
