@@ -45,7 +45,9 @@ long_only = pytest.mark.skipif(not LONG, reason="a long check: set EMRI_LONG=1")
 
 def command(line, *more, ranks=None):
     """`line` is split at spaces; each of `more` is one argument."""
-    launcher = [os.environ.get("EMRI_MPIRUN", "mpirun"), "-n", str(ranks)] if ranks else []
+    # A sanitizer that is preloaded for Python would stop at Open MPI's own faults in mpirun.
+    mpirun = ["env", "-u", "LD_PRELOAD", os.environ.get("EMRI_MPIRUN", "mpirun")]
+    launcher = [*mpirun, "-n", str(ranks)] if ranks else []
     return [*launcher, *line.split(), *map(str, more)]
 
 

@@ -103,8 +103,9 @@ def test_a_signal_stops_the_job_cleanly(name, ranks, undisturbed):
 
 def test_runs_cut_by_the_wall_time_add_up(undisturbed):
     statuses = []
-    while 0 not in statuses and len(statuses) < 500:
-        statuses.append(run(SLOW, *"--output x.h5 --wall-time 0.4".split(), status=None).returncode)
+    while 0 not in statuses and len(statuses) < 30:
+        limit = 0.1 * 1.3 ** len(statuses)  # so that it ends on a machine of any speed
+        statuses.append(run(SLOW, "--output", "x.h5", "--wall-time", limit, status=None).returncode)
     assert set(statuses[:-1]) == {75}
     assert contents("x.h5") == undisturbed(SLOW)
 
