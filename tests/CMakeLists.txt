@@ -19,7 +19,7 @@ target_link_libraries(emri_tests PRIVATE emri_jobs GTest::gtest_main)
 add_executable(emri_benchmark benchmarks/arithmetic.cpp benchmarks/main.cpp benchmarks/scaling.cpp)
 target_include_directories(emri_benchmark PRIVATE .)
 target_link_libraries(emri_benchmark PRIVATE emri_jobs emri_program FFTW::FFTW)
-target_link_options(emri_benchmark PRIVATE -Wl,--wrap=mpfr_mul,--wrap=__gmpn_mul)
+target_link_options(emri_benchmark PRIVATE -Wl,--wrap=mpfr_mul,--wrap=__gmpn_sec_mul)
 
 add_test(NAME library COMMAND emri_tests --gtest_brief=1)
 add_test(NAME programs COMMAND Python::Interpreter -m pytest -q -rs -n auto -p no:cacheprovider

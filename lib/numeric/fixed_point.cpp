@@ -27,8 +27,6 @@ BigFloat FixedPoint::rounded(int bits) const {
 }
 
 inline void FixedPoint::trim(int size) {
-  // Whether the top limb is zero is a toss-up, so it is tested without a branch.
-  if (size > 0) size -= static_cast<int>(limbs_[size - 1] == 0);
   while (size > 0 && limbs_[size - 1] == 0) --size;
   if (size > capacity) throw Overflow();
   size_ = size;
@@ -41,16 +39,18 @@ void FixedPoint::set_sum(const FixedPoint& x, const FixedPoint& y, bool y_negati
   const FixedPoint& large = x_larger ? x : y;
   const FixedPoint& small = x_larger ? y : x;
   const int size = large.size_;
-  if (x.negative_ == y_negative) {
-    limbs_[size] =
-        mpn_add(limbs_.data(), large.limbs_.data(), size, small.limbs_.data(), small.size_);
-  } else {
-    limbs_[size] =
-        mpn_sub(limbs_.data(), large.limbs_.data(), size, small.limbs_.data(), small.size_);
-  }
+  const bool same_sign = x.negative_ == y_negative;
   negative_ = x_larger ? x.negative_ : y_negative;
   bits_ = std::max(x.bits_, y.bits_);
-  trim(size + 1);
+  if (same_sign) {
+    limbs_[size] =
+        mpn_add(limbs_.data(), large.limbs_.data(), size, small.limbs_.data(), small.size_);
+    size_ = size + static_cast<int>(limbs_[size]);
+    if (size_ > capacity) throw Overflow();
+  } else {
+    mpn_sub(limbs_.data(), large.limbs_.data(), size, small.limbs_.data(), small.size_);
+    trim(size);
+  }
 }
 
 FixedPoint operator*(const FixedPoint& x, const FixedPoint& y) {
@@ -66,10 +66,11 @@ FixedPoint operator*(const FixedPoint& x, const FixedPoint& y) {
   const int skip_longer = std::max(z.places() - shorter.size_, 0);
   const int skip_shorter = std::max(z.places() - longer.size_, 0);
   const int length = x.size_ + y.size_ - skip_longer - skip_shorter;
-  std::array<mp_limb_t, 2 * FixedPoint::capacity + FixedPoint::usual_size> product;
-  mpn_mul(product.data(), &longer.limbs_[skip_longer], longer.size_ - skip_longer,
-          &shorter.limbs_[skip_shorter], shorter.size_ - skip_shorter);
-  for (int i = 0; i < size; ++i) z.limbs_[i] = product[length - size + i];
+  std::array<mp_limb_t, 4 * FixedPoint::capacity> product;
+  // This is GMP's schoolbook product, without mpn_mul's search for a better one.
+  mpn_sec_mul(product.data(), &longer.limbs_[skip_longer], longer.size_ - skip_longer,
+              &shorter.limbs_[skip_shorter], shorter.size_ - skip_shorter, &product[length]);
+  z.copy_limbs(&product[length - size], size);
   z.trim(size);
   return z;
 }

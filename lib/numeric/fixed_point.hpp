@@ -21,6 +21,9 @@ class FixedPoint {
   /// The place lies at least this far beyond `bits`, to absorb the cuts of thousands of terms.
   static constexpr int guard_bits = 24;
 
+  /// How much further still it lies, since it falls between two limbs.
+  static int spare_bits(int bits) { return -(bits + guard_bits) & (GMP_NUMB_BITS - 1); }
+
   /// The only literal is 0, which has no precision of its own.
   explicit FixedPoint(double literal = 0) {
     if (literal != 0) throw std::logic_error("FixedPoint: a literal other than 0");
@@ -66,7 +69,7 @@ class FixedPoint {
 
  private:
   static constexpr int capacity = 2 * BigFloat::max_bits / GMP_NUMB_BITS;
-  static constexpr int usual_size = 8;
+  static constexpr int usual_size = 10;
 
   /// The number of limbs after the binary point.
   [[nodiscard]] int places() const {
@@ -83,11 +86,15 @@ class FixedPoint {
     size_ = other.size_;
     bits_ = other.bits_;
     negative_ = other.negative_;
-    // A constant length compiles to a few moves, and a variable one to a call.
-    if (size_ <= usual_size) {
-      std::memcpy(limbs_.data(), other.limbs_.data(), usual_size * sizeof(mp_limb_t));
+    copy_limbs(other.limbs_.data(), size_);
+  }
+
+  /// May read up to usual_size limbs, since a constant length compiles to a few moves.
+  void copy_limbs(const mp_limb_t* from, int size) noexcept {
+    if (size <= usual_size) {
+      std::memcpy(limbs_.data(), from, usual_size * sizeof(mp_limb_t));
     } else {
-      std::memcpy(limbs_.data(), other.limbs_.data(), size_ * sizeof(mp_limb_t));
+      std::memcpy(limbs_.data(), from, size * sizeof(mp_limb_t));
     }
   }
 

@@ -2,8 +2,10 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
+#include <cmath>
 #include <cstdio>
 #include <list>
 #include <thread>
@@ -90,7 +92,7 @@ void serve(const mpi::communicator& world, const Handler& handler) {
 class MpiTransport : public Transport {
  public:
   MpiTransport(const mpi::communicator& world, const Handler& handler, double start)
-      : world_(world), start_(start), contexts_(world.size() - 1) {
+      : world_(world), start_(start), contexts_(world.size() - 1), due_(contexts_.size()) {
     std::vector<Digest> names(contexts_.size());
     for (int rank = 1; rank < world.size(); ++rank)
       world.recv(rank, node_tag, names[rank - 1].data(), 2);
@@ -125,6 +127,7 @@ class MpiTransport : public Transport {
     if (const auto status = probe(world_, mpi::any_source, reply_tag)) {
       auto reply = unpack<Reply>(receive(world_, *status));
       reply.worker = status->source() - 1;
+      due_[reply.worker] = elapsed() + 0.75 * reply.busy_seconds;
       --unanswered_;
       return reply;
     }
@@ -132,7 +135,10 @@ class MpiTransport : public Transport {
       std::this_thread::sleep_for(microseconds(20));
       return std::nullopt;
     }
-    std::optional<Reply> reply = local_->wait(microseconds(1000));
+    // Each look takes time from the worker on this core, so look less often while no reply is due.
+    const double calm = due_.empty() ? 1 : *std::min_element(due_.begin(), due_.end()) - elapsed();
+    std::optional<Reply> reply =
+        local_->wait(microseconds(std::lround(1e6 * std::clamp(calm, 0.001, 0.01))));
     if (reply) reply->worker = local_worker();
     return reply;
   }
@@ -152,6 +158,7 @@ class MpiTransport : public Transport {
   const mpi::communicator& world_;
   double start_;
   std::vector<Digest> contexts_;  // the one that each rank holds
+  std::vector<double> due_;       // the earliest that each rank is likely to answer
   std::vector<int> nodes_;
   std::optional<LocalTransport> local_;
   std::list<std::pair<Words, mpi::request>> sending_;

@@ -81,7 +81,7 @@ inline std::pair<int, int> exponent_range(const Wide& first, const Wide& second)
 
 }  // namespace summation_detail
 
-/// The largest part of the first two terms is scaled to 1, and the smallest keeps all its bits.
+/// The terms are scaled so that the smallest part of the first two just keeps all its bits.
 template <class Series>
 SeriesSum<Dual<BigFloat>> summed(const PolynomialEquation<Dual<BigFloat>>& equation,
                                  const Complex<Dual<BigFloat>>& first,
@@ -89,8 +89,8 @@ SeriesSum<Dual<BigFloat>> summed(const PolynomialEquation<Dual<BigFloat>>& equat
                                  Series series) {
   using namespace summation_detail;
   const std::pair<int, int> range = exponent_range(sizes(first), sizes(second));
-  const int scale = range.second;
   const int bits = roundoff.bits() + range.second - range.first;
+  const int scale = range.second + FixedPoint::spare_bits(bits);
   const auto fixed = [&](const auto& z, int exponent = 0) {
     return each_part(z, [&](const BigFloat& x) { return FixedPoint(ldexp(x, exponent), bits); });
   };

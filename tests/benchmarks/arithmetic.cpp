@@ -11,7 +11,7 @@ long multiplications = 0;
 long flops = 0;
 }  // namespace
 
-// The linker sends the library's calls of mpfr_mul and mpn_mul here.
+// The linker sends the library's calls of mpfr_mul and mpn_sec_mul here.
 extern "C" int __real_mpfr_mul(mpfr_ptr z, mpfr_srcptr x, mpfr_srcptr y, mpfr_rnd_t rounding);
 extern "C" [[gnu::visibility("default")]] int __wrap_mpfr_mul(mpfr_ptr z, mpfr_srcptr x,
                                                               mpfr_srcptr y, mpfr_rnd_t rounding) {
@@ -19,13 +19,12 @@ extern "C" [[gnu::visibility("default")]] int __wrap_mpfr_mul(mpfr_ptr z, mpfr_s
   return __real_mpfr_mul(z, x, y, rounding);
 }
 
-extern "C" mp_limb_t __real___gmpn_mul(mp_ptr z, mp_srcptr x, mp_size_t m, mp_srcptr y,
-                                       mp_size_t n);
-extern "C" [[gnu::visibility("default")]] mp_limb_t __wrap___gmpn_mul(mp_ptr z, mp_srcptr x,
-                                                                      mp_size_t m, mp_srcptr y,
-                                                                      mp_size_t n) {
+extern "C" decltype(mpn_sec_mul) __real___gmpn_sec_mul;
+extern "C" [[gnu::visibility("default")]] void __wrap___gmpn_sec_mul(mp_ptr z, mp_srcptr x,
+                                                                     mp_size_t m, mp_srcptr y,
+                                                                     mp_size_t n, mp_ptr scratch) {
   ++multiplications;
-  return __real___gmpn_mul(z, x, m, y, n);
+  __real___gmpn_sec_mul(z, x, m, y, n, scratch);
 }
 
 namespace counting {

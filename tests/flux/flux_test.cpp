@@ -93,7 +93,7 @@ TEST(Mode, DoubleIsWithinItsClaimedErrorUpToTheHighestDegree) {
   }
 }
 
-TEST(Mode, ManyDigitsAreWithinTheirClaimedErrorWhereverTheLastPlaceFalls) {
+TEST(Mode, ManyDigitsAreWithinTheirClaimedError) {
   Draws draws(26);
   for (int i = 0; i < 40; ++i) {
     const OneMode c = draw_case(draws, i % 4 == 0 ? max_degree : 25, max_radius);

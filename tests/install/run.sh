@@ -11,7 +11,8 @@ unset PYTHONPATH
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 if command -v ccache >/dev/null; then
   # With the same relative paths, the three builds share their objects.
-  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$work TMPDIR=$work SKBUILD_BUILD_DIR=build-wheel
+  export CXX=c++ CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$work
+  export TMPDIR=$work SKBUILD_BUILD_DIR=build-wheel
 fi
 
 # Each way must print the default source's SNR.
