@@ -123,7 +123,12 @@ double interpolation_error(const Timeline<R>& timeline, const Envelope<R>& envel
   for (const auto& harmonic : envelope) {
     size = max(size, largest(harmonic));
     for (int i = 0; i < timeline.panels(); ++i) {
-      tail = max(tail, chebyshev_tail(grid.fit(on_panel(harmonic, i, grid.size()))));
+      const auto series = grid.fit(on_panel(harmonic, i, grid.size()));
+      // The nodes' times are rounded. Just before a fast plunge that shows in their values, and no
+      // shorter panel removes it.
+      const Interval<R> panel = timeline.panel(i);
+      const R jitter = 8 * roundoff_of(panel.high) * panel.high / (panel.high - panel.low);
+      tail = max(tail, chebyshev_tail(series) - to_double(jitter * magnitude(series[1])));
     }
   }
   if (!(size < infinity)) throw Inaccurate("The waveform is not a finite number.");

@@ -29,6 +29,7 @@ void synthesise(const Timeline<R>& timeline, const std::vector<R>& phase,
                 const std::vector<R*>& outputs, Simd simd);
 
 /// The largest truncation error of the envelope on any panel, over its largest value: an estimate.
+/// What the rounding of time accounts for is left out; the error budget still sees it.
 template <class R>
 double interpolation_error(const Timeline<R>& timeline, const Envelope<R>& envelope);
 

@@ -108,6 +108,14 @@ def test_tdi_follows_the_fast_chirp_of_a_heavy_secondary():
     assert source(line, "tdi")["snr"] == approx(source(line, "long-wavelength")["snr"], rel=0.05)
 
 
+def test_tdi_resolves_a_plunge_of_seconds_after_a_year():
+    line = "emri_fisher --primary-mass 1e5 --secondary-mass 1000 --spin -0.4 --secondary-spin 0.1"
+    line += " --years 1 --lmax 2 --flux-lmax 4 --fix a --response tdi --method"
+    exact = source(line, "exact")
+    assert exact["budget"]["estimated"]["sampling"] < 1e-5
+    assert exact["snr"] == approx(source(line, "quadrature")["snr"], rel=1e-3)
+
+
 def test_tdi_tends_to_the_long_wavelength_response():
     gaps = []
     for scale in (1, 4):
