@@ -12,6 +12,9 @@ constexpr int most_halvings = 2;
 // The bandwidth terms add up all parameters at their worst. Against the full transform, on
 // hundreds of sources, the real error stayed below half of this part of them.
 constexpr double bandwidth_share = 0.15;
+// A smooth change of the fluxes is not amplified by ρ. On hundreds of sources the tail moved the
+// errors by up to 110 times its size.
+constexpr double tail_gain = 300;
 constexpr double least_taper_orbits = 4;
 
 /// Estimates of the error x (see fisher/budget.hpp), by cause.
@@ -125,9 +128,8 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
-    // A smooth change of the fluxes moves the errors by a few times its size, whatever ρ is.
     const Budget budget{
-        .flux_tail = 30 * relative_tail(model.table, plan.source.spin, plan.schedule.r_end),
+        .flux_tail = tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end),
         .interpolation = model.table.flux_error * covariance.conditioning(),
         .rounding = rounding_part(covariance, 1.0),
         .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
