@@ -2,8 +2,8 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, tables, growth, ranks and population; the default is all but the last. The
-first needs pybhpt (pip install pybhpt). Run it on an idle machine, after ./bootstrap.sh test.
+The parts are kernels, tables, growth, speedup, ranks and population; the default is all but the last.
+The first needs pybhpt (pip install pybhpt). Run it on an idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
@@ -144,17 +145,29 @@ def growth():
     show("four years sampled every 5 s", f"{seconds:.0f} s, {memory:.0f} MiB", "under 24 GiB")
 
 
-def ranks():
+def side_by_side(line):
+    """Seconds for each of two separate processes that share nothing but the machine."""
+    with ThreadPoolExecutor() as pool:
+        return sum(job[0] for job in pool.map(lambda name: timed(line, name), ["a.h5", "b.h5"])) / 2
+
+
+def speedup():
     line = "emri_flux --radial-nodes 24 --digits 32 --checkpoint-interval 1 --overwrite --output"
-    runs = [timed(line, "x.h5", ranks=n) for n in (1, 2, 2, 1)]  # so that a drift in speed cancels
+    runs = [timed(line, "x.h5", ranks=n) for n in (1, 2)]
+    separate = side_by_side(line)
+    runs += [timed(line, "x.h5", ranks=n) for n in (2, 1)]  # so that a drift in speed cancels
     one, two = runs[0][0] + runs[3][0], runs[1][0] + runs[2][0]
     show("two ranks over one", f"{one / two:.2f} ({one / 2:.0f} s)", "at least 1.8")
+    show("  the machine's limit: two separate processes", f"{one / separate:.2f}")
     show("  time that the two spend in tasks", re.findall(r"(\S+) busy", runs[1][2])[0])
     show(
         "  checkpoints, one a second",
         re.findall(r"checkpoints took (\S+);", runs[1][2])[0],
         "under 2%",
     )
+
+
+def ranks():
     projection = measured("scaling", ranks=2)
     show(
         "the paper's grid at 100 digits, one core", f"{projection['grid_100_digits'] / 60:.0f} min"
@@ -194,7 +207,7 @@ def population():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (kernels, tables, growth, ranks, population)}
+    parts = {part.__name__: part for part in (kernels, tables, growth, speedup, ranks, population)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[1:] or list(parts)[:-1]:
