@@ -2,8 +2,8 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, tables, growth, speedup, ranks and population; the default is all but the last.
-The first needs pybhpt (pip install pybhpt). Run it on an idle machine, after ./bootstrap.sh test.
+The parts are kernels, tables, growth, speedup, ranks and population; the default is all but the
+last. The first needs pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
 """
 
 import os
