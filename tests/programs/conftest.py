@@ -1,4 +1,5 @@
 import pytest
+import running  # noqa: F401  It puts the built package on the path, for any one test file.
 
 
 @pytest.fixture(autouse=True)
