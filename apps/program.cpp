@@ -5,8 +5,8 @@
 #include <cstdio>
 
 #include "config/command_line.hpp"
-#include "jobs/driver.hpp"
-#include "jobs/wire.hpp"
+#include "jobs/run_job.hpp"
+#include "jobs/tasks/round.hpp"
 #include "parallel/mpi.hpp"
 #include "parallel/signals.hpp"
 #include "report/report.hpp"

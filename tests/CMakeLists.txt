@@ -4,14 +4,8 @@ if(NOT EMRI_PROGRAMS OR NOT EMRI_PYTHON)
   message(FATAL_ERROR "The tests need -DEMRI_PROGRAMS=ON and -DEMRI_PYTHON=ON.")
 endif()
 
-add_executable(emri_tests
-  config/config_test.cpp
-  detector/detector_test.cpp
-  fisher/fisher_test.cpp
-  flux/flux_test.cpp
-  numeric/numeric_test.cpp
-  parallel/parallel_test.cpp
-  teukolsky/teukolsky_test.cpp)
+file(GLOB library_tests CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(emri_tests ${library_tests})
 target_include_directories(emri_tests PRIVATE .)
 target_compile_options(emri_tests PRIVATE -O1)
 target_link_libraries(emri_tests PRIVATE emri_jobs GTest::gtest_main)

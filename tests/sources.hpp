@@ -1,8 +1,8 @@
 // Sources and models for tests and benchmarks, from options as a user gives them.
 #pragma once
 
-#include "jobs/analysis.hpp"
-#include "jobs/problem.hpp"
+#include "jobs/fisher/analysis.hpp"
+#include "jobs/input/source_settings.hpp"
 #include "parallel/local.hpp"
 
 namespace emri {

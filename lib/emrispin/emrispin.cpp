@@ -2,9 +2,9 @@
 
 #include "config/run_file.hpp"
 #include "fisher/likelihood.hpp"
-#include "jobs/driver.hpp"
-#include "jobs/models.hpp"
-#include "jobs/problem.hpp"
+#include "jobs/input/source_settings.hpp"
+#include "jobs/run_job.hpp"
+#include "jobs/tables/source_tables.hpp"
 #include "parallel/local.hpp"
 #include "report/report.hpp"
 #include "store/provenance.hpp"

@@ -1,7 +1,7 @@
 // A projection of the paper's grid at 100 digits onto many ranks: the real scheduler in simulated
 // time, with task costs and the master's cost of a message measured here.
 #include "benchmarks/benchmarks.hpp"
-#include "jobs/flux_sums.hpp"
+#include "jobs/flux/sums.hpp"
 #include "numeric/vector3.hpp"
 #include "parallel/mpi.hpp"
 #include "simulated_cluster.hpp"

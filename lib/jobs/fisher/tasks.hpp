@@ -3,7 +3,7 @@
 
 #include "fisher/quadrature.hpp"
 #include "fisher/stencil.hpp"
-#include "jobs/wire.hpp"
+#include "jobs/tasks/round.hpp"
 
 namespace emri {
 

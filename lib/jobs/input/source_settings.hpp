@@ -2,23 +2,10 @@
 // flux.
 #pragma once
 
-#include "config/settings.hpp"
 #include "fisher/parameters.hpp"
+#include "jobs/input/noise_settings.hpp"
 
 namespace emri {
-
-inline constexpr std::size_t max_noise_file_bytes = std::size_t{16} << 20;
-
-/// What --noise means: the model without confusion, and a line for the job's input if it is a file.
-struct JobNoise {
-  NoiseModel model;
-  std::string fingerprint;
-};
-
-JobNoise noise_of(const Settings& settings);
-
-/// A comment line that ties a job's input to the contents of a file.
-std::string fingerprint_line(const std::string& key, std::string_view contents);
 
 /// The source and its observation, with every parameter free.
 template <class R>

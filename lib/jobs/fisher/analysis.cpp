@@ -1,8 +1,8 @@
-#include "jobs/analysis.hpp"
+#include "jobs/fisher/analysis.hpp"
 
 #include <fmt/core.h>
 
-#include "jobs/transforms.hpp"
+#include "jobs/tasks/transforms.hpp"
 
 namespace emri {
 namespace {

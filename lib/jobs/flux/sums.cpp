@@ -1,4 +1,4 @@
-#include "jobs/flux_sums.hpp"
+#include "jobs/flux/sums.hpp"
 
 #include <fmt/core.h>
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "fisher/stability.hpp"
-#include "jobs/fisher_tasks.hpp"
+#include "jobs/fisher/tasks.hpp"
 #include "jobs/job.hpp"
-#include "jobs/models.hpp"
+#include "jobs/tables/source_tables.hpp"
 
 namespace emri {
 

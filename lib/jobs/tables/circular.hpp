@@ -1,7 +1,7 @@
 // Computing a Chebyshev table, with more nodes if those first chosen turn out too few.
 #pragma once
 
-#include "jobs/flux_file.hpp"
+#include "jobs/flux/file.hpp"
 
 namespace emri {
 

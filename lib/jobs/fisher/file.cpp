@@ -1,4 +1,4 @@
-#include "jobs/fisher_file.hpp"
+#include "jobs/fisher/file.hpp"
 
 #include "config/text.hpp"
 

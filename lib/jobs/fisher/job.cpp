@@ -5,10 +5,10 @@
 #include <filesystem>
 
 #include "config/text.hpp"
-#include "jobs/fisher_file.hpp"
-#include "jobs/problem.hpp"
-#include "jobs/sources.hpp"
-#include "jobs/transforms.hpp"
+#include "jobs/fisher/file.hpp"
+#include "jobs/input/source_list.hpp"
+#include "jobs/input/source_settings.hpp"
+#include "jobs/tasks/transforms.hpp"
 
 namespace emri {
 namespace {
@@ -48,16 +48,13 @@ class FisherJob : public Job {
   [[nodiscard]] std::string input() const override {
     return sources_.input() + noise_.fingerprint + table_fingerprint_;
   }
+  [[nodiscard]] std::string notes() const override { return sources_.notes() + noise_.notes; }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
   [[nodiscard]] std::optional<Request> prerequisite() const override { return shared_table_; }
 
   void run(Scheduler& scheduler, ResultWriter& file) override {
     if (shared_table_) models_.read(settings_.text("flux_table"), digits_);
-    if (const auto carried = sources_.carried_columns(); !carried.empty()) {
-      scheduler.progress().say("Carried through, as they name no option: " + joined(carried, ", ") +
-                               ".");
-    }
     models_.compute(scheduler);
     write_fisher_names(file, check_.has_value());
     file.set_attribute("frame", "detector");

@@ -1,4 +1,4 @@
-#include "jobs/flux_tables.hpp"
+#include "jobs/tables/circular.hpp"
 
 #include <fmt/core.h>
 

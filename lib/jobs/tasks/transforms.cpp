@@ -1,4 +1,4 @@
-#include "jobs/transforms.hpp"
+#include "jobs/tasks/transforms.hpp"
 
 #include <fmt/core.h>
 

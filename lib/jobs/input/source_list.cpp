@@ -1,4 +1,4 @@
-#include "jobs/sources.hpp"
+#include "jobs/input/source_list.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 #include "config/number.hpp"
 #include "config/run_file.hpp"
 #include "config/text.hpp"
-#include "jobs/problem.hpp"
+#include "jobs/input/noise_settings.hpp"
 #include "store/hdf5.hpp"
 
 namespace emri {
@@ -69,6 +69,13 @@ bool is_numeric(const Option& option) {
 }
 
 }  // namespace
+
+Options catalogue_options() {
+  using enum Kind;
+  return {
+      {"catalogue", path, Scope::job, "", "One source a row, in CSV, TSV, columns of text or HDF5"},
+  };
+}
 
 Sources::Sources(Request request) : request_(std::move(request)) {
   if (!request_.settings.text("catalogue").empty()) {
@@ -199,6 +206,13 @@ std::vector<std::string> Sources::carried_columns() const {
     if (column_options_[c] == nullptr) names.push_back(catalogue_->columns()[c]);
   }
   return names;
+}
+
+std::string Sources::notes() const {
+  const std::vector<std::string> carried = carried_columns();
+  return carried.empty()
+             ? ""
+             : "Carried through, as they name no option: " + joined(carried, ", ") + ".";
 }
 
 std::string Sources::input() const {

@@ -4,7 +4,7 @@
 
 #include "flux/table.hpp"
 #include "jobs/job.hpp"
-#include "jobs/wire.hpp"
+#include "jobs/tasks/round.hpp"
 
 namespace emri {
 

@@ -1,7 +1,7 @@
 // Typed tasks on top of the scheduler's words.
 //
 // A task is a struct with a `static constexpr int id` and a `run` method, which takes the shared
-// Model if it needs one. jobs/handler.cpp lists them all.
+// Model if it needs one. jobs/tasks/registry.cpp lists them all.
 #pragma once
 
 #include "numeric/ball.hpp"

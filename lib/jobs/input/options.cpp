@@ -1,5 +1,10 @@
 // Every option of every program. docs/options.md explains them.
+//
+// A stored job is recognised by its options in this order, defaults included. So the order stays,
+// and a new option has no default text.
 #include "fisher/forecast.hpp"
+#include "jobs/input/noise_settings.hpp"
+#include "jobs/input/source_list.hpp"
 #include "jobs/job.hpp"
 
 namespace emri {
@@ -119,26 +124,11 @@ Options source_options() {
        {"long-wavelength", "tdi"}},
       {"tdi_generation", integer, Scope::source, "2",
        "1 or 2; it changes the channels but no inner product"},
-      {"noise", text, Scope::job, "robson",
-       "robson, scird, or a file of frequencies in Hz and values"},
-      {"noise_kind",
-       choice,
-       Scope::job,
-       "",
-       "What a noise file holds; strain is characteristic strain",
-       {"psd", "asd", "strain"}},
-      {"noise_averaged",
-       choice,
-       Scope::job,
-       "",
-       "Whether a noise file is a sky-averaged sensitivity",
-       {"yes", "no"}},
-      {"confusion",
-       choice,
-       Scope::source,
-       "auto",
-       "Years of the Galactic fit; auto is the nearest, or none with a file",
-       {"auto", "none", "0.5", "1", "2", "4"}},
+  };
+}
+
+Options band_and_cosmology_options() {
+  return {
       {"f_min", number, Scope::source, "0.0001", "Lower edge of the band, in Hz"},
       {"f_max", number, Scope::source, "", "Upper edge of the band [the top harmonic at the ISCO]"},
       {"hubble", number, Scope::job, "67.66", "H0 in km/s/Mpc, for --redshift"},
@@ -154,47 +144,53 @@ Options fisher_options() {
   for (const std::string_view name : derived_names)
     published.push_back("log10_" + std::string(name));
   published.insert(published.end(), {"sky_area", "orientation_area"});
-  return {
-      {"fix", names, Scope::source, "", "Leave these parameters out", parameters},
-      {"prior", pairs, Scope::source, "", "Standard deviations of Gaussian priors", parameters},
-      {"snr", number, Scope::source, "", "Scale the errors to this signal-to-noise ratio"},
-      {"method",
-       choice,
-       Scope::source,
-       "",
-       "[stencil; quadrature for a catalogue]",
-       {method_names.begin(), method_names.end()}},
-      {"step", pairs, Scope::source, "", "Steps of the stencil [chosen automatically]", parameters},
-      {"catalogue", path, Scope::job, "", "One source a row, in CSV, TSV, columns of text or HDF5"},
-      {"check_stability", flag, Scope::job, "false",
-       "Sweep the steps and perturb the Fisher matrix"},
-      {"perturbation", number, Scope::job, "1e-7",
-       "Largest change of an entry, for --check-stability"},
-      {"seed", integer, Scope::job, "1", "Of that random perturbation"},
-      {"label", text, Scope::source, "", "A name to print with the source"},
-      {"published", pairs, Scope::source, "", "Values to print beside the results", published},
-      {"known_differences", names, Scope::source, "", "Published values that are known to differ",
-       published},
-      {"csv",
-       flag,
-       Scope::run,
-       "false",
-       "Print one CSV row a source instead of the table",
-       {},
-       {"json"}},
-  };
+  return Options{
+             {"fix", names, Scope::source, "", "Leave these parameters out", parameters},
+             {"prior", pairs, Scope::source, "", "Standard deviations of Gaussian priors",
+              parameters},
+             {"snr", number, Scope::source, "", "Scale the errors to this signal-to-noise ratio"},
+             {"method",
+              choice,
+              Scope::source,
+              "",
+              "[stencil; quadrature for a catalogue]",
+              {method_names.begin(), method_names.end()}},
+             {"step", pairs, Scope::source, "", "Steps of the stencil [chosen automatically]",
+              parameters},
+         } +
+         catalogue_options() +
+         Options{
+             {"check_stability", flag, Scope::job, "false",
+              "Sweep the steps and perturb the Fisher matrix"},
+             {"perturbation", number, Scope::job, "1e-7",
+              "Largest change of an entry, for --check-stability"},
+             {"seed", integer, Scope::job, "1", "Of that random perturbation"},
+             {"label", text, Scope::source, "", "A name to print with the source"},
+             {"published", pairs, Scope::source, "", "Values to print beside the results",
+              published},
+             {"known_differences", names, Scope::source, "",
+              "Published values that are known to differ", published},
+             {"csv",
+              flag,
+              Scope::run,
+              "false",
+              "Print one CSV row a source instead of the table",
+              {},
+              {"json"}},
+         };
 }
 
 }  // namespace
 
 const Options& options_of(Program program) {
   static const Options flux = flux_options() + common_options();
+  static const Options observed = source_options() + noise_options() + band_and_cosmology_options();
   static const Options waveform =
-      source_options() +
+      observed +
       Options{{"dt", number, Scope::job, "",
                "Seconds between stored samples [enough for the top harmonic]"}} +
       common_options();
-  static const Options fisher = source_options() + fisher_options() + common_options();
+  static const Options fisher = observed + fisher_options() + common_options();
   if (program == Program::flux) return flux;
   return program == Program::waveform ? waveform : fisher;
 }

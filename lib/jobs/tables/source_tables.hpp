@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "jobs/flux_tables.hpp"
+#include "jobs/tables/circular.hpp"
 
 namespace emri {
 

@@ -10,6 +10,8 @@ namespace emri {
 
 inline constexpr std::size_t max_catalogue_bytes = std::size_t{1} << 30;
 
+Options catalogue_options();
+
 class Sources {
  public:
   explicit Sources(Request request);
@@ -25,13 +27,15 @@ class Sources {
   /// The columns that go into the result as they are: a catalogue's, or the swept options.
   [[nodiscard]] std::vector<std::string> columns() const;
   [[nodiscard]] std::vector<std::string> cells(std::size_t index) const;
-  /// Those of a catalogue's columns that are not options.
-  [[nodiscard]] std::vector<std::string> carried_columns() const;
+  /// What the user is told of how the sources were read, before the work starts; or nothing.
+  [[nodiscard]] std::string notes() const;
 
   /// The resolved input, as a run file.
   [[nodiscard]] std::string input() const;
 
  private:
+  /// Those of a catalogue's columns that are not options.
+  [[nodiscard]] std::vector<std::string> carried_columns() const;
   void read_catalogue(const std::string& path);
   void apply_row(std::size_t row, Settings& settings) const;
 

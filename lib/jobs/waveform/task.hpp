@@ -2,7 +2,7 @@
 #pragma once
 
 #include "detector/signal.hpp"
-#include "jobs/wire.hpp"
+#include "jobs/tasks/round.hpp"
 
 namespace emri {
 

@@ -1,7 +1,7 @@
 // emri_flux: from its options to a list of orbits and the sums wanted at each.
 #include <fmt/core.h>
 
-#include "jobs/flux_tables.hpp"
+#include "jobs/tables/circular.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {

@@ -1,4 +1,4 @@
-#include "jobs/flux_file.hpp"
+#include "jobs/flux/file.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "jobs/driver.hpp"
+#include "jobs/run_job.hpp"
 
 #include <fmt/core.h>
 
@@ -230,6 +230,7 @@ std::string dry_run_report(const Job& job, const Settings& settings) {
 
 Hdf5File run_job(Job& job, const Settings& settings, Transport& transport, Progress& progress,
                  const std::function<bool()>& interrupted) {
+  if (const std::string notes = job.notes(); !notes.empty()) progress.say(notes);
   return run_with(job, settings, transport, progress, limits_of(settings, interrupted));
 }
 

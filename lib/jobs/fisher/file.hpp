@@ -1,7 +1,7 @@
 // Forecasts to the layout of data-schemas/fisher.json.
 #pragma once
 
-#include "jobs/analysis.hpp"
+#include "jobs/fisher/analysis.hpp"
 
 namespace emri {
 

@@ -1,7 +1,7 @@
-#include "jobs/fisher_tasks.hpp"
-#include "jobs/flux_sums.hpp"
-#include "jobs/transforms.hpp"
-#include "jobs/waveform_task.hpp"
+#include "jobs/fisher/tasks.hpp"
+#include "jobs/flux/sums.hpp"
+#include "jobs/tasks/transforms.hpp"
+#include "jobs/waveform/task.hpp"
 
 namespace emri {
 namespace {

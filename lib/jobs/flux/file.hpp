@@ -1,8 +1,8 @@
 // Fluxes to and from the layout of data-schemas/flux.json.
 #pragma once
 
-#include "jobs/flux_sums.hpp"
-#include "jobs/numbers.hpp"
+#include "jobs/flux/sums.hpp"
+#include "jobs/number_io.hpp"
 
 namespace emri {
 

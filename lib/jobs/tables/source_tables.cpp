@@ -1,4 +1,4 @@
-#include "jobs/models.hpp"
+#include "jobs/tables/source_tables.hpp"
 
 #include <fmt/core.h>
 

@@ -6,7 +6,7 @@
 
 #include "detector/inner_product.hpp"
 #include "jobs/job.hpp"
-#include "jobs/wire.hpp"
+#include "jobs/tasks/round.hpp"
 
 namespace emri {
 

@@ -1,10 +1,10 @@
 // emri_waveform: one source, its SNR, and its time series written stretch by stretch.
 #include <fmt/core.h>
 
-#include "jobs/models.hpp"
-#include "jobs/problem.hpp"
-#include "jobs/transforms.hpp"
-#include "jobs/waveform_task.hpp"
+#include "jobs/input/source_settings.hpp"
+#include "jobs/tables/source_tables.hpp"
+#include "jobs/tasks/transforms.hpp"
+#include "jobs/waveform/task.hpp"
 
 namespace emri {
 namespace {
@@ -102,6 +102,7 @@ class WaveformJob : public Job {
     return settings_.as_toml(true) + noise_.fingerprint +
            (tabled ? fingerprint_line("flux_table", models_.table_input()) : "");
   }
+  [[nodiscard]] std::string notes() const override { return noise_.notes; }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
 
