@@ -4,14 +4,13 @@ namespace emri {
 namespace {
 
 NoiseFormula formula_of(const NoiseModel& model, Response response, int channel) {
-  const ConfusionFit* confusion =
-      model.confusion < 0 ? nullptr : &confusion_fits.at(model.confusion);
+  const Confusion confusion = model.confusion.fits();
   if (model.kind == NoiseKind::curve) return {Instrument::none, confusion};
   if (response == Response::long_wavelength) {
     return {model.kind == NoiseKind::scird ? Instrument::scird : Instrument::robson, confusion};
   }
   // T is blind at the low frequencies of the Galaxy.
-  if (channel == t_channel) return {Instrument::tdi_t, nullptr};
+  if (channel == t_channel) return {Instrument::tdi_t, {}};
   return {Instrument::tdi_a_e, confusion};
 }
 
@@ -29,12 +28,15 @@ R interpolated(const NoiseCurve& curve, const R& hertz) {
 
 }  // namespace
 
-int nearest_confusion_fit(double years) {
-  const auto* nearest = std::min_element(
-      confusion_fits.begin(), confusion_fits.end(), [&](const auto& x, const auto& y) {
-        return abs(log(x.years / years)) < abs(log(y.years / years));
-      });
-  return static_cast<int>(nearest - confusion_fits.begin());
+ConfusionPlace ConfusionPlace::after(double years) {
+  // Each fit is for twice the time of the one before.
+  return std::clamp(std::log2(years / confusion_fits[0].years), 0.0, confusion_fits.size() - 1.0);
+}
+
+Confusion ConfusionPlace::fits() const {
+  if (index_ < 0) return {};
+  const int whole = static_cast<int>(index_);
+  return {&confusion_fits.at(whole), index_ - whole};
 }
 
 template <class R>

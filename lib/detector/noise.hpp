@@ -16,14 +16,29 @@ struct NoiseCurve {
   std::vector<double> log_noise;
 };
 
-struct NoiseModel {
-  NoiseKind kind = NoiseKind::robson;
-  int confusion = -1;  // an index into confusion_fits, or −1 for none
-  std::shared_ptr<const NoiseCurve> curve;
+/// An index into confusion_fits, with a fraction between two of them, or −1 for no confusion.
+class ConfusionPlace {
+ public:
+  ConfusionPlace(double index = -1) : index_(index) {}  // NOLINT(google-explicit-constructor)
+  /// Linear in the logarithm of the mission's length, and constant beyond the first and last fits.
+  static ConfusionPlace after(double years);
+
+  [[nodiscard]] Confusion fits() const;
+
+  template <class Archive>
+  friend void transfer(Archive& archive, ConfusionPlace& place) {
+    archive(place.index_);
+  }
+
+ private:
+  double index_;
 };
 
-/// The fit whose mission length is nearest, as a ratio.
-int nearest_confusion_fit(double years);
+struct NoiseModel {
+  NoiseKind kind = NoiseKind::robson;
+  ConfusionPlace confusion;
+  std::shared_ptr<const NoiseCurve> curve;
+};
 
 /// S_n of one channel at each frequency. A curve is never extrapolated.
 template <class R>

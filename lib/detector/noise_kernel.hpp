@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
 
 #include "detector/constellation.hpp"
 #include "numeric/simd.hpp"
@@ -30,9 +31,15 @@ inline constexpr std::array<ConfusionFit, 4> confusion_fits{{{0.5, 133, 243, 482
                                                              {2, 165, 299, 611, 1340, 1730},
                                                              {4, 138, -221, 521, 1680, 1130}}};
 
+/// Between two fits, ln S_c is their weighted mean, so that the knee moves and does not fade.
+struct Confusion {
+  const ConfusionFit* fit = nullptr;  // or null for none
+  double share_of_next = 0;
+};
+
 struct NoiseFormula {
   Instrument instrument;
-  const ConfusionFit* confusion;  // or null
+  Confusion confusion;
 };
 
 /// The noise of one channel over the sky-averaged sensitivity of both.
@@ -42,13 +49,21 @@ T channel_share(const T& unit) {
 }
 
 template <Plain T>
-T confusion_noise(const ConfusionFit& fit, const T& f) {
+T confusion_noise(const Confusion& confusion, const T& f) {
   const T log_f = log(f);
-  const T beyond = 2 * fit.gamma * (f - decimal(f, fit.knee_microhertz, -6));
   // 1 + tanh(−u) = 2 exp(−2u)/(1 + exp(−2u)), so that nothing overflows at high f.
-  const T exponent = -7 * log_f / 3 - exp(decimal(f, fit.alpha_thousandths, -3) * log_f) +
-                     fit.beta * f * sin(fit.kappa * f) - beyond;
-  return decimal(f, 18, -45) * exp(exponent) / (1 + exp(-beyond));
+  const auto exponent_and_divisor = [&](const ConfusionFit& fit) {
+    const T beyond = 2 * fit.gamma * (f - decimal(f, fit.knee_microhertz, -6));
+    return std::pair<T, T>{-7 * log_f / 3 - exp(decimal(f, fit.alpha_thousandths, -3) * log_f) +
+                               fit.beta * f * sin(fit.kappa * f) - beyond,
+                           1 + exp(-beyond)};
+  };
+  auto [exponent, divisor] = exponent_and_divisor(confusion.fit[0]);
+  if (confusion.share_of_next > 0) {
+    const auto [next_exponent, next_divisor] = exponent_and_divisor(confusion.fit[1]);
+    exponent += confusion.share_of_next * (next_exponent - exponent - log(next_divisor / divisor));
+  }
+  return decimal(f, 18, -45) * exp(exponent) / divisor;
 }
 
 template <Plain T>
@@ -77,8 +92,8 @@ template <Plain T>
 T channel_noise(const NoiseFormula& formula, const T& f) {
   T noise = like(f, 0);
   if (formula.instrument != Instrument::none) noise = instrument_noise(formula.instrument, f);
-  if (formula.confusion != nullptr)
-    noise += channel_share(f) * confusion_noise(*formula.confusion, f);
+  if (formula.confusion.fit != nullptr)
+    noise += channel_share(f) * confusion_noise(formula.confusion, f);
   return noise;
 }
 

@@ -98,7 +98,7 @@ JobNoise noise_of(const Settings& settings) {
 NoiseModel with_confusion(NoiseModel noise, const Settings& settings, double years) {
   const std::string& confusion = settings.text("confusion");
   if (confusion != "none" && (confusion != "auto" || noise.kind != NoiseKind::curve)) {
-    noise.confusion = nearest_confusion_fit(confusion == "auto" ? years : number_value(confusion));
+    noise.confusion = ConfusionPlace::after(confusion == "auto" ? years : number_value(confusion));
   }
   return noise;
 }
