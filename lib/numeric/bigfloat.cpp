@@ -123,9 +123,14 @@ BigFloat pi_like(const BigFloat& x) {
 double to_double(const BigFloat& x) { return mpfr_get_d(x.get(), MPFR_RNDN); }
 
 std::string to_decimal(const BigFloat& x, int digits) {
-  std::string text(digits + 32, '\0');
-  text.resize(mpfr_snprintf(text.data(), text.size(), "%.*Re", digits - 1, x.get()));
-  return text;
+  if (mpfr_number_p(x.get()) == 0) return fmt::format("{}", to_double(x));
+  // Not MPFR's printf, which takes its decimal mark from the locale.
+  std::string text(digits + 8, '\0');
+  mpfr_exp_t point = 0;
+  mpfr_get_str(text.data(), &point, 10, digits, x.get(), MPFR_RNDN);
+  text.resize(text.find('\0'));
+  if (digits > 1) text.insert(text.begin() + (text[0] == '-' ? 2 : 1), '.');
+  return fmt::format("{}e{:+03}", text, x == 0 ? 0 : point - 1);
 }
 
 std::vector<double> to_doubles(const BigFloat& x) {
