@@ -6,39 +6,103 @@
 source "$EMRI_TEMPLATES/site.sh"
 export EMRI_TEMPLATES
 
-require_output() {
-  [[ " $* " == *" --output"[\ =]* ]] && return
-  echo "Give --output FILE.h5: without it, a job that stops cannot resume." >&2
+refuse() {
+  echo "$*" >&2
   exit 2
 }
 
-# Runs a program to its end, and leaves its exit status in $status.
+# Leaves the value of --output in $output.
+find_output() {
+  local argument previous=
+  output=
+  for argument; do
+    [[ $previous != --output ]] || output=$argument
+    [[ $argument != --output=* ]] || output=${argument#*=}
+    previous=$argument
+  done
+  [[ -n $output ]] || refuse "Give --output FILE.h5: without it, a job that stops cannot resume."
+}
+
+# Changes whenever a run finishes, since the output is replaced whole.
+output_stamp() {
+  stat -L -c '%i-%s-%Y' -- "$output" 2>/dev/null || echo none
+}
+
+# Leaves EMRI_TIME in $limit, in seconds; 0 is no limit. The forms and their meanings are Slurm's.
+find_limit() {
+  local days=0 clock=$EMRI_TIME fields
+  limit=0
+  [[ ! ${clock^^} =~ ^(UNLIMITED|INFINITE|-1)$ ]] || return 0
+  [[ $clock =~ ^([0-9]+-)?[0-9]+(:[0-9]+){0,2}$ ]] ||
+    refuse "EMRI_TIME=$EMRI_TIME is none of MM, MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS and UNLIMITED."
+  case $clock in
+    *-*) days=${clock%-*} clock=${clock#*-} ;;
+    *:*:*) ;;
+    *) clock=0:$clock ;;
+  esac
+  IFS=: read -ra fields <<<"$clock:0:0"
+  limit=$(((10#$days * 24 + 10#${fields[0]}) * 3600 + 10#${fields[1]} * 60 + 10#${fields[2]}))
+  ((limit == 0 || limit > EMRI_MARGIN)) ||
+    refuse "EMRI_TIME=$EMRI_TIME is $limit s, which leaves nothing before the EMRI_MARGIN of $EMRI_MARGIN s."
+}
+
+# Runs a program to its end. Leaves its exit status in $status, and in $terminated whether SIGTERM
+# came. $1 counts the job's earlier runs.
 run_until_limit() {
-  local hours minutes seconds launcher child warned=0
-  IFS=: read -r hours minutes seconds <<<"$EMRI_TIME"
+  local argument arguments=("${@:3}") launcher child='' warned=0 stamp
+  terminated=0
+  # The scheduler's signals may reach only this shell. A trap also cuts `wait` short.
+  trap 'warned=1; kill -USR1 "$child" 2>/dev/null' USR1
+  trap 'warned=1 terminated=1; kill -USR1 "$child" 2>/dev/null' TERM
+  stamp=$(output_stamp)
+  # --overwrite is for what was there before the job, never for the job's own result.
+  if (($1 > 0)) && [[ $stamp != "${EMRI_OLD_OUTPUT:-$stamp}" && $stamp != none ]]; then
+    arguments=()
+    for argument in "${@:3}"; do [[ $argument == --overwrite ]] || arguments+=("$argument"); done
+    arguments+=(--overwrite=false) # A run file may ask for it too.
+  fi
+  if ((limit > 0)); then
+    arguments+=(--wall-time $((limit - EMRI_MARGIN > SECONDS ? limit - EMRI_MARGIN - SECONDS : 1)))
+  fi
   read -ra launcher <<<"$EMRI_LAUNCHER"
-  "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$1" "${@:2}" \
-    --wall-time $((10#$hours * 3600 + 10#$minutes * 60 + 10#$seconds - EMRI_MARGIN - SECONDS)) &
+  "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$2" "${arguments[@]}" &
   child=$!
-  # The scheduler's warning reaches only this shell. A trap also cuts `wait` short.
-  trap 'warned=1; kill -USR1 "$child" 2>/dev/null' USR1 TERM
   while kill -0 "$child" 2>/dev/null; do wait "$child"; done
   wait "$child"
   status=$?
-  # MPICH's launcher can lose the status of ranks that it has signalled. Another run does no harm.
-  if ((warned && status == 0)); then status=75; fi
+  ((warned)) || return 0
+  # A signal can kill a launcher that is starting or ending, and MPICH's can lose the status of ranks
+  # that it has signalled. The files tell whether the work is done.
+  if ((status == 0 || status == 128 + $(kill -l USR1))); then
+    if [[ $(output_stamp) != "$stamp" ]]; then
+      status=0
+    elif ((status != 0)) || [[ $stamp == none || -d $output.checkpoint || " ${arguments[*]} " == *" --overwrite "* ]]; then
+      status=75
+    fi
+  fi
+}
+
+# scancel and the time limit both send SIGTERM, and the ranks of srun get it before this shell does.
+# Only Slurm can tell them apart.
+slurm_wants_more() {
+  local state
+  state=$(squeue --noheader --states=all --jobs "$SLURM_JOB_ID" --format='%T %r')
+  [[ $state != *TimeLimit* ]] || return 0
+  ((!terminated)) && [[ -z $state || $state == RUNNING* ]]
 }
 
 slurm_job() {
-  local options
-  require_output "$@"
+  local options runs=${SLURM_RESTART_COUNT:-0}
+  find_output "$@"
+  find_limit
   read -ra options <<<"$EMRI_QUEUE_OPTIONS"
   if [[ -z ${EMRI_SUBMITTED:-} ]]; then
-    EMRI_SUBMITTED=1 exec sbatch --job-name="$1" --ntasks="$EMRI_RANKS" --time="$EMRI_TIME" --requeue \
-      --open-mode=append --export=ALL --signal="B:USR1@$((EMRI_MARGIN / 2))" "${options[@]}" "$0" "${@:2}"
+    EMRI_SUBMITTED=1 EMRI_OLD_OUTPUT=$(output_stamp) exec sbatch --job-name="$1" --ntasks="$EMRI_RANKS" \
+      --time="$EMRI_TIME" --requeue --open-mode=append --export=ALL \
+      --signal="B:USR1@$((EMRI_MARGIN / 2))" "${options[@]}" "$0" "${@:2}"
   fi
-  run_until_limit "$@"
-  if ((status == 75 && ${SLURM_RESTART_COUNT:-0} + 1 < EMRI_MOST_RUNS)); then
+  run_until_limit "$runs" "$@"
+  if ((status == 75 && runs + 1 < EMRI_MOST_RUNS)) && slurm_wants_more; then
     scontrol requeue "$SLURM_JOB_ID"
   fi
   exit "$status"
@@ -46,24 +110,35 @@ slurm_job() {
 
 # qsub passes no arguments to a script, so they travel in the environment.
 pbs_submit() {
-  local options nodes=$(((EMRI_RANKS + EMRI_RANKS_PER_NODE - 1) / EMRI_RANKS_PER_NODE))
+  local options resources nodes=$(((EMRI_RANKS + EMRI_RANKS_PER_NODE - 1) / EMRI_RANKS_PER_NODE))
+  case ${EMRI_PBS:-pro} in
+    pro) resources=(-l "select=$nodes:ncpus=$EMRI_RANKS_PER_NODE:mpiprocs=$EMRI_RANKS_PER_NODE") ;;
+    torque) resources=(-l "nodes=$nodes:ppn=$EMRI_RANKS_PER_NODE") ;;
+    *) refuse "EMRI_PBS=$EMRI_PBS is neither pro, for PBS Pro and OpenPBS, nor torque." ;;
+  esac
+  if ((limit > 0)); then
+    resources+=(-l "$(printf 'walltime=%02d:%02d:%02d' $((limit / 3600)) $((limit / 60 % 60)) $((limit % 60)))")
+  fi
   read -ra options <<<"$EMRI_QUEUE_OPTIONS"
   EMRI_SUBMITTED=$((${EMRI_SUBMITTED:-0} + 1)) EMRI_ARGUMENTS=$(printf '%s\0' "${@:2}" | base64 -w0) \
-    qsub -V -N "$1" -l "walltime=$EMRI_TIME" \
-    -l "select=$nodes:ncpus=$EMRI_RANKS_PER_NODE:mpiprocs=$EMRI_RANKS_PER_NODE" \
-    "${options[@]}" "$EMRI_TEMPLATES/${1#emri_}.pbs"
+    qsub -V -N "$1" "${resources[@]}" "${options[@]}" "$EMRI_TEMPLATES/${1#emri_}.pbs"
 }
 
 pbs_job() {
   local arguments
+  find_limit
   if [[ -z ${EMRI_SUBMITTED:-} ]]; then
-    require_output "$@"
-    pbs_submit "$@"
+    find_output "$@"
+    EMRI_OLD_OUTPUT=$(output_stamp) pbs_submit "$@"
     exit
   fi
   cd "$PBS_O_WORKDIR" || exit 1
   mapfile -d '' arguments < <(base64 -d <<<"$EMRI_ARGUMENTS")
-  run_until_limit "$1" "${arguments[@]}"
-  if ((status == 75 && EMRI_SUBMITTED < EMRI_MOST_RUNS)); then pbs_submit "$1" "${arguments[@]}"; fi
+  find_output "${arguments[@]}"
+  run_until_limit $((EMRI_SUBMITTED - 1)) "$1" "${arguments[@]}"
+  # qdel sends SIGTERM.
+  if ((status == 75 && !terminated && EMRI_SUBMITTED < EMRI_MOST_RUNS)); then
+    pbs_submit "$1" "${arguments[@]}"
+  fi
   exit "$status"
 }
