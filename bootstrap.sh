@@ -15,12 +15,13 @@ esac
 
 packages=(g++ cmake ninja-build openmpi-bin libopenmpi-dev libboost-mpi-dev libmpfr-dev libflint-dev
   libfftw3-dev libhdf5-dev libeigen3-dev libxsimd-dev libfmt-dev libcli11-dev libtomlplusplus-dev
-  nlohmann-json3-dev libxxhash-dev pybind11-dev python3-dev python3-numpy python3-matplotlib)
+  nlohmann-json3-dev libxxhash-dev zlib1g-dev liblzf-dev libyaml-cpp-dev
+  pybind11-dev python3-dev python3-numpy python3-matplotlib)
 # Arb is a package of its own until FLINT 3, which Debian has from version 13.
 if grep -qE 'bookworm|jammy' /etc/os-release; then packages+=(libflint-arb-dev); fi
 if [[ $action == test ]]; then
   packages+=(libgtest-dev hdf5-tools python3-pytest python3-pytest-xdist
-    python3-scipy python3-h5py python3-mpmath)
+    python3-scipy python3-h5py python3-mpmath python3-pandas python3-tables locales)
 fi
 if [[ -n ${EMRI_DEVELOPER:-} ]]; then packages+=(clang-format clang-tidy shellcheck git python3-venv); fi
 

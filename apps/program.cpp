@@ -30,8 +30,11 @@ ReportStyle style_of(Program program, const Settings& settings) {
 void serve_request(Program program, const Request& request, Transport& transport) {
   const Settings& settings = request.settings;
   const std::unique_ptr<Job> job = make_job(program, request);
-  if (settings.flag("dry_run")) return print(dry_run_report(*job, settings));
   Progress progress(settings.flag("quiet") ? Progress::Style::silent : Progress::automatic_style());
+  if (settings.flag("dry_run")) {
+    say_notes(job->notes(), progress);
+    return print(dry_run_report(*job, settings));
+  }
   const Hdf5File result = run_job(*job, settings, transport, progress, stop_signalled);
   write_report(result, style_of(program, settings), print);
 

@@ -13,4 +13,5 @@ add_dependencies(emri_services emri_build_info)
 target_include_directories(emri_services PUBLIC . PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(emri_services
   PUBLIC fmt::fmt Threads::Threads
-  PRIVATE HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxHash::xxHash)
+  PRIVATE HDF5::HDF5 nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxHash::xxHash
+          LZF::LZF YAML::YAML ZLIB::ZLIB)

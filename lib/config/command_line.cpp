@@ -25,6 +25,8 @@ std::string placeholder(const Option& option) {
       return "NAME[,NAME...]";
     case Kind::pairs:
       return "NAME=X[,...]";
+    case Kind::texts:
+      return "TEXT[,TEXT...]";
     default:
       return "TEXT";
   }

@@ -219,7 +219,7 @@ Request make_request(const std::string& run_file, const Settings& overrides) {
                                    run_file, overrides.options());
   request.settings.override_with(overrides);
   for (const Option& option : overrides.options()) {
-    if (!overrides.given(option.key)) continue;
+    if (!overrides.displaces(option.key)) continue;
     for (Settings& source : request.sources) source.unset(option.key);
     std::erase_if(request.sweeps, [&](const Sweep& sweep) { return sweep.key == option.key; });
   }

@@ -130,21 +130,33 @@ void Settings::set(const std::string& name, const std::string& value) {
   values_[option.key] = checked(option, value);
 }
 
-void Settings::override_with(const Settings& other) {
+bool Settings::is_in_force(const std::string& key) const {
+  return given(key) && (find_option(*options_, key).kind != Kind::flag || flag(key));
+}
+
+std::string Settings::rival_of(const std::string& key) const {
   for (const Option& option : *options_) {
     for (const std::string& rival : option.rivals) {
-      if (other.given(option.key)) unset(rival);
-      if (other.given(rival)) unset(option.key);
+      if (option.key == key && is_in_force(rival)) return rival;
+      if (rival == key && is_in_force(option.key)) return option.key;
     }
   }
-  for (const auto& [key, value] : other.values_) values_[key] = value;
+  return "";
+}
+
+bool Settings::displaces(const std::string& key) const {
+  return given(key) || !rival_of(key).empty();
+}
+
+void Settings::override_with(const Settings& other) {
+  std::erase_if(values_, [&](const auto& entry) { return other.displaces(entry.first); });
+  values_.insert(other.values_.begin(), other.values_.end());
 }
 
 void Settings::check_rivals() const {
-  const auto is_set = [&](const std::string& key) { return given(key) && text(key) != "false"; };
   for (const Option& option : *options_) {
-    for (const std::string& rival : option.rivals) {
-      if (!is_set(option.key) || !is_set(rival)) continue;
+    if (option.rivals.empty() || !is_in_force(option.key)) continue;
+    if (const std::string rival = rival_of(option.key); !rival.empty()) {
       throw BadInput(fmt::format("{} and {} do not go together. Give one of them.",
                                  flag_of(option.key), flag_of(rival)));
     }

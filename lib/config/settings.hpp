@@ -18,6 +18,7 @@ enum class Kind {
   numbers,  // a list
   names,    // a list drawn from Option::names
   pairs,    // a list of NAME=NUMBER, with names from Option::names
+  texts,    // a list
 };
 
 enum class Scope {
@@ -56,7 +57,9 @@ class Settings {
 
   void set(const std::string& name, const std::string& value);
   void unset(const std::string& key) { values_.erase(key); }
-  /// Takes every value that `other` was given, and drops those that do not go with them.
+  /// Whether these settings give the option `key`, or one that does not go with it.
+  [[nodiscard]] bool displaces(const std::string& key) const;
+  /// Takes every value that `other` was given, and drops those that it displaces.
   void override_with(const Settings& other);
   /// Refuses two options that do not go together.
   void check_rivals() const;
@@ -78,6 +81,11 @@ class Settings {
   [[nodiscard]] std::string as_toml(bool with_defaults) const;
 
  private:
+  /// Given, and not a flag that is false, which goes with everything.
+  [[nodiscard]] bool is_in_force(const std::string& key) const;
+  /// The key of an option in force that does not go with `key`, or empty.
+  [[nodiscard]] std::string rival_of(const std::string& key) const;
+
   const Options* options_;
   std::map<std::string, std::string> values_;
 };

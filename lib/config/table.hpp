@@ -2,14 +2,25 @@
 // with its line; nothing is guessed.
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "support/errors.hpp"
+
 namespace emri {
+
+/// Units by the name of their column.
+using ColumnUnits = std::map<std::string, std::string>;
+
+/// Text beside a table, which may tell its units.
+struct Remark {
+  std::string text;
+  std::vector<std::string> cells = {};  // as if it were a row
+};
 
 /// Rows of cells, stored compactly.
 class Table {
@@ -25,6 +36,10 @@ class Table {
   [[nodiscard]] std::size_t line(std::size_t row) const { return lines_[row]; }
   /// Why the row cannot be used, or empty.
   [[nodiscard]] std::string fault(std::size_t row) const;
+
+  ColumnUnits units;  // as the file's format records them
+  std::vector<Remark> remarks;
+  std::vector<std::string> unread;  // the names of what else the file holds
 
  private:
   std::vector<std::string> columns_;
@@ -46,13 +61,15 @@ class DecimalMarks {
   bool comma_ = false;
 };
 
-/// A table whose header is the line, among the first hundred that are not blank, that names most
-/// of `known`. Lines above it are a title. Cells are parted by tabs, semicolons, commas, bars or
-/// spaces.
-Table parse_table(std::string_view text, const std::string& name,
-                  const std::vector<std::string>& known);
+/// How surely a cell is the heading of a column that the reader wants; zero if it is not.
+using HeadingWeight = std::function<int(const std::string&)>;
 
-/// A curve of two positive numbers a line, under any title, returned with the first rising.
-std::vector<std::array<double, 2>> parse_curve(std::string_view text, const std::string& name);
+struct NoHeader : BadInput {
+  using BadInput::BadInput;
+};
+
+/// A table whose header is the line, among the first hundred that are not blank, whose cells weigh
+/// most. Lines above it are a title. Cells are parted by tabs, semicolons, commas, bars or spaces.
+Table parse_table(std::string_view text, const std::string& name, const HeadingWeight& weight);
 
 }  // namespace emri

@@ -2,12 +2,13 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <filesystem>
-#include <fstream>
+#include <memory>
 #include <optional>
 
 #include "support/errors.hpp"
@@ -40,14 +41,41 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+/// Names what a binary file is, and the way from there to text.
+void refuse_known_format(std::string_view bytes, const std::string& name) {
+  using namespace std::string_view_literals;
+  constexpr std::string_view unpack = "Unpack it, or compress it with gzip instead";
+  constexpr std::string_view savetxt = "Save it with numpy.savetxt, with names as its header";
+  constexpr std::string_view to_csv = "Save it as CSV, as with pandas' to_csv";
+  constexpr std::array<std::array<std::string_view, 3>, 13> formats{{
+      {"PK\3\4", "a zip archive, such as .xlsx, .ods or .npz", "Save the table as CSV"},
+      {"\xD0\xCF\x11\xE0", "an Excel workbook", "Save the sheet as CSV"},
+      {"\x93NUMPY", "a NumPy array", savetxt},
+      {"\x89HDF", "in HDF5, where text is wanted", savetxt},
+      {"PAR1\x15", "in Parquet", to_csv},
+      {"ARROW1\0"sv, "in Feather", to_csv},
+      {"\x80\3", "a pickle, which is never run", to_csv},
+      {"\x80\4", "a pickle, which is never run", to_csv},
+      {"\x80\5", "a pickle, which is never run", to_csv},
+      {"SIMPLE  =", "in FITS", "Save it as ECSV with astropy's Table.write, which keeps the units"},
+      {"BZh9", "compressed with bzip2", unpack},
+      {"\xFD\x37zXZ", "compressed with xz", unpack},
+      {"\x28\xB5\x2F\xFD", "compressed with zstd", unpack},
+  }};
+  for (const auto& [start, kind, advice] : formats) {
+    if (bytes.starts_with(start)) throw BadInput(fmt::format("{} is {}. {}.", name, kind, advice));
+  }
+}
+
 }  // namespace
 
 std::string decoded(std::string bytes, const std::string& name) {
+  refuse_known_format(bytes, name);
   if (const char* encoding = wide_encoding(bytes)) {
     bytes = converted(std::move(bytes), encoding, "UTF-8").value_or(std::string(1, '\0'));
   }
   if (bytes.find('\0') != std::string::npos) {
-    throw BadInput(fmt::format("{} is not text in UTF-8 or UTF-16.", name));
+    throw BadInput(fmt::format("{} is not text in UTF-8 or UTF-16. Save it as such.", name));
   }
   using Replacement = std::pair<std::string_view, std::string_view>;
   constexpr std::array<Replacement, 6> replacements{{{"\xEF\xBB\xBF", ""},
@@ -74,7 +102,7 @@ std::string decoded(std::string bytes, const std::string& name) {
 }
 
 std::string read_bytes(const std::string& path, std::size_t max_bytes) {
-  std::ifstream file(path, std::ios::binary);
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
   if (!file) throw BadInput(fmt::format("Cannot read {}: {}.", path, std::strerror(errno)));
   if (std::filesystem::is_directory(path))
     throw BadInput(fmt::format("{} is a folder, not a file.", path));
@@ -83,14 +111,20 @@ std::string read_bytes(const std::string& path, std::size_t max_bytes) {
   std::string bytes;
   if (!no_size && size <= max_bytes) bytes.reserve(size);
   std::array<char, 65536> block{};
-  while (file.read(block.data(), block.size()) || file.gcount() > 0) {
-    bytes.append(block.data(), file.gcount());
+  for (int count = 0; (count = gzread(file.get(), block.data(), block.size())) > 0;) {
+    bytes.append(block.data(), count);
     if (bytes.size() > max_bytes || (!no_size && size > max_bytes)) {
       throw BadInput(fmt::format("{} is larger than the limit of {}.", path,
                                  bytes_in_words(static_cast<double>(max_bytes))));
     }
   }
-  if (file.bad()) throw BadInput(fmt::format("Cannot read {}: {}.", path, std::strerror(errno)));
+  int error = Z_OK;
+  gzerror(file.get(), &error);
+  if (error != Z_OK) {
+    throw BadInput(fmt::format(
+        "Cannot read {}: {}.", path,
+        error == Z_ERRNO ? std::strerror(errno) : "its gzip data are damaged or cut short"));
+  }
   return bytes;
 }
 
@@ -120,6 +154,22 @@ std::vector<std::string> split(std::string_view text, char separator) {
     start = end + 1;
   }
   return parts;
+}
+
+std::vector<std::string> words_in(std::string_view text, std::string_view separators) {
+  std::vector<std::string> words;
+  for (std::size_t start = 0; (start = text.find_first_not_of(separators, start)) < text.size();) {
+    words.emplace_back(text.substr(start, text.find_first_of(separators, start) - start));
+    start += words.back().size();
+  }
+  return words;
+}
+
+std::string replaced(std::string text, std::string_view old_part, std::string_view new_part) {
+  for (std::size_t at = 0; (at = text.find(old_part, at)) != std::string::npos;
+       at += new_part.size())
+    text.replace(at, old_part.size(), new_part);
+  return text;
 }
 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator) {

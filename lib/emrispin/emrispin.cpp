@@ -1,6 +1,9 @@
 #include "emrispin/emrispin.hpp"
 
+#include <cstring>
+
 #include "config/run_file.hpp"
+#include "emrispin/likelihood_state.hpp"
 #include "fisher/likelihood.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/run_job.hpp"
@@ -108,8 +111,19 @@ Result fisher(const Arguments& arguments, const Interrupt& interrupt) {
 }
 
 struct Likelihood::Data {
+  struct Parts {
+    Model<double> model;
+    Problem<double> problem;
+  };
+
+  explicit Data(Parts parts)
+      : state(pack(parts)), likelihood(std::move(parts.model), parts.problem, chosen_simd()) {}
+
+  Words state;
   HeterodynedLikelihood likelihood;
 };
+
+Likelihood::Likelihood(Data&& data) : data_(std::make_shared<const Data>(std::move(data))) {}
 
 Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   Request request = request_of(Program::fisher, arguments);
@@ -120,7 +134,8 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
     if (settings.given(key)) throw BadInput(std::string(key) + " does not apply to a likelihood.");
   }
   settings.set("method", "quadrature");
-  const Problem<double> problem = problem_of(settings, noise_of(settings).model, 1.0);
+  const JobNoise noise = noise_of(settings);
+  const Problem<double> problem = problem_of(settings, noise.model, 1.0);
   if (problem.observation.convention == Convention::paper)
     throw BadInput("The paper's convention is for its tables, not for a likelihood.");
   Models<double> models(1.0);
@@ -130,10 +145,11 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
 
   LocalTransport transport(handle_task);
   Progress progress(style_of(settings));
+  say_notes(noise.notes, progress);
   Scheduler scheduler(transport, nullptr, progress, {.interrupted = or_never(interrupt)});
   models.compute(scheduler);
   auto model = unpack<Model<double>>(models.of(problem, flux_lmax_of(settings))->words);
-  data_ = std::make_shared<const Data>(Data{{std::move(model), problem, chosen_simd()}});
+  data_ = std::make_shared<const Data>(Data::Parts{std::move(model), problem});
 }
 
 std::vector<std::string> Likelihood::parameters() const {
@@ -146,6 +162,19 @@ std::vector<double> Likelihood::truth() const { return data_->likelihood.truth()
 double Likelihood::operator()(const std::vector<double>& values) const {
   return data_->likelihood(values);
 }
+
+std::string_view LikelihoodAccess::state(const Likelihood& likelihood) {
+  const Words& words = likelihood.data_->state;
+  return {reinterpret_cast<const char*>(words.data()), words.size() * sizeof(double)};
+}
+
+Likelihood LikelihoodAccess::restored(std::string_view state) {
+  Words words(state.size() / sizeof(double));
+  std::memcpy(words.data(), state.data(), words.size() * sizeof(double));
+  return Likelihood(Likelihood::Data(unpack<Likelihood::Data::Parts>(words)));
+}
+
+std::string LikelihoodAccess::build() { return build_description(); }
 
 std::string library_version() { return version(); }
 

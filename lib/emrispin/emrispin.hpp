@@ -63,7 +63,9 @@ class EMRI_PUBLIC Likelihood {
   [[nodiscard]] double operator()(const std::vector<double>& values) const;
 
  private:
+  friend struct LikelihoodAccess;
   struct Data;
+  explicit Likelihood(Data&& data);
   std::shared_ptr<const Data> data_;
 };
 

@@ -16,17 +16,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Slurm's forms, but for two: a bare number is seconds, and 1:30 could be hours or minutes.
 double wall_seconds(const std::string& text) {
-  if (text.empty()) return HUGE_VAL;
+  if (text.empty() || key_form(text) == "unlimited" || key_form(text) == "infinite")
+    return HUGE_VAL;
   std::vector<std::string> parts = split(text, ':');
-  std::vector<double> units{1};
-  if (parts.size() == 3) {
-    units = {3600, 60, 1};
-    if (const std::size_t dash = parts[0].find('-'); dash != std::string::npos) {
-      parts.insert(parts.begin(), parts[0].substr(0, dash));
-      parts[1].erase(0, dash + 1);
-      units.insert(units.begin(), 86400);
-    }
+  std::vector<double> units = parts.size() == 3 ? std::vector{3600., 60., 1.} : std::vector{1.};
+  if (const std::size_t dash = parts[0].find('-');
+      dash != std::string::npos && !canonical_decimal(parts[0])) {
+    parts.insert(parts.begin(), parts[0].substr(0, dash));
+    parts[1].erase(0, dash + 1);
+    units = {86400, 3600, 60, 1};
+    units.resize(std::min(units.size(), parts.size()));
   }
   double seconds = parts.size() == units.size() ? 0 : -HUGE_VAL;
   for (std::size_t i = 0; i < units.size(); ++i) {
@@ -34,9 +35,9 @@ double wall_seconds(const std::string& text) {
     seconds += value >= 0 ? value * units[i] : -HUGE_VAL;
   }
   if (!(seconds > 0 && seconds < HUGE_VAL)) {
-    throw BadInput(
-        fmt::format("--wall-time needs a positive time in seconds, HH:MM:SS or D-HH:MM:SS, not {}.",
-                    in_quotes(text)));
+    throw BadInput(fmt::format(
+        "--wall-time needs a positive time in seconds, HH:MM:SS or D-HH[:MM[:SS]], not {}.",
+        in_quotes(text)));
   }
   return seconds;
 }
@@ -96,13 +97,22 @@ void check_disk(const Job& job, const std::string& output) {
                              bytes_in_words(job.cost().disk_bytes), bytes_in_words(available)));
 }
 
-Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overwrite) {
+/// `others` are partial files of the output that may be a live job's.
+Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overwrite,
+                           const std::vector<std::string>& others) {
   const std::string folder = Checkpoint::folder_for(output);
   const std::string input = "# program = emri_" + job.format() + "\n" + job.input();
   try {
     return {folder, input};
   } catch (const BadInput&) {
     if (!overwrite) throw;
+    if (!others.empty()) {
+      throw BadInput(
+          fmt::format("The checkpoint {} belongs to another job, which may be running on another "
+                      "node. If it is "
+                      "not, delete {} and run this again.",
+                      folder, joined(others, " ")));
+    }
     Checkpoint::discard(folder);
     return {folder, input};
   }
@@ -156,14 +166,18 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
   if (auto file = finished()) return std::move(*file);
   const OutputLock lock(output);
   if (auto file = finished()) return std::move(*file);
-  if (lock.is_held()) {
-    PendingFile::remove_leftovers(output);
-  } else {
+  if (!lock.is_held()) {
     progress.say(
         "This file system has no locks, so a second job on the same output would go unnoticed.");
   }
+  const std::vector<std::string> others = PendingFile::remove_leftovers(output);
+  for (const std::string& other : others) {
+    progress.say(fmt::format(
+        "{} is kept: its job may be running on another node. If it is not, delete the file.",
+        other));
+  }
   check_disk(job, output);
-  Checkpoint checkpoint = open_checkpoint(job, output, overwrite);
+  Checkpoint checkpoint = open_checkpoint(job, output, overwrite, others);
   if (checkpoint.damaged() > 0)
     progress.say(fmt::format(
         "{} segments of the checkpoint are damaged; what they have lost is computed again.",
@@ -180,11 +194,12 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
     progress.say(scheduler.usage());
     throw;
   } catch (const BadInput&) {
-    Checkpoint::discard(Checkpoint::folder_for(output));  // It would only block the corrected job.
+    // A new checkpoint would only block the corrected job. The work of earlier runs is kept.
+    if (checkpoint.found() == 0) checkpoint.remove();
     throw;
   }
   pending.commit();
-  Checkpoint::discard(Checkpoint::folder_for(output));
+  checkpoint.remove();
   progress.say(scheduler.usage());
   return Hdf5File::open(output);
 }
@@ -204,13 +219,20 @@ std::unique_ptr<Job> make_job(Program program, const Request& request) {
   return program == Program::waveform ? make_waveform_job(request) : make_fisher_job(request);
 }
 
+void say_notes(const std::string& notes, Progress& progress) {
+  Progress loud(Progress::Style::lines);
+  for (const std::string& line : split(notes, '\n')) {
+    if (!line.empty()) (line.starts_with("Warning:") ? loud : progress).say(line);
+  }
+}
+
 std::string dry_run_report(const Job& job, const Settings& settings) {
   if (settings.given("output")) {
     const std::string output = output_of(settings);
     if (!earlier_result(job, output, settings.flag("overwrite"))) {
       const PendingFile probe(output);
       check_disk(job, output);
-      if (!settings.flag("overwrite")) open_checkpoint(job, output, false);
+      if (!settings.flag("overwrite")) open_checkpoint(job, output, false, {});
     }
   }
   constexpr double base_memory = 32 << 20;
@@ -230,7 +252,7 @@ std::string dry_run_report(const Job& job, const Settings& settings) {
 
 Hdf5File run_job(Job& job, const Settings& settings, Transport& transport, Progress& progress,
                  const std::function<bool()>& interrupted) {
-  if (const std::string notes = job.notes(); !notes.empty()) progress.say(notes);
+  say_notes(job.notes(), progress);
   return run_with(job, settings, transport, progress, limits_of(settings, interrupted));
 }
 

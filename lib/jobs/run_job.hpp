@@ -7,6 +7,9 @@ namespace emri {
 
 std::unique_ptr<Job> make_job(Program program, const Request& request);
 
+/// Prints a job's notes. Lines that begin with "Warning:" get through even if `progress` is silent.
+void say_notes(const std::string& notes, Progress& progress);
+
 /// What --dry-run prints, after the checks of the output that a real run would make.
 std::string dry_run_report(const Job& job, const Settings& settings);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <set>
 
 #include "store/files.hpp"
 #include "store/hdf5.hpp"
@@ -51,6 +52,17 @@ std::vector<fs::path> files_in(const std::string& folder) {
   return paths;
 }
 
+/// A save that is not yet whole goes only if its writer has.
+template <class Chosen>
+void remove_segments(const std::string& folder, Chosen chosen) {
+  std::error_code ignored;
+  for (const fs::path& path : files_in(folder)) {
+    if (path.extension() == ".h5" ? chosen(path) : PendingFile::is_abandoned(path))
+      fs::remove(path, ignored);
+  }
+  if (fs::is_directory(folder)) fs::remove(folder, ignored);
+}
+
 }  // namespace
 
 Checkpoint::Checkpoint(std::string folder, std::string input)
@@ -62,6 +74,7 @@ Checkpoint::Checkpoint(std::string folder, std::string input)
   }
   for (const fs::path& path : files_in(folder_)) {
     if (path.extension() != ".h5") continue;  // A save that was cut short.
+    segments_.push_back(path);
     try {
       take_stock(path);
     } catch (const BadInput&) {
@@ -83,7 +96,6 @@ void Checkpoint::take_stock(const std::string& segment) {
                     "discard it with --overwrite.",
                     folder_, first_difference(stored, input_)));
   }
-  segments_.push_back(segment);
   const auto note = [&](const Digest& key, std::span<const double> /*result*/) {
     places_[key] = segments_.size() - 1;
   };
@@ -98,6 +110,8 @@ void Checkpoint::fetch(const std::vector<Digest>& keys,
       wanted[place->second][keys[i]] = i;
   }
   for (const auto& entry : wanted) {
+    // The same job on another node may have finished, and removed it.
+    if (!fs::exists(segments_[entry.first])) continue;
     for_each_intact(Hdf5File::open(segments_[entry.first]),
                     [&](const Digest& key, std::span<const double> result) {
                       const auto found = entry.second.find(key);
@@ -120,8 +134,9 @@ void Checkpoint::save() {
   try {
     fs::create_directory(folder_);
     // Named after its contents, so that no two writers can disagree about a name.
-    PendingFile pending(fmt::format("{}/{}{:012x}.h5", folder_, segment_prefix,
-                                    static_cast<std::uint64_t>(digest_of(index_)[0])));
+    const std::string segment = fmt::format("{}/{}{:012x}.h5", folder_, segment_prefix,
+                                            static_cast<std::uint64_t>(digest_of(index_)[0]));
+    PendingFile pending(segment);
     Hdf5File file = Hdf5File::create(pending.path());
     file.set_checked_attribute("format", "checkpoint");
     file.set_attribute("/", "format_version", format_version);
@@ -131,6 +146,7 @@ void Checkpoint::save() {
     file.write_plain("values", {values_.size()}, values_);
     file.close();
     pending.commit();
+    segments_.push_back(segment);
   } catch (const std::exception& error) {
     throw std::runtime_error(
         fmt::format("Cannot save the checkpoint in {}; what was saved before is intact. {}",
@@ -140,10 +156,13 @@ void Checkpoint::save() {
   values_.clear();
 }
 
+void Checkpoint::remove() const {
+  const std::set<fs::path> own(segments_.begin(), segments_.end());
+  remove_segments(folder_, [&](const fs::path& path) { return own.contains(path); });
+}
+
 void Checkpoint::discard(const std::string& folder) {
-  std::error_code ignored;
-  for (const fs::path& path : files_in(folder)) fs::remove(path, ignored);
-  if (fs::is_directory(folder)) fs::remove(folder, ignored);
+  remove_segments(folder, [](const fs::path& /*path*/) { return true; });
 }
 
 }  // namespace emri

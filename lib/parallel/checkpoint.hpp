@@ -34,7 +34,10 @@ class Checkpoint {
   }
   void save();
 
-  /// Deletes our files in a checkpoint folder, and the folder if that empties it.
+  /// Deletes the segments that this run has found or saved, and the folder if that empties it.
+  /// What another job has saved there meanwhile stays.
+  void remove() const;
+  /// Likewise, but every segment in the folder.
   static void discard(const std::string& folder);
 
  private:
@@ -42,7 +45,7 @@ class Checkpoint {
 
   std::string folder_;
   std::string input_;
-  std::vector<std::string> segments_;
+  std::vector<std::string> segments_;     // found or saved
   std::map<Digest, std::size_t> places_;  // the segment of each key
   int damaged_ = 0;
   Words index_;  // of the unsaved results

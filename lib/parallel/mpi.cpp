@@ -1,7 +1,5 @@
 #include "parallel/mpi.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <boost/mpi/communicator.hpp>
 #include <boost/mpi/environment.hpp>
@@ -10,6 +8,7 @@
 #include <list>
 #include <thread>
 
+#include "parallel/launcher.hpp"
 #include "parallel/local.hpp"
 #include "parallel/packing.hpp"
 #include "parallel/signals.hpp"
@@ -33,16 +32,6 @@ struct Order {
   bool new_context = false;
   Words context;
 };
-
-bool has_launcher() {
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE=", "PMI_", "PMIX_RANK=", "SLURM_STEP_ID=",
-                             "MV2_COMM_WORLD_SIZE=", "ALPS_APP_PE=", "PALS_RANKID="}) {
-      if (std::string_view(*entry).starts_with(name)) return true;
-    }
-  }
-  return false;
-}
 
 /// Messages are plain arrays, probed before they are received from their known source.
 Words receive(const mpi::communicator& world, const mpi::status& probed) {

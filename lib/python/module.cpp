@@ -5,7 +5,7 @@
 
 #include <chrono>
 
-#include "emrispin/emrispin.hpp"
+#include "emrispin/likelihood_state.hpp"
 
 namespace py = pybind11;
 
@@ -67,6 +67,16 @@ PYBIND11_MODULE(_core, module) {
           return emri::Likelihood(arguments, interrupt);
         });
       }))
+      .def("state",
+           [](const emri::Likelihood& likelihood) {
+             const std::string_view state = emri::LikelihoodAccess::state(likelihood);
+             return py::bytes(state.data(), state.size());
+           })
+      .def_static("restored",
+                  [](const py::bytes& state) {
+                    return emri::LikelihoodAccess::restored(std::string(state));
+                  })
+      .def_static("build", emri::LikelihoodAccess::build)
       .def("parameters", &emri::Likelihood::parameters)
       .def("truth", &emri::Likelihood::truth)
       .def("__call__", &emri::Likelihood::operator(), Released());

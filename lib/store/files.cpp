@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <charconv>
 #include <chrono>
 #include <cstring>
 #include <filesystem>
@@ -14,6 +15,8 @@
 #include <thread>
 
 #include "support/errors.hpp"
+#include "support/machine.hpp"
+#include "support/words.hpp"
 
 namespace emri {
 namespace {
@@ -21,6 +24,11 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view partial_mark = ".partial-";
+
+std::string mark_of_this_node() {
+  return fmt::format("{}{:012x}-", partial_mark,
+                     static_cast<std::uint64_t>(digest_of(process_space())[0]));
+}
 
 fs::path folder_of(const std::string& path) { return fs::absolute(path).parent_path(); }
 
@@ -51,7 +59,8 @@ bool is_named(int descriptor, const std::string& path) {
 
 PendingFile::PendingFile(std::string final_path)
     : final_path_(std::move(final_path)),
-      path_(fmt::format("{}{}{:08x}", final_path_, partial_mark, std::random_device()())) {
+      path_(fmt::format("{}{}{}-{:08x}", final_path_, mark_of_this_node(), getpid(),
+                        std::random_device()())) {
   close(create_file(path_, O_EXCL, final_path_));
 }
 
@@ -66,13 +75,31 @@ void PendingFile::commit() {
   sync_to_disk(folder_of(final_path_));
 }
 
-void PendingFile::remove_leftovers(const std::string& final_path) {
-  const std::string prefix = fs::path(final_path).filename().string() + std::string(partial_mark);
+bool PendingFile::is_abandoned(const std::string& path) {
+  const std::string name = fs::path(path).filename();
+  const std::string mark = mark_of_this_node();
+  const std::size_t at = name.rfind(mark);
+  if (at == std::string::npos) return false;
+  int process = 0;
+  const char* end = name.data() + name.size();
+  const char* rest = std::from_chars(name.data() + at + mark.size(), end, process).ptr;
+  return process > 0 && end - rest == 9 && has_ended(process);
+}
+
+std::vector<std::string> PendingFile::remove_leftovers(const std::string& final_path) {
+  const std::string own_name = fs::path(final_path).filename();
+  std::vector<std::string> others;
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(folder_of(final_path), ignored)) {
     const std::string name = entry.path().filename();
-    if (name.starts_with(prefix) && name.size() == prefix.size() + 8) fs::remove(entry, ignored);
+    if (!name.starts_with(own_name + std::string(partial_mark))) continue;
+    if (is_abandoned(name)) {
+      fs::remove(entry, ignored);
+    } else {
+      others.push_back(final_path + name.substr(own_name.size()));
+    }
   }
+  return others;
 }
 
 OutputLock::OutputLock(const std::string& output) : path_(output + ".lock") {

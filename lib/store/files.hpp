@@ -2,10 +2,12 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace emri {
 
-/// A file written under a temporary name in the folder of its final one.
+/// A file written under a temporary name in the folder of its final one. The name tells the node
+/// and the process.
 class PendingFile {
  public:
   /// Throws BadInput if nothing can be written there.
@@ -18,8 +20,11 @@ class PendingFile {
   /// Puts the closed file on the disk, and then under its final name.
   void commit();
 
-  /// Removes what killed jobs left of `final_path`. Only the holder of its lock may call this.
-  static void remove_leftovers(const std::string& final_path);
+  /// Whether `path` is the temporary name of a process that has ended on this node. A lock cannot
+  /// tell, since on some cluster file systems it holds within one node only.
+  static bool is_abandoned(const std::string& path);
+  /// Removes the abandoned files of `final_path`, and returns the others.
+  static std::vector<std::string> remove_leftovers(const std::string& final_path);
 
  private:
   std::string final_path_;

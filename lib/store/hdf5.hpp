@@ -30,7 +30,10 @@ class Hdf5File {
   void set_checked_attribute(const std::string& name, const std::string& text) const;
   /// An attribute as text, or empty if there is none.
   [[nodiscard]] std::string attribute(const std::string& object, const std::string& name) const;
-  [[nodiscard]] std::vector<std::string> attribute_names() const;
+  /// Each element of an attribute of text or numbers; none if it is of another type.
+  [[nodiscard]] std::vector<std::string> attribute_items(const std::string& object,
+                                                         const std::string& name) const;
+  [[nodiscard]] std::vector<std::string> attribute_names(const std::string& object = "/") const;
 
   /// Adds rows of shape `row`, and first makes the dataset and its groups if need be.
   void append(const std::string& path, const Shape& row, std::span<const double> values,
@@ -52,7 +55,8 @@ class Hdf5File {
                                             std::size_t count = SIZE_MAX) const;
   [[nodiscard]] std::vector<std::string> texts(const std::string& path, std::size_t first = 0,
                                                std::size_t count = SIZE_MAX) const;
-  /// A dataset, or one field of it, as text whatever its type. Numbers keep all their digits.
+  /// A dataset, or one field of it, as text whatever its type. Numbers keep all their digits. An
+  /// array gives each of its elements, and a sequence of bytes gives one cell.
   [[nodiscard]] std::vector<std::string> cells(const std::string& path, const std::string& field,
                                                std::size_t first, std::size_t count) const;
 

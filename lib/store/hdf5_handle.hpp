@@ -53,6 +53,9 @@ class Handle {
   hid_t id_;
 };
 
+/// Lets HDF5 read what h5py has compressed with LZF.
+void register_lzf();
+
 inline Handle text_type(std::size_t size, const std::string& file) {
   Handle type(H5Tcopy(H5T_C_S1), file);
   check(H5Tset_size(type, size), file);

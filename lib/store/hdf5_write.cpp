@@ -95,6 +95,7 @@ Hdf5File Hdf5File::create(const std::string& path) {
 
 Hdf5File Hdf5File::open(const std::string& path) {
   const auto held = hdf5::lock();
+  hdf5::register_lzf();
   // The usual way first: within one process, HDF5 wants the same locking as h5py has on the file.
   const hid_t usual = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
   if (usual >= 0) return {usual, path};

@@ -5,8 +5,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
+#include <csignal>
 #include <filesystem>
 #include <fstream>
 
@@ -29,6 +31,12 @@ double control_group_limit() {
     }
   }
   return limit;
+}
+
+std::string first_line(const std::string& path) {
+  std::string line;
+  std::getline(std::ifstream(path), line);
+  return line;
 }
 
 }  // namespace
@@ -54,6 +62,22 @@ std::string bytes_in_words(double bytes) {
   if (bytes < 0x1p30) return fmt::format("{:.0f} MiB", std::ceil(bytes / 0x1p20));
   return fmt::format("{:.1f} GiB", bytes / 0x1p30);
 }
+
+std::string process_space() {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  std::error_code absent;
+  return host.data() + first_line("/proc/sys/kernel/random/boot_id") +
+         std::filesystem::read_symlink("/proc/self/ns/pid", absent).string();
+}
+
+bool has_ended(int process) {
+  if (kill(process, 0) != 0) return errno == ESRCH;
+  // One that has died still takes signals until its parent has waited for it.
+  return first_line(fmt::format("/proc/{}/stat", process)).find(") Z ") != std::string::npos;
+}
+
+std::string parent_name() { return first_line(fmt::format("/proc/{}/comm", getppid())); }
 
 double seconds_now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();

@@ -8,7 +8,10 @@
 #include "config/table.hpp"
 #include "config/text.hpp"
 #include "draws.hpp"
+#include "jobs/input/column_plan.hpp"
+#include "jobs/input/noise_file.hpp"
 #include "jobs/job.hpp"
+#include "store/pickle.hpp"
 
 namespace emri {
 namespace {
@@ -64,6 +67,38 @@ TEST(RunFile, SweepsKeepTheirOrderAndTheirEnds) {
   EXPECT_EQ(joined(request.sweeps[2].values, " "), "1 10 100");
 }
 
+TEST(Settings, AFlagThatIsFalseGoesWithEverything) {
+  for (const bool is_on : {true, false}) {
+    Settings json(options_of(Program::fisher));
+    json.set("json", is_on ? "true" : "false");
+    Settings settings = parsed("csv = true").settings;
+    Settings both = settings;
+    settings.override_with(json);
+    EXPECT_EQ(settings.flag("csv"), !is_on);
+    both.set("json", json.text("json"));
+    if (is_on) {
+      EXPECT_THROW(both.check_rivals(), BadInput);
+    } else {
+      EXPECT_NO_THROW(both.check_rivals());
+    }
+  }
+}
+
+TEST(Pickle, OnlyAListOfPlainValuesIsRead) {
+  using namespace std::string_literals;
+  // Python's pickle.dumps(["é", "α", "é", None, -3], protocol) for protocols 0 and 4.
+  const std::vector<std::string> items{"é", "α", "é", "", "-3"};
+  EXPECT_EQ(pickled_list("(lp0\nV\xe9\np1\naV\\u03b1\np2\nag1\naNaI-3\na."), items);
+  EXPECT_EQ(
+      pickled_list(
+          "\x80\x04\x95\x17\0\0\0\0\0\0\0]\x94(\x8c\x02é\x94\x8c\x02α\x94h\x01NJ\xfd\xff\xff\xff"s +
+          "e."),
+      items);
+  // [Decimal("1")], and a list that is cut short.
+  EXPECT_FALSE(pickled_list("(lp0\ncdecimal\nDecimal\np1\n(V1\np2\ntp3\nRp4\na.").has_value());
+  EXPECT_FALSE(pickled_list("(lp0\nVa\np1\n").has_value());
+}
+
 TEST(Table, AnAmbiguousMarkIsRefusedUnlessTheFileSettlesIt) {
   DecimalMarks marks;
   EXPECT_EQ(marks.with_point("1.234"), "1.234");
@@ -74,19 +109,30 @@ TEST(Table, AnAmbiguousMarkIsRefusedUnlessTheFileSettlesIt) {
 }
 
 TEST(Table, QuotedCellsMayHoldSeparatorsQuotesAndLineBreaks) {
-  const Table table =
-      parse_table("name,spin\n\"a, \"\"b\"\"\nc\",0.5\nshort\nd,0.6\n", "t.csv", {"spin"});
+  const Table table = parse_table("name,spin\n\"a, \"\"b\"\"\nc\",0.5\nshort\nd,0.6\n", "t.csv",
+                                  heading_weight(Settings(options_of(Program::fisher))));
   ASSERT_EQ(table.rows(), 3U);
   EXPECT_EQ(table.cell(0, 0), "a, \"b\"\nc");
   EXPECT_FALSE(table.fault(1).empty());
   EXPECT_EQ(table.line(2), 5U);
 }
 
+void plan_or_refuse(const Table& table, const Settings& settings) {
+  try {
+    ColumnPlan plan = plan_columns(table.columns(), settings);
+    resolve_units(table, plan);
+  } catch (const BadInput& error) {
+    throw BadInput(fmt::format("fuzz: {}", error.what()));
+  }
+}
+
 /// Whatever the bytes, a reader gives a result or BadInput. EMRI_FUZZ_RUNS makes this longer.
 TEST(Readers, SurviveMutatedFiles) {
   const std::vector<std::string> seeds{
       "# title\nname;Spin;primary_mass\n\"a;b\";0,5;1D6\r\nc;-0,25;2e6\n",
-      "f  psd\n1e-4 1.5e-33\n0.001 1.0-100\n0.1 4e-39\n",
+      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: dist, unit: Mpc}\ndist \"log10(M/Msun)\" qS\n# "
+      "angles in deg\n- - -\n1 2 3\n",
+      "f  psd\n1e-4 1.5e-33\n0.001 1.0d-40\n0.1 4e-39\n",
       std::string("\xFF\xFEs\0p\0i\0n\0\n\0"
                   "1\0\n\0",
                   16),
@@ -95,6 +141,10 @@ TEST(Readers, SurviveMutatedFiles) {
   const std::string alphabet = std::string("\"',;.\t\n #=[]{}eD-+0123\xC2\xA0\xFF") + '\0';
   const char* runs = std::getenv("EMRI_FUZZ_RUNS");
   Draws draws(41);
+  Settings settings(options_of(Program::fisher));
+  for (const auto& [key, value] :
+       {std::pair{"noise", "fuzz"}, {"noise_kind", "psd"}, {"noise_averaged", "no"}})
+    settings.set(key, value);
   std::array<int, 3> accepted{};
   for (int run = 0; run < (runs != nullptr ? std::stoi(runs) : 6000); ++run) {
     std::string bytes = seeds[run % seeds.size()];
@@ -107,12 +157,13 @@ TEST(Readers, SurviveMutatedFiles) {
       try {
         const std::string text = decoded(bytes, "fuzz");
         if (reader == 0) {
-          const Table table = parse_table(text, "fuzz", {"spin", "primary_mass"});
+          const Table table = parse_table(text, "fuzz", heading_weight(settings));
           for (std::size_t row = 0; row < table.rows(); ++row)
             ASSERT_TRUE(is_utf8(table.cell(row, table.columns().size() - 1)));
+          plan_or_refuse(table, settings);
         } else if (reader == 1) {
-          const auto curve = parse_curve(text, "fuzz");
-          ASSERT_TRUE(curve[0][0] > 0 && curve[0][0] < curve[1][0]) << in_quotes(bytes);
+          const std::vector<double> x = read_noise_file(text, settings).curve.log_hertz;
+          ASSERT_TRUE(std::isfinite(x[0]) && x[0] < x[1]) << in_quotes(bytes);
         } else {
           const std::string record = parsed(text).settings.as_toml(false);
           ASSERT_EQ(parsed(record).settings.as_toml(false), record);
@@ -120,7 +171,8 @@ TEST(Readers, SurviveMutatedFiles) {
         ++accepted[reader];
       } catch (const BadInput& error) {
         const std::string message = error.what();
-        ASSERT_TRUE(message.starts_with("fuzz") || message.starts_with("run.toml")) << message;
+        ASSERT_TRUE(message.find("fuzz") != std::string::npos || message.starts_with("run.toml"))
+            << message;
       }
     }
   }

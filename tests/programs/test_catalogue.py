@@ -95,7 +95,7 @@ def test_bad_and_degenerate_rows_get_a_status_and_the_rest_finish():
     [
         ("1e6,0.5\n2e6,0.6\n", "no header"),
         ("spin,primary_mas\n0.5,1e6\n", "looks like primary_mass"),
-        ("spin,distance [Mpc]\n0.5,900\n", "looks like distance"),
+        ("spin,distance [furlong]\n0.5,900\n", "takes Gpc, Mpc"),
         ("spin,Spin\n0.5,0.6\n", "two columns"),
         ('spin,name\n0.5,"open\n', "line 2"),
         ("0.4,1e6\nspin,primary_mass\n0.5,1e6\n", "line 1"),

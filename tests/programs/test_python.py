@@ -1,6 +1,8 @@
+import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from decimal import Decimal
@@ -12,7 +14,7 @@ import matplotlib.image
 import numpy as np
 import pytest
 from pytest import approx
-from running import NO_ANGLES, QUICK, result, run, source
+from running import ENVIRONMENT, NO_ANGLES, QUICK, result, run, source
 
 WORDS = QUICK.split()
 OPTIONS = {k[2:].replace("-", "_"): float(v) for k, v in zip(WORDS[::2], WORDS[1::2], strict=True)}
@@ -109,6 +111,66 @@ def test_the_likelihood_peaks_at_the_truth_with_the_fisher_curvature():
     plunging = likelihood.truth.copy()
     plunging[likelihood.parameters.index("r0")] -= 1
     assert likelihood(plunging) == -np.inf
+
+
+def likelihood_from_files():
+    """One whose input files are gone, with values at which to call it."""
+    f = np.geomspace(1e-5, 1, 50)
+    np.savetxt("n.txt", np.column_stack([f, lisa.sensitivity(f)]), header="f psd")
+    run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --output t.h5")
+    files = {"noise": "n.txt", "flux_table": "t.h5"}
+    likelihood = emrispin.Likelihood(**OPTIONS, **files, noise_averaged=True)
+    for name in files.values():
+        os.remove(name)
+    return likelihood, [likelihood.truth + step * 1e-7 for step in range(1, 9)]
+
+
+def test_a_pickled_likelihood_needs_no_file_and_is_restored_once():
+    likelihood, points = likelihood_from_files()
+    Path("saved").write_bytes(pickle.dumps((likelihood, points[0])))
+    code = """import os, pickle
+data = open("saved", "rb").read()
+os.chdir("/")
+(first, point), (second, _) = pickle.loads(data), pickle.loads(data)
+print(first(point), first._portable is second._portable)"""
+    assert run(sys.executable, "-c", code).stdout.split() == [str(likelihood(points[0])), "True"]
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_pool_gets_the_likelihood_without_its_bulk(method):
+    with multiprocessing.get_context(method).Pool(2) as pool:
+        likelihood, points = likelihood_from_files()
+        values = pool.map_async(likelihood, points).get(timeout=300)
+    assert values == [likelihood(point) for point in points] and len(set(values)) == 8
+    sent = multiprocessing.reduction.ForkingPickler.dumps(likelihood)
+    assert len(sent) < 2000 < len(pickle.dumps(likelihood))
+
+
+def test_a_pickle_of_another_build_is_made_again_from_its_options():
+    options = {"years": 0.1, "secondary_mass": 100, "flux_lmax": 4}
+    likelihood = emrispin.Likelihood(**options)
+    restore, (_, _, arguments, _) = likelihood.__reduce__()
+    released = (
+        b"cemrispin._calls\n_rebuilt\np0\n((dp1\nVyears\np2\nF0.1\nsVsecondary_mass\np3\nI100\n"
+        b"sVflux_lmax\np4\nI4\nstp5\nRp6\n."
+    )
+    point = likelihood.truth + 1e-7
+    for other in (pickle.loads(released), restore(b"digest", "emrispin 9", arguments, b"state")):
+        assert other(point) == likelihood(point) < 0
+
+
+def test_a_locale_with_decimal_commas_changes_nothing():
+    run("localedef -i de_DE -f ISO-8859-1 ./de_DE")
+    code = """import locale, sys, emrispin
+locale.setlocale(locale.LC_ALL, sys.argv[1])
+flux = emrispin.flux(0.5, "6.5", mode=(2, 2), digits=20, run_file="run.toml")
+print(locale.localeconv()["decimal_point"], flux.json(), flux["exact/points/flux_inf"], flux)"""
+    Path("run.toml").write_text("checkpoint_interval = 0.5")
+    environment = {**ENVIRONMENT, "LOCPATH": os.getcwd()}
+    plain, german = (
+        run(sys.executable, "-c", code, x, env=environment).stdout for x in ("C", "de_DE")
+    )
+    assert (plain[0], german[0]) == (".", ",") and plain[1:] == german[1:]
 
 
 @pytest.mark.parametrize(

@@ -174,6 +174,33 @@ def test_a_second_job_on_one_output_is_refused(undisturbed):
     assert contents("x.h5") == undisturbed(SLOW)
 
 
+def test_a_job_that_no_lock_shows_keeps_its_files(undisturbed):
+    """Without the lock's file, a second job sees what it would where locks hold within a node."""
+    with started(SLOW) as job:
+        job.send_signal(signal.SIGSTOP)
+        try:
+            os.remove("x.h5.lock")
+            (partial,) = Path().glob("x.h5.partial-*")
+            other = run(f"{SLOW} {OUTPUT} --lmax 2 --overwrite", status=2)
+            assert "may be running" in other.stderr and segments()
+            assert f"{partial} is kept" in run(f"{SLOW} {OUTPUT}").stderr
+        finally:
+            job.send_signal(signal.SIGCONT)
+    assert job.returncode == 0 and os.listdir() == ["x.h5"]
+    assert contents("x.h5") == undisturbed(SLOW)
+
+
+def test_only_what_a_dead_process_of_this_node_has_left_is_removed():
+    with started(SLOW) as job:
+        job.kill()
+    (own,) = Path().glob("x.h5.partial-*")
+    foreign = [f"x.h5.partial-{'0' * 12}-{job.pid}-0123abcd", "x.h5.partial-0123abcd"]
+    for name in foreign:
+        shutil.copy(own, name)
+    run(f"{SLOW} {OUTPUT} --wall-time 0.001", status=75)
+    assert sorted(map(str, Path().glob("x.h5.partial-*"))) == foreign
+
+
 def test_the_pbs_script_resubmits_until_done():
     """With a qsub that runs its script at once. This is no test of PBS itself."""
     qsub = Path("qsub").resolve()

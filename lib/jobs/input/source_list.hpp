@@ -1,14 +1,13 @@
 // The sources of a job, one at a time: from [[source]] tables and sweeps, or from a catalogue.
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "config/settings.hpp"
-#include "config/table.hpp"
 
 namespace emri {
 
-inline constexpr std::size_t max_catalogue_bytes = std::size_t{1} << 30;
+class Catalogue;
 
 Options catalogue_options();
 
@@ -34,18 +33,9 @@ class Sources {
   [[nodiscard]] std::string input() const;
 
  private:
-  /// Those of a catalogue's columns that are not options.
-  [[nodiscard]] std::vector<std::string> carried_columns() const;
-  void read_catalogue(const std::string& path);
-  void apply_row(std::size_t row, Settings& settings) const;
-
   Request request_;
   std::size_t size_ = 1;
-  std::optional<Table> catalogue_;
-  std::vector<const Option*> column_options_;  // null for a column that is carried
-  DecimalMarks marks_;
-  std::string fingerprint_;
-  std::string row_word_ = "line";
+  std::shared_ptr<const Catalogue> catalogue_;
 };
 
 }  // namespace emri

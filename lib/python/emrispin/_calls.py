@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from multiprocessing.reduction import ForkingPickler
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._pickling import Identity, Portable, received
 from ._results import FisherResult, FluxResult, WaveformResult
 
 
@@ -81,18 +83,38 @@ class Likelihood:
     """
 
     def __init__(self, **options: Any) -> None:
-        self._options = options
-        self._core = _core.Likelihood(_arguments(options))
-        self.parameters: list[str] = self._core.parameters()
-        self.truth: NDArray[np.float64] = np.array(self._core.truth())
+        arguments = _arguments(options)
+        self._take(Portable(_core.Likelihood(arguments), arguments))
+
+    def _take(self, portable: Portable) -> None:
+        self._portable = portable
+        self.parameters: list[str] = portable.core.parameters()
+        self.truth: NDArray[np.float64] = np.array(portable.core.truth())
 
     def __call__(self, values: ArrayLike) -> float:
-        return self._core(np.asarray(values, dtype=float).tolist())
+        return self._portable.core(np.asarray(values, dtype=float).tolist())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Samplers pickle a likelihood for their worker processes."""
-        return (_rebuilt, (self._options,))
+        return (_restored, (*self._portable.identity, self._portable.state))
+
+
+def _restored(
+    digest: bytes, build: str, arguments: dict[str, str], place: bytes | str
+) -> Likelihood:
+    likelihood = Likelihood.__new__(Likelihood)
+    likelihood._take(received(Identity(digest, build, arguments), place))
+    return likelihood
+
+
+def _reduced_for_a_pool(likelihood: Likelihood) -> tuple[Any, ...]:
+    """Sending the whole state down a pipe would take longer than the calls that it serves."""
+    return (_restored, (*likelihood._portable.identity, likelihood._portable.address()))
+
+
+if hasattr(os, "memfd_create"):
+    ForkingPickler.register(Likelihood, _reduced_for_a_pool)
 
 
 def _rebuilt(options: dict[str, Any]) -> Likelihood:
+    """What pickles that hold only the options call."""
     return Likelihood(**options)

@@ -1,0 +1,225 @@
+// From the cells of one row to options. docs/few.md derives the conversions of spin, angles and
+// phase. They are done with digits to spare, so that they cost none of the working precision.
+#include <fmt/core.h>
+
+#include "config/lines.hpp"
+#include "jobs/input/catalogue.hpp"
+#include "jobs/number_io.hpp"
+
+namespace emri {
+namespace {
+
+constexpr int spare_digits = 10;
+/// Wide enough for π or a mass in single precision.
+constexpr double most_misalignment = 1e-9;  // of a cosine
+constexpr double most_disagreement = 1e-6;
+
+template <auto Inverse>
+BigFloat arc(const BigFloat& x) {
+  return BigFloat::compute(x.bits(), [&](mpfr_ptr z) { return Inverse(z, x.get(), MPFR_RNDN); });
+}
+
+class RowReader {
+ public:
+  RowReader(const ColumnPlan& plan, const std::vector<std::string>& cells, Settings common)
+      : plan_(plan),
+        cells_(cells),
+        settings_(std::move(common)),
+        digits_(std::max(min_digits, digits_of(settings_) * 4 / 3) + spare_digits),
+        unit_(1.0, bits_for(digits_ + spare_digits)) {}
+
+  Settings read() {
+    Settings row(settings_.options());
+    for (const ColumnUse& use : plan_) {
+      if (use.sets_option() && !use.repeats && is_given(use)) set_from(use, row);
+    }
+    row.check_rivals();
+    settings_.override_with(row);
+    for (const ColumnUse& use : plan_) {
+      if (use.repeats) check_agreement(use);
+      if (use.has_role(Role::lacking) && has_value(use) && canonical_decimal(cell(use)) != "0")
+        refuse_physics(use, "0");
+    }
+    apply_frames();
+    apply_ratio();
+    if (apply_tilt("spin")) turn_retrograde();
+    apply_tilt("secondary_spin");
+    return std::move(settings_);
+  }
+
+ private:
+  [[nodiscard]] const std::string& cell(const ColumnUse& use) const {
+    return cells_[&use - plan_.data()];
+  }
+  [[nodiscard]] bool has_value(const ColumnUse& use) const { return !is_left_out(cell(use)); }
+  [[nodiscard]] BigFloat option(const std::string& key) const {
+    return parsed(settings_.text(key), unit_);
+  }
+  void set(const std::string& key, const BigFloat& value) {
+    settings_.set(key, to_decimal(value, digits_));
+  }
+
+  /// A cell may leave out what is optional. It does not stand for a default mass or angle.
+  [[nodiscard]] bool is_given(const ColumnUse& use) const {
+    const Options& options = settings_.options();
+    if (std::ranges::count(options, use.key(), &Option::key) == 0) {
+      if (use.key() != "phi_r0" && has_value(use) && number_in(use) != 0) refuse_physics(use, "0");
+      return false;
+    }
+    const Option& option = find_option(options, use.key());
+    const bool is_word =
+        option.kind == Kind::text || std::ranges::count(option.names, key_form(cell(use))) > 0;
+    if (is_word ? !cell(use).empty() : has_value(use)) return true;
+    if (option.fallback.empty() && (option.key != "distance" || has_redshift())) return false;
+    throw BadInput(fmt::format("The cell for {} is empty{}.", option.key,
+                               cell(use).empty() ? "" : ": " + in_quotes(cell(use))));
+  }
+
+  [[nodiscard]] bool has_redshift() const {
+    const ColumnUse* column = setter_of(plan_, "redshift");
+    return settings_.given("redshift") || (column != nullptr && has_value(*column));
+  }
+
+  [[nodiscard]] BigFloat number_in(const ColumnUse& use) const {
+    const auto number = canonical_number(cell(use));
+    if (!number)
+      throw BadInput(fmt::format("{} in the column {} is not a number.", in_quotes(cell(use)),
+                                 in_quotes(use.name)));
+    return parsed(*number, unit_);
+  }
+
+  /// In the option's own unit and, for a prograde orbit, its convention.
+  [[nodiscard]] BigFloat value_of(const ColumnUse& use) const {
+    const Function function = use.heading.value().function;
+    const BigFloat pi = pi_like(unit_);
+    BigFloat x = number_in(use);
+    if (function == Function::cos || function == Function::sin) {
+      const bool is_latitude = use.has_role(Role::latitude);
+      if (!use.has_role(Role::tilt) &&
+          !(use.key().starts_with("theta") && is_latitude == (function == Function::sin)))
+        throw BadInput(fmt::format("The column {} does not fix its angle. Give the angle itself.",
+                                   in_quotes(use.name)));
+      x = function == Function::cos ? arc<mpfr_acos>(x) : arc<mpfr_asin>(x);
+    } else {
+      if (function != Function::none) x = exp(function == Function::ln ? x : x * log(10 * unit_));
+      const Scale& scale = use.scale;
+      x = x * parsed(scale.multiple, unit_) * parsed(std::string(scale.unit.numerator), unit_) /
+          parsed(std::string(scale.unit.denominator), unit_) *
+          (scale.unit.pi_power == 1 ? pi : unit_);
+    }
+    if (!std::isfinite(to_double(x)))
+      throw BadInput(fmt::format("{} in the column {} is out of range.", in_quotes(cell(use)),
+                                 in_quotes(use.name)));
+    if (use.has_role(Role::latitude)) return colatitude(pi / 2 - x);
+    return use.has_role(Role::few_phase) ? x + pi / 2 : x;
+  }
+
+  /// A pole that was rounded up, as in 3.1416, is still the pole.
+  [[nodiscard]] BigFloat colatitude(const BigFloat& theta) const {
+    return theta < 0 && theta > -1e-5 ? like(unit_, 0) : theta;
+  }
+
+  void set_from(const ColumnUse& use, Settings& row) const {
+    row.set(use.key(), use.is_verbatim() ? cell(use) : to_decimal(value_of(use), digits_));
+  }
+
+  void check_agreement(const ColumnUse& use) const {
+    const ColumnUse& first = *setter_of(plan_, use.key());
+    if (!has_value(use) && !has_value(first)) return;
+    if (has_value(use) && has_value(first) &&
+        abs(value_of(use) - value_of(first)) <= most_disagreement * abs(value_of(first)))
+      return;
+    throw BadInput(fmt::format(
+        "The columns {} and {} both give {}, and disagree. Name the other one with --carry.",
+        in_quotes(first.name), in_quotes(use.name), use.key()));
+  }
+
+  [[noreturn]] void refuse_physics(const ColumnUse& use, std::string_view allowed) const {
+    throw BadInput(fmt::format(
+        "{} is {}, which is outside the model: it must be {}. Orbits are equatorial, and spins lie "
+        "along their axis. If the column means something else, give --column or --carry.",
+        in_quotes(use.name), in_quotes(cell(use)), allowed));
+  }
+
+  /// With a redshift, the options' masses are in the source's frame.
+  void apply_frames() {
+    for (const char* key : {"primary_mass", "secondary_mass"}) {
+      const ColumnUse* use = setter_of(plan_, key);
+      const Frame frame = use == nullptr ? Frame::unstated : use->heading.value().frame;
+      if (frame == Frame::source && !settings_.given("redshift"))
+        throw BadInput(fmt::format("{} is in the source's frame, which needs a redshift.",
+                                   in_quotes(use->name)));
+      if (frame == Frame::detector && settings_.number("redshift") > 0)
+        set(key, option(key) / (1 + option("redshift")));
+    }
+  }
+
+  void apply_ratio() {
+    const ColumnUse* use = setter_of(plan_, "secondary_mass");
+    if (use == nullptr || !use->has_role(Role::ratio)) return;
+    const BigFloat q = value_of(*use);
+    set("secondary_mass", q > 1 ? option("primary_mass") / q : option("primary_mass") * q);
+  }
+
+  /// Makes this spin negative, and returns true, if a column says that it is against the orbit.
+  bool apply_tilt(const std::string& key) {
+    const ColumnUse* against = nullptr;
+    const ColumnUse* along = nullptr;
+    // A body that does not spin has no tilt, unless its axis is what gives the orbit's direction.
+    const bool matters = settings_.number(key) != 0 || (key == "spin" && follows_the_spin());
+    for (const ColumnUse& use : plan_) {
+      if (!use.has_role(Role::tilt) || use.key() != key || !has_value(use)) continue;
+      const bool is_cosine = use.heading.value().function == Function::cos;
+      const double cosine = to_double(is_cosine ? number_in(use) : cos(value_of(use)));
+      const bool aligned = std::abs(std::abs(cosine) - 1) <= most_misalignment;
+      if (!aligned && matters) refuse_physics(use, is_cosine ? "1 or -1" : "0 or pi");
+      if (aligned && use.heading.value().function != Function::sin)
+        (cosine < 0 ? against : along) = &use;
+    }
+    if (against == nullptr) return false;
+    if (along != nullptr)
+      throw BadInput(fmt::format("The columns {} and {} disagree.", in_quotes(along->name),
+                                 in_quotes(against->name)));
+    const ColumnUse* spin = setter_of(plan_, key);
+    if (settings_.number(key) < 0 && spin != nullptr && !spin->heading.value().is_own) {
+      throw BadInput(
+          fmt::format("{} is negative and {} is retrograde: the two signs could cancel or repeat. "
+                      "Give only one of them.",
+                      in_quotes(spin->name), in_quotes(against->name)));
+    }
+    if (settings_.number(key) > 0) settings_.set(key, fmt::format("-{}", settings_.text(key)));
+    return true;
+  }
+
+  /// One angle of the pair that is named for the spin speaks for both.
+  [[nodiscard]] bool follows_the_spin() const {
+    return std::ranges::any_of(plan_,
+                               [](const ColumnUse& use) { return use.has_role(Role::along_spin); });
+  }
+
+  void turn_retrograde() {
+    const BigFloat pi = pi_like(unit_);
+    if (follows_the_spin()) {
+      if (setter_of(plan_, "theta_k") != nullptr)
+        set("theta_k", colatitude(pi - option("theta_k")));
+      if (setter_of(plan_, "phi_k") != nullptr) set("phi_k", option("phi_k") + pi);
+    }
+    const ColumnUse* phase = setter_of(plan_, "phi0");
+    if (phase != nullptr && phase->has_role(Role::few_phase)) set("phi0", option("phi0") + pi);
+  }
+
+  const ColumnPlan& plan_;
+  const std::vector<std::string>& cells_;
+  Settings settings_;
+  int digits_;
+  BigFloat unit_;
+};
+
+}  // namespace
+
+Settings row_settings(const ColumnPlan& plan, const std::vector<std::string>& cells,
+                      Settings common) {
+  return RowReader(plan, cells, std::move(common)).read();
+}
+
+}  // namespace emri

@@ -1,0 +1,119 @@
+#include "jobs/input/column_names.hpp"
+
+#include <fmt/core.h>
+
+#include <vector>
+
+#include "config/text.hpp"
+
+namespace emri {
+namespace {
+
+using enum Dimension;
+using enum Role;
+
+// clang-format off
+constexpr Quantity quantity_table[] = {
+    {"primary_mass", value, mass, "M m1 mass1 M_BH M_MBH M_SMBH MBH_mass SMBH_mass central_mass mass_MBH mass_primary M_primary MassOfSMBH"},
+    {"secondary_mass", value, mass, "mu m2 mass2 M_CO CO_mass compact_object_mass companion_mass mass_CO mass_secondary M_secondary MassOfCompactObject"},
+    {"secondary_mass", ratio, none, "q mass_ratio", "as the ratio of the masses"},
+    {"spin", value, radius, "a a1 chi1 chi1z spin1 spin1z s1z a_star primary_spin spin_primary BH_spin MBH_spin SMBH_spin"},
+    {"secondary_spin", value, none, "chi a2 chi2 chi2z spin2 spin2z s2z spin_secondary"},
+    {"distance", value, distance, "D d dist D_L lum_dist luminosity_distance"},
+    {"redshift", value, none, "z z_red"},
+    {"years", value, duration, "T T_obs duration obs_time observation_time"},
+    {"theta_s", value, angle, "qS theta_sky colatitude ecliptic_colatitude"},
+    {"theta_s", latitude, angle, "ecliptic_latitude ecl_lat elat", "as a latitude"},
+    {"phi_s", value, angle, "phi_sky ecliptic_longitude ecl_lon elon"},
+    {"theta_k", value, angle, "theta_L qL"},
+    {"theta_k", along_spin, angle, "qK thetaK PolarAngleOfSpin", "along the primary's spin"},
+    {"phi_k", value, angle, "phi_L"},
+    {"phi_k", along_spin, angle, "phiK AzimuthalAngleOfSpin", "along the primary's spin"},
+    {"phi0", value, angle, "initial_phase"},
+    {"phi0", few_phase, angle, "Phi_phi0 Phi_phi", "from FastEMRIWaveforms' origin"},
+    {"r0", value, radius, "p0 p p_init initial_radius semi_latus_rectum"},
+    {"e0", value, none, "e ecc ecc0 e_init eccentricity initial_eccentricity"},
+    {"final_eccentricity", value, none, "e_f e_final ecc_final e_plunge"},
+    {"phi_r0", value, angle, "Phi_r"},
+    {"f_min", value, frequency, "f_low"},
+    {"f_max", value, frequency, "f_high"},
+    {"spin", tilt, angle, "x0 x xI xI0 Y0", "the cosine of an inclination, which must be 1 or -1", Function::cos},
+    {"spin", tilt, angle, "inclination inclination0 inc inc0 incl iota iota0 I0 lambda lam LambdaAngle tilt tilt1 theta1 spin_tilt",
+     "an inclination, which must be 0 or pi"},
+    {"secondary_spin", tilt, angle, "tilt2 theta2 secondary_tilt secondary_spin_tilt", "a tilt, which must be 0 or pi"},
+    {"", lacking, none, "spin1x spin1y spin2x spin2y s1x s1y s2x s2y chi1x chi1y chi2x chi2y chi_p chi_perp chi1_perp chi2_perp Q Q0 Carter_constant charge scalar_charge",
+     "outside the model, so it must be 0"},
+    {"primary_mass", unconverted, none, "total_mass M_tot M_total"},
+    {"secondary_mass", unconverted, none, "chirp_mass M_chirp Mc reduced_mass eta epsilon symmetric_mass_ratio"},
+    {"spin", unconverted, none, "chi_eff"},
+    {"distance", unconverted, none, "comoving_distance D_C"},
+    {"theta_s", unconverted, none, "dec declination beta lat latitude theta"},
+    {"phi_s", unconverted, none, "ra right_ascension lon longitude phi"},
+    {"theta_k", unconverted, none, "psi polarization polarisation theta_JN"},
+    {"phi0", unconverted, none, "phase coa_phase"},
+    {"r0", unconverted, none, "radius separation semi_major_axis f0 nu0 initial_frequency t_plunge plunge_time time_to_plunge"},
+};
+
+// The year and the parsec are those of inspiral/source.hpp, and the Sun's mass is the IAU's GM over
+// CODATA 2018's G.
+constexpr std::string_view seconds_a_year = "31558149.7635456";
+constexpr std::string_view pi_gpc_metres = "969394202136e14";
+constexpr Unit unit_table[] = {
+    {mass, "Msun solMass Msol Msolar solar_mass solar_masses solar sun"},
+    {mass, "kg", "6.6743e-11", "1.3271244e20"},
+    {mass, "g", "6.6743e-14", "1.3271244e20"},
+    {distance, "Gpc gigaparsec gigaparsecs"},
+    {distance, "Mpc megaparsec megaparsecs", "1e-3"},
+    {distance, "kpc kiloparsec kiloparsecs", "1e-6"},
+    {distance, "pc parsec parsecs", "1e-9"},
+    {distance, "ly lyr", "9460730472580800", pi_gpc_metres, 1},
+    {distance, "km", "1000", pi_gpc_metres, 1},
+    {distance, "m", "1", pi_gpc_metres, 1},
+    {distance, "cm", "0.01", pi_gpc_metres, 1},
+    {duration, "yr yrs year years y a"},
+    {duration, "months month", "1", "12"},
+    {duration, "weeks week wk", "604800", seconds_a_year},
+    {duration, "days day d", "86400", seconds_a_year},
+    {duration, "hours hour hr h", "3600", seconds_a_year},
+    {duration, "s sec second seconds", "1", seconds_a_year},
+    {angle, "rad radian radians"},
+    {angle, "deg degree degrees", "1", "180", 1},
+    {angle, "arcmin", "1", "10800", 1},
+    {angle, "arcsec", "1", "648000", 1},
+    {angle, "pi", "1", "1", 1},
+    {frequency, "Hz hertz"},
+    {frequency, "mHz millihertz", "1e-3"},
+    {frequency, "uHz muHz microhertz", "1e-6"},
+    {frequency, "kHz", "1e3"},
+    {radius, "M m1 rg GM/c^2 GM/c2"},
+};
+// clang-format on
+
+}  // namespace
+
+std::span<const Quantity> known_quantities() { return quantity_table; }
+std::span<const Unit> known_units() { return unit_table; }
+
+std::string units_in_words(Dimension dimension) {
+  std::vector<std::string> names;
+  for (const Unit& unit : unit_table) {
+    if (unit.dimension == dimension) names.push_back(words_in(unit.names)[0]);
+  }
+  return joined(names, ", ");
+}
+
+std::string names_and_units_help() {
+  std::string text;
+  for (const Quantity& quantity : quantity_table) {
+    const std::string_view meaning =
+        quantity.role == unconverted ? "not converted" : quantity.meaning;
+    text += fmt::format("\n{}{}{}: {}", quantity.key,
+                        quantity.key.empty() || meaning.empty() ? "" : ", ", meaning,
+                        joined(words_in(quantity.names), ", "));
+  }
+  for (const Dimension dimension : {mass, distance, duration, angle, frequency, radius})
+    text += fmt::format("\nunits: {}", units_in_words(dimension));
+  return text;
+}
+
+}  // namespace emri

@@ -1,0 +1,58 @@
+// The names and units that catalogues use. The reader, its messages and --help all take them from
+// here, and a test holds the manual to --help.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace emri {
+
+enum class Dimension { none, mass, distance, duration, angle, frequency, radius };
+
+/// What a column holds in place of the quantity itself. `log` has no stated base.
+enum class Function { none, log10, ln, log, cos, sin };
+
+/// How a column bears on its option.
+enum class Role {
+  value,
+  latitude,     // π/2 less the value
+  ratio,        // of the two masses
+  along_spin,   // an angle of the primary's spin, which is against the orbit if that is retrograde
+  few_phase,    // the orbital phase from FastEMRIWaveforms' origin
+  tilt,         // the angle between this spin and the orbit, which must be 0 or π
+  lacking,      // physics that the model lacks, so that it must be zero
+  unconverted,  // it would fix the option, but we do not convert it
+};
+
+struct Quantity {
+  std::string_view key;
+  Role role;
+  Dimension dimension;
+  std::string_view names;  // parted by spaces
+  std::string_view meaning = "";
+  Function function = Function::none;
+};
+
+/// Names match whatever their case and underscores, but for single letters.
+std::span<const Quantity> known_quantities();
+
+/// One of these is `numerator`/`denominator` × π^`pi_power` of the option's own unit.
+struct Unit {
+  Dimension dimension;
+  std::string_view names;
+  std::string_view numerator = "1";
+  std::string_view denominator = "1";
+  int pi_power = 0;
+};
+
+/// The first of each dimension is ours.
+std::span<const Unit> known_units();
+
+/// The first name of each unit of a dimension, such as "rad, deg".
+std::string units_in_words(Dimension dimension);
+
+/// Both tables, a line for each entry.
+std::string names_and_units_help();
+
+}  // namespace emri

@@ -1,0 +1,71 @@
+"""The files of tests/data/cases: each is read as its clean twin is, or refused with the cause."""
+
+import functools
+
+import pytest
+from pytest import approx
+from running import DATA, result, run
+
+CASES = DATA / "cases"
+LINE = "emri_fisher --method quadrature --lmax 2 --flux-lmax 6"
+NOISE = "--noise-kind asd --noise-averaged yes --noise"
+TWINS = {
+    "few_names_clean.csv": (
+        "--secondary-spin 0 --catalogue",
+        [2.846137, 12.741008],
+        "few_names.csv few_names_renamed.csv",
+    ),
+    "redshift_clean.csv": ("--catalogue", [7.747956, 73.266858], "redshift_z.csv"),
+    "clean.csv": (
+        "--catalogue",
+        [17.007305, 108.997262],
+        """parameter_names.csv long_names.csv units_in_names.csv units_in_brackets.csv units_row.csv
+        units_attribute.h5 pandas.h5 astropy.h5 lzf.h5 user_block.h5 scalar.h5 row_names.txt
+        nan_radius.csv clean.csv.gz astropy.ecsv astropy_masked.h5""",
+    ),
+    "noise_clean.txt": (
+        NOISE,
+        [139.200118],
+        "noise_millihertz.txt noise_columns.txt noise_index.csv noise_from_zero.txt",
+    ),
+}
+
+
+@functools.cache
+def sources_of(options, name):
+    return result(f"{LINE} {options}", CASES / name)["sources"]
+
+
+@pytest.mark.parametrize(
+    ("twin", "name"), [(twin, name) for twin in TWINS for name in TWINS[twin][2].split()]
+)
+def test_a_file_is_read_as_its_clean_twin(twin, name):
+    options, snrs, _ = TWINS[twin]
+    clean = sources_of(options, twin)
+    assert [source["snr"] for source in clean] == approx(snrs, abs=1e-6)
+    for ours, theirs in zip(sources_of(options, name), clean, strict=True):
+        assert ours["snr"] == approx(theirs["snr"], rel=1e-9)
+        assert ours["values"] == approx(theirs["values"], rel=1e-12)
+
+
+def test_an_inclined_row_fails_and_names_its_column():
+    first, second = result(LINE, "--catalogue", CASES / "inclined.csv", status=3)["sources"]
+    assert first["snr"] == approx(17.007305, abs=1e-6)
+    assert second["status"] == "bad_input" and "'x0'" in second["message"]
+
+
+def test_a_header_that_contradicts_the_kind_is_quoted_and_its_advice_is_right():
+    line = f"{LINE} {NOISE} {CASES / 'noise_strain.txt'}"
+    message = run(line, status=2).stderr
+    assert "'characteristic strain'" in message and "Give --noise-kind strain" in message
+    assert result(line, "--noise-kind", "strain")["sources"][0]["snr"] == approx(
+        139.200118, abs=1e-6
+    )
+
+
+def test_how_the_columns_were_read_is_said_before_any_work():
+    line = f"{LINE} --dry-run --catalogue {CASES / 'few_names.csv'}"
+    lines = [" ".join(text.split()) for text in run(line).stderr.splitlines()]
+    assert "dist sets distance, in Gpc" in lines and "Carried through: Phi_theta0." in lines
+    assert lines[-1].startswith("Left at their defaults: secondary_spin = 1,")
+    assert run(line, "--quiet").stderr == ""
