@@ -49,11 +49,11 @@ find_limit() {
 # Runs a program to its end. Leaves its exit status in $status, and in $terminated whether SIGTERM
 # came. $1 counts the job's earlier runs.
 run_until_limit() {
-  local argument arguments=("${@:3}") launcher child='' warned=0 stamp
+  local argument arguments=("${@:3}") launcher child='' signals=0 seen=-1 stamp
   terminated=0
   # The scheduler's signals may reach only this shell. A trap also cuts `wait` short.
-  trap 'warned=1; kill -USR1 "$child" 2>/dev/null' USR1
-  trap 'warned=1 terminated=1; kill -USR1 "$child" 2>/dev/null' TERM
+  trap 'signals=$((signals + 1)); kill -USR1 "$child" 2>/dev/null' USR1
+  trap 'signals=$((signals + 1)) terminated=1; kill -USR1 "$child" 2>/dev/null' TERM
   stamp=$(output_stamp)
   # --overwrite is for what was there before the job, never for the job's own result.
   if (($1 > 0)) && [[ $stamp != "${EMRI_OLD_OUTPUT:-$stamp}" && $stamp != none ]]; then
@@ -67,13 +67,15 @@ run_until_limit() {
   read -ra launcher <<<"$EMRI_LAUNCHER"
   "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$2" "${arguments[@]}" &
   child=$!
-  while kill -0 "$child" 2>/dev/null; do wait "$child"; done
-  wait "$child"
-  status=$?
-  ((warned)) || return 0
-  # A signal can kill a launcher that is starting or ending, and MPICH's can lose the status of ranks
-  # that it has signalled. The files tell whether the work is done.
-  if ((status == 0 || status == 128 + $(kill -l USR1))); then
+  until ((signals == seen)); do
+    seen=$signals
+    wait "$child"
+    status=$?
+  done
+  ((signals > 0)) || return 0
+  # A signal can kill a launcher that is starting or ending. MPICH's can lose the status of ranks that
+  # it has signalled, and bash that of a child which ends just then. So the files must tell.
+  if ((status <= 0 || status >= 127)); then
     if [[ $(output_stamp) != "$stamp" ]]; then
       status=0
     elif ((status != 0)) || [[ $stamp == none || -d $output.checkpoint || " ${arguments[*]} " == *" --overwrite "* ]]; then
@@ -102,6 +104,7 @@ slurm_job() {
       --signal="B:USR1@$((EMRI_MARGIN / 2))" "${options[@]}" "$0" "${@:2}"
   fi
   run_until_limit "$runs" "$@"
+  trap '' USR1 TERM # Slurm signals every process of the job, and would kill squeue and scontrol.
   if ((status == 75 && runs + 1 < EMRI_MOST_RUNS)) && slurm_wants_more; then
     scontrol requeue "$SLURM_JOB_ID"
   fi

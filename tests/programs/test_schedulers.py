@@ -68,6 +68,7 @@ def test_pbs_pro_and_torque_each_get_their_own_request():
         ),  # scancel has reached the ranks, and not yet the shell
         ("kill -TERM $PPID; sleep 0.2; exit 75", "", False),
         ("kill -TERM $PPID; sleep 0.2; exit 75", "COMPLETING TimeLimit", True),
+        ("kill -USR1 $PPID; exit 75", "RUNNING None", True),
         ("kill -USR1 $PPID; sleep 0.2; exit 0", "RUNNING None", True),  # as MPICH's launcher may
     ],
 )
