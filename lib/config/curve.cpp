@@ -30,6 +30,25 @@ std::optional<char> numeric_separator(std::string_view line) {
   return std::nullopt;
 }
 
+/// Likewise for a point with a word beside it: two numbers, of which one is a noise level.
+std::optional<char> separator_with_words(std::string_view line) {
+  for (const char separator : std::string_view("\t;| ,")) {
+    std::vector<std::string> cells = unpadded_cells(line, separator);
+    if (std::erase_if(cells, [](const std::string& cell) { return !looks_numeric(cell); }) > 2)
+      continue;
+    const auto is_level = [](const std::string& cell) { return cell.find('-', 1) != cell.npos; };
+    if (cells.size() >= 2 && std::ranges::any_of(cells, is_level)) return separator;
+  }
+  return std::nullopt;
+}
+
+/// Whether this line and the next are such points. One alone could be a title.
+std::optional<char> worded_points(Lines lines) {
+  const std::optional<char> separator = separator_with_words(lines.text());
+  const bool goes_on = separator && lines.next_data() && !numeric_separator(lines.text());
+  return goes_on && separator_with_words(lines.text()) == separator ? separator : std::nullopt;
+}
+
 /// A title may begin with a year. A line that begins with a fraction, or that is two words of which
 /// the second is a noise level, is a point of the curve with a slip in it.
 bool is_broken_point(std::string_view line) {
@@ -59,6 +78,7 @@ Table curve_table(std::string_view text, const std::string& name) {
   while (!separator && lines.next()) {
     if (is_bare_zero(lines.text())) continue;
     if (!lines.is_comment()) separator = numeric_separator(lines.text());
+    if (!lines.is_comment() && !separator) separator = worded_points(lines);
     if (separator) break;
     if (!lines.is_comment() && is_broken_point(trimmed(lines.text()))) {
       throw BadInput(
@@ -91,7 +111,12 @@ Curves::Curves(std::string_view text, std::string name)
 
 std::vector<std::vector<std::string>> Curves::headings_in(const std::string& line) const {
   std::vector<std::vector<std::string>> ways;
-  for (const char separator : cell_separators) ways.push_back(heading_cells(line, separator));
+  for (const char separator : cell_separators) {
+    ways.push_back(heading_cells(line, separator));
+    if (separator != ' ' && line.ends_with(separator) &&
+        ways.back().size() < table_.columns().size())
+      ways.back().emplace_back();
+  }
   // Headings of several words may stand two spaces apart.
   ways.push_back(words_in(replaced(line, "  ", "\t"), "\t"));
   for (std::vector<std::string>& cells : ways) {
@@ -109,12 +134,18 @@ std::vector<std::vector<std::string>> Curves::headings_in(const std::string& lin
 
 bool Curves::is_index(std::size_t column) const {
   if (table_.columns().size() < 3) return false;
-  const double first = number_value(canonical_decimal(table_.cell(0, column)).value_or("0.5"));
-  for (std::size_t row = 0; row < table_.rows(); ++row) {
-    if (table_.cell(row, column) != fmt::format("{:.0f}", first + static_cast<double>(row)))
-      return false;
+  const auto value = [&](std::size_t row) {
+    const auto decimal =
+        canonical_decimal(replaced(std::string(table_.cell(row, column)), ",", "."));
+    return decimal ? number_value(*decimal) : NAN;
+  };
+  bool counts = true;
+  bool words = true;
+  for (std::size_t row = 0; row < table_.rows() && (counts || words); ++row) {
+    counts = counts && value(row) == std::round(value(0)) + static_cast<double>(row);
+    words = words && std::isnan(value(row));
   }
-  return true;
+  return counts || words;
 }
 
 double Curves::number(std::size_t row, std::size_t column) const {

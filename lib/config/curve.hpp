@@ -14,7 +14,7 @@ class Curves {
   [[nodiscard]] const Table& table() const { return table_; }
   /// The ways to part a line of the title into one heading for each column.
   [[nodiscard]] std::vector<std::vector<std::string>> headings_in(const std::string& line) const;
-  /// Whether a column only numbers the rows.
+  /// Whether a column only numbers or names the rows.
   [[nodiscard]] bool is_index(std::size_t column) const;
   /// NaN for a value that is infinite or left out.
   [[nodiscard]] double number(std::size_t row, std::size_t column) const;

@@ -22,6 +22,14 @@ bool take_quoted(std::string_view& line, std::string& cell) {
 
 }  // namespace
 
+bool Lines::is_comment() const {
+  const std::string_view line = trimmed(line_);
+  if (!line.starts_with('#')) return line.starts_with('%');
+  // A row may begin with a spreadsheet's error.
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+  return std::ranges::none_of(errors, [&](const char* error) { return line.starts_with(error); });
+}
+
 std::optional<std::vector<std::string>> cells_of(std::string_view line, char separator) {
   const std::string ends = separator == ' ' ? " \t" : std::string(1, separator);
   std::vector<std::string> cells;

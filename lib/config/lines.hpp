@@ -43,9 +43,7 @@ class Lines {
 
   [[nodiscard]] std::string_view text() const { return line_; }
   [[nodiscard]] std::size_t number() const { return number_; }
-  [[nodiscard]] bool is_comment() const {
-    return trimmed(line_).starts_with('#') || trimmed(line_).starts_with('%');
-  }
+  [[nodiscard]] bool is_comment() const;
   [[nodiscard]] std::string_view uncommented() const {
     return is_comment() ? line_.substr(std::min(line_.find_first_not_of(" \t#%"), line_.size()))
                         : line_;

@@ -130,8 +130,8 @@ void plan_or_refuse(const Table& table, const Settings& settings) {
 TEST(Readers, SurviveMutatedFiles) {
   const std::vector<std::string> seeds{
       "# title\nname;Spin;primary_mass\n\"a;b\";0,5;1D6\r\nc;-0,25;2e6\n",
-      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: dist, unit: Mpc}\ndist \"log10(M/Msun)\" qS\n# "
-      "angles in deg\n- - -\n1 2 3\n",
+      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: D, unit: Mpc}\nD qS\n# angles in deg\n- -\n1 "
+      "2\n",
       "f  psd\n1e-4 1.5e-33\n0.001 1.0d-40\n0.1 4e-39\n",
       std::string("\xFF\xFEs\0p\0i\0n\0\n\0"
                   "1\0\n\0",

@@ -180,6 +180,7 @@ def test_any_mixture_of_spellings_gives_the_clean_files_results(save, read):
         ("spin,a,M,log10_primary_mass\n0.5,9,1,6.0", {}, "spin,primary_mass\n0.5,1e6"),
         ("M,m,a\n2e6,20,0.5", {}, "primary_mass,secondary_mass,spin\n2e6,20,0.5"),
         ("M,MU,A,Z\n1e6,20,0.5,0.3", {}, "secondary_mass,spin,redshift\n20,0.5,0.3"),
+        ("Dist,A\n-,-\nMpc,\n2000,0.5", {}, "spin,distance\n0.5,2"),
         ("a,dist,D_Mpc\n0.5,2,2000", {}, "spin,distance\n0.5,2"),
         ("spin,distance,z\n0.5,2.9,0.5", {}, "spin,distance\n0.5,2.9"),
         ("a,m1_source,m2_det,z\n0.5,1e6,30,0.5", {}, "spin,secondary_mass,redshift\n0.5,20,0.5"),
@@ -224,6 +225,8 @@ def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
         ("a,M [deg]\n0.5,1e6", "takes Msun"),
         ("a,D\n,furlong\n0.5,1", "'furlong'"),
         ("a D qS\nMpc deg\n0.5 90 1", "does not line up"),
+        ("a,D\n0.5,1\na,D\n,Mpc\n0.5,90", "units change on line 4"),
+        ("M,a\n#DIV/0!,0.5", "not '#DIV/0!'"),
         ("a,D [Gpc]\n,Mpc\n0.5,1", "in 'Gpc' and in 'Mpc'"),
         ("# converted from Mpc\na,distance\n0.5,1", "speaks of 'Mpc'"),
         ("a,cos_phiS\n0.5,0.5", "does not fix"),
@@ -232,6 +235,7 @@ def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
         ("a,cos_iota\n0.5,0.9", "'cos_iota' is '0.9', which is outside the model"),
         ("a,qK,x0\n0,1,0.9", "'x0' is"),
         ("a,tilt_2 [deg]\n0.5,30", "'tilt_2 [deg]' is"),
+        ("a,secondary_spin_angle\n0.5,0.1", "'secondary_spin_angle' is"),
         ("a,spin_2x\n0.5,0.1", "'spin_2x' is"),
         ("a,InitialInclinaton\n0.5,0.1", "'InitialInclinaton' is"),
     ],
@@ -240,6 +244,13 @@ def test_a_file_that_could_be_misread_is_refused_with_the_cause(text, cause):
     Path("c.csv").write_text(text)
     with pytest.raises(emrispin.BadInput, match=re.escape(cause)):
         emrispin.fisher(catalogue="c.csv")
+
+
+def test_our_own_csv_is_a_catalogue_again(read):
+    Path("c.csv").write_text("spin,distance\n0.5,2")
+    line = "emri_fisher --catalogue c.csv --lmax 2 --flux-lmax 2 --csv"
+    Path("again.csv").write_text(run(line).stdout)
+    assert_same(read("again.csv"), read("c.csv"))
 
 
 def test_a_column_that_is_named_must_be_there():

@@ -58,6 +58,12 @@ def test_a_header_is_read(header, columns, options):
     assert_is_lisa(**options)
 
 
+def test_columns_that_only_label_the_points_are_passed_over():
+    rows = (f"{value},{f},{i}.0,checked\n" for i, (f, value) in enumerate(zip(F, ASD, strict=True)))
+    Path("n.txt").write_text("asd,f,n,remark\n" + "".join(rows))
+    assert_is_lisa()
+
+
 def test_a_curve_may_be_gzipped_or_in_ecsv():
     units = "- {name: x, unit: mHz}\n# - {name: y, unit: Hz(-1/2)}"
     save(f"# %ECSV 1.0\n# ---\n# datatype:\n# {units}\nx y", F * 1e3, ASD, comments="")

@@ -67,10 +67,10 @@ bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::str
 }
 
 /// A lone m is the secondary's mass beside M, and otherwise M in a header of small letters. In a
-/// header of capitals, any letter may have been raised.
+/// header of capitals, any letter may have been raised, though E may be the energy.
 void read_letters(ColumnPlan& plan, const Options& options) {
   const bool capitals = std::ranges::none_of(plan, [](const ColumnUse& use) {
-    return std::ranges::any_of(use.name, [](char c) { return c >= 'a' && c <= 'z'; });
+    return use.name != "m" && use.name[0] >= 'a' && use.name[0] <= 'z';
   });
   for (ColumnUse& use : plan) {
     if (use.heading || !use.why_carried.empty()) continue;
@@ -80,7 +80,7 @@ void read_letters(ColumnPlan& plan, const Options& options) {
     if (letter == "m") {
       use.heading =
           heading_of((setter_of(plan, "primary_mass") != nullptr ? "mu" : "M") + rest, options);
-    } else if (capitals && letter.size() == 1) {
+    } else if (capitals && letter.size() == 1 && letter != "E") {
       use.heading = heading_of(other_case(letter) + rest, options);
     }
   }
@@ -176,6 +176,19 @@ std::string lookalike(const std::string& name, const ColumnPlan& plan, const Set
   return "";
 }
 
+bool has_any(const std::vector<std::string>& words, std::string_view wanted) {
+  return std::ranges::find_first_of(words, words_in(wanted)) != words.end();
+}
+
+bool speaks_of_tilt(const std::vector<std::string>& words) {
+  if (has_any(words, "inc incl iota perp")) return true;
+  if (has_any(words, "spin chi") && has_any(words, "x y angle theta polar plane")) return true;
+  return std::ranges::any_of(words, [](const std::string& word) {
+    return word.starts_with("tilt") || word.starts_with("misalign") ||
+           word.starts_with("precess") || edit_distance(word, "inclination") <= 2;
+  });
+}
+
 /// A column that was meant for an option would otherwise be carried, and the option's default used.
 void check_unused(ColumnUse& use, const ColumnPlan& plan, const Settings& settings) {
   const std::string way_out =
@@ -187,19 +200,18 @@ void check_unused(ColumnUse& use, const ColumnPlan& plan, const Settings& settin
                     in_quotes(use.name), use.key(), use.key(), way_out));
   }
   if (use.heading || !use.why_carried.empty()) return;
-  for (const std::string& word : heading_words(use.name)) {
-    if (word == "unit" || word == "units") {
-      throw BadInput(
-          fmt::format("The column {} seems to hold units. Put those into the headings, as in "
-                      "distance [Mpc], and remove it {}",
-                      in_quotes(use.name), way_out));
-    }
-    if (word == "inc" || word == "incl" || word == "iota" || word == "perp" ||
-        word.starts_with("tilt") || word.starts_with("misalign") || word.starts_with("precess") ||
-        edit_distance(word, "inclination") <= 2) {
-      use.heading = Heading{*std::ranges::find(known_quantities(), Role::lacking, &Quantity::role)};
-      return;
-    }
+  const std::vector<std::string> words = heading_words(use.name);
+  // Such as the errors that --csv prints.
+  if (has_any(words, "sigma err error std uncertainty bias")) return;
+  if (has_any(words, "unit units")) {
+    throw BadInput(
+        fmt::format("The column {} seems to hold units. Put those into the headings, as in "
+                    "distance [Mpc], and remove it {}",
+                    in_quotes(use.name), way_out));
+  }
+  if (speaks_of_tilt(words)) {
+    use.heading = Heading{*std::ranges::find(known_quantities(), Role::lacking, &Quantity::role)};
+    return;
   }
   if (const std::string key = lookalike(use.name, plan, settings); !key.empty()) {
     throw BadInput(

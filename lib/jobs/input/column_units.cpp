@@ -21,10 +21,9 @@ bool is_unit_word(const std::string& word, Dimension dimension) {
   return !is_no_unit(word) && !canonical_number(word) && scale_of(word, dimension);
 }
 
-/// A row of units has no number where a quantity belongs, but for 1 as that of a pure number. In a
-/// remark it must also have a unit that we know, or it could be any prose.
-bool is_row_of_units(const std::vector<std::string>& cells, const ColumnPlan& plan,
-                     bool is_remark) {
+/// A row of units has no number where a quantity belongs, but for 1 as that of a pure number. Away
+/// from the header it must also have only units that we know, or it could be any prose.
+bool is_row_of_units(const std::vector<std::string>& cells, const ColumnPlan& plan, bool is_apart) {
   if (cells.size() != plan.size()) return false;
   bool known = false;
   bool words = false;
@@ -33,11 +32,38 @@ bool is_row_of_units(const std::vector<std::string>& cells, const ColumnPlan& pl
     if (!holds_a_quantity(plan[c])) continue;
     if (cells[c] != "1" && (looks_numeric(cells[c]) || canonical_number(cells[c]))) return false;
     ones = ones || cells[c] == "1";
-    words = words || !is_no_unit(cells[c]);
+    words = words || !is_no_unit(cells[c]) || cells[c] == "-";
     known = known || is_unit_word(cells[c], dimension_of(plan[c]));
-    if (is_remark && !scale_of(cells[c], dimension_of(plan[c]))) return false;
+    if (is_apart && !scale_of(cells[c], dimension_of(plan[c]))) return false;
   }
-  return known || (words && !ones && !is_remark);
+  return known || (words && !ones && !is_apart);
+}
+
+/// Adds the rows of units at the top of the table, and returns their number. One further down, as
+/// where two files were joined, would change the units of the rows after it.
+std::size_t read_unit_rows(const Table& table, const ColumnPlan& plan,
+                           std::vector<std::vector<std::string>>& unit_rows) {
+  const std::size_t first = std::ranges::find_if(plan, holds_a_quantity) - plan.begin();
+  std::size_t count = 0;
+  for (std::size_t row = 0; row < table.rows() && first < plan.size(); ++row) {
+    const std::string_view cell = table.cell(row, first);
+    if (cell != "1" && canonical_decimal(cell)) continue;
+    std::vector<std::string> cells;
+    for (std::size_t c = 0; c < plan.size(); ++c) cells.emplace_back(table.cell(row, c));
+    if (!is_row_of_units(cells, plan, row > count)) continue;
+    if (row > count && std::ranges::count(unit_rows, cells) == 0)
+      throw BadInput(fmt::format("Its units change on line {}. Split it there.", table.line(row)));
+    if (row > count) continue;
+    if (!table.fault(row).empty()) {
+      throw BadInput(
+          fmt::format("Line {} holds units, but does not line up with the header. {} Write - where "
+                      "a column has no unit.",
+                      table.line(row), table.fault(row)));
+    }
+    unit_rows.push_back(cells);
+    ++count;
+  }
+  return count;
 }
 
 /// A unit in a remark, as in "angles in degrees", and the words that lead up to it.
@@ -118,7 +144,7 @@ void read_mentions(const std::vector<Mention>& mentions, const ColumnPlan& plan,
 std::string unit_at_end(const ColumnUse& use) {
   const std::size_t open = use.name.find_last_of("[(");
   if (open != std::string::npos) {
-    const std::string inner = use.name.substr(open + 1, use.name.find_last_of("])") - open - 1);
+    std::string inner = use.name.substr(open + 1, use.name.find_last_of("])") - open - 1);
     if (use.name[open] == '[' || scale_of(inner, dimension_of(use))) return inner;
   }
   const std::vector<std::string> words = words_in(use.name, " _/.)");
@@ -189,19 +215,7 @@ std::size_t resolve_units(const Table& table, ColumnPlan& plan) {
       std::ranges::move(mentions_in(remark.text), std::back_inserter(mentions));
     }
   }
-  std::size_t skipped = 0;
-  if (table.rows() > 0) {
-    std::vector<std::string> cells;
-    for (std::size_t c = 0; c < plan.size(); ++c) cells.emplace_back(table.cell(0, c));
-    if (is_row_of_units(cells, plan, false)) {
-      if (!table.fault(0).empty())
-        throw BadInput(
-            "Its row of units does not line up with its header. Write - where a column has no "
-            "unit.");
-      unit_rows.push_back(cells);
-      skipped = 1;
-    }
-  }
+  const std::size_t skipped = read_unit_rows(table, plan, unit_rows);
   for (std::size_t c = 0; c < plan.size(); ++c) {
     ColumnUse& use = plan[c];
     if (!holds_a_quantity(use)) continue;

@@ -74,7 +74,10 @@ class NoiseReader {
   [[nodiscard]] std::vector<std::size_t> value_columns() const {
     std::vector<std::size_t> columns;
     for (std::size_t c = 0; c < header_.headings.size(); ++c) {
-      if (c != frequency_ && !curves_.is_index(c)) columns.push_back(c);
+      // pandas gives its index no heading.
+      const bool is_unnamed = c == 0 && header_.headings.size() > 2 &&
+                              header_.headings[0].empty() && !header_.headings[1].empty();
+      if (c != frequency_ && !is_unnamed && !curves_.is_index(c)) columns.push_back(c);
     }
     return columns;
   }
@@ -106,6 +109,7 @@ class NoiseReader {
   /// The only curve, or the only one that can be of the kind asked for.
   [[nodiscard]] std::size_t implied_column() const {
     std::vector<std::size_t> columns = value_columns();
+    if (columns.empty()) throw BadInput(path_ + " has no column of values beside its frequencies.");
     if (columns.size() == 1) return columns[0];
     std::erase_if(columns, [&](std::size_t c) {
       const std::set<std::string> kinds = noise_kinds_in(header_.headings[c]);

@@ -9,6 +9,12 @@
 namespace emri {
 namespace {
 
+/// Compiling a pattern takes far longer than using it.
+const std::regex& compiled(const std::string& pattern) {
+  thread_local std::map<std::string, std::regex> known;
+  return known.try_emplace(pattern, pattern).first->second;
+}
+
 /// In lower case and without markup. It is cut short, since std::regex recurses on each letter.
 std::string plain_form(const std::string& text) {
   constexpr std::size_t longest = 400;
@@ -20,13 +26,13 @@ std::string plain_form(const std::string& text) {
        {std::pair{"√", "sqrt "}, {"µ", "u"}, {"μ", "u"}, {"**", "^"}, {"−", "-"}, {"Ω", "omega"}})
     plain = replaced(plain, symbol, word);
   // An underscore parts words too, but for those of S_n and h_c.
-  return replaced(
-      std::regex_replace(plain, std::regex(R"((\b|_)([sh])_([nhc])(?![a-z]))"), " $2$3"), "_", " ");
+  return replaced(std::regex_replace(plain, compiled(R"((\b|_)([sh])_([nhc])(?![a-z]))"), " $2$3"),
+                  "_", " ");
 }
 
 /// Whether the pattern is there. If so it is blanked out, so that no later pattern sees its words.
 bool take_pattern(std::string& text, const std::string& pattern) {
-  const std::string rest = std::regex_replace(text, std::regex(pattern), " ");
+  const std::string rest = std::regex_replace(text, compiled(pattern), " ");
   return rest != std::exchange(text, rest);
 }
 
@@ -127,7 +133,7 @@ std::set<std::string> noise_kinds_in(const std::string& text) {
 
 std::set<std::string> frequency_units_in(const std::string& text) {
   std::string rest =
-      std::regex_replace(plain_form(text), std::regex(std::string(frequency_word) + " */"), "f ");
+      std::regex_replace(plain_form(text), compiled(std::string(frequency_word) + " */"), "f ");
   take_pattern(rest, per_root_hertz);
   take_pattern(rest, per_hertz);
   take_pattern(rest, R"(\d *[mku]?hz)");

@@ -84,4 +84,9 @@ def received(identity: Identity, place: bytes | str) -> Portable:
         core = _core.Likelihood.restored(state)
     else:
         core = _core.Likelihood(identity.arguments)
-    return _keep(Portable(core, identity.arguments), identity.digest)
+    portable = Portable(core, identity.arguments)
+    if same_build and portable.identity.digest != identity.digest:
+        raise _core.BadInput(
+            "This likelihood's process has ended, and its files have changed since."
+        )
+    return _keep(portable, identity.digest)
