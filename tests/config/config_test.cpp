@@ -130,14 +130,13 @@ void plan_or_refuse(const Table& table, const Settings& settings) {
 TEST(Readers, SurviveMutatedFiles) {
   const std::vector<std::string> seeds{
       "# title\nname;Spin;primary_mass\n\"a;b\";0,5;1D6\r\nc;-0,25;2e6\n",
-      "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: D, unit: Mpc}\nD qS\n# angles in deg\n- -\n1 "
-      "2\n",
+      "# %ECSV 1.0\n# datatype:\n# - {name: D, unit: Mpc}\nD qS\n# qS in deg\n- -\n1 2\n",
       "f  psd\n1e-4 1.5e-33\n0.001 1.0d-40\n0.1 4e-39\n",
       std::string("\xFF\xFEs\0p\0i\0n\0\n\0"
                   "1\0\n\0",
                   16),
-      "spin = 0,9 # x\nprior = {chi = 1.5}\nwall_time = 01:02:03\n[sweep]\nr0 = {from = 7.5, to = "
-      "9, count = 3}\n[[source]]\nfix = [\"a\"]\n"};
+      std::string("spin = 0,9 # x\nprior = {chi = 1.5}\nwall_time = 01:02:03\n[sweep]\n") +
+          "r0 = {from = 7.5, to = 9, count = 3}\n[[source]]\nfix = [\"a\"]\n"};
   const std::string alphabet = std::string("\"',;.\t\n #=[]{}eD-+0123\xC2\xA0\xFF") + '\0';
   const char* runs = std::getenv("EMRI_FUZZ_RUNS");
   Draws draws(41);
