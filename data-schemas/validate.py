@@ -39,15 +39,15 @@ def faults_of(path: str | Path) -> list[str]:
         schema = json.loads(schemas[name].read_text(encoding="utf-8"))
         entries = schema["datasets"]
         faults = [f"lacks the attribute {a}" for a in schema["attributes"] if a not in file.attrs]
-        if not 1 <= file.attrs.get("format_version", 0) <= schema["format_version"]:
+        version = file.attrs.get("format_version", 0)
+        if not 1 <= version <= schema["format_version"]:
             faults.append("has an unknown format version")
 
         paths: list[str] = []
         file.visit(paths.append)
         found = {p: file[p] for p in paths if isinstance(file[p], h5py.Dataset)}
-        faults += [
-            f"lacks {p}" for p in entries if p not in found and not entries[p].get("optional")
-        ]
+        due = [p for p, e in entries.items() if not e.get("optional") and e.get("since", 0) <= version]
+        faults += [f"lacks {p}" for p in due if p not in found]
         for p, dataset in found.items():
             twin = p.removeprefix("exact/")
             if twin not in entries:

@@ -29,7 +29,7 @@ S horizon_wavenumber(const Wave<S>& wave) {
   return wave.omega - wave.m * wave.a / (2 * (1 + horizon_gap(wave.a)));
 }
 
-/// The factor α of Teukolsky and Press. It is negative where the mode is superradiant.
+/// α/ω³, where α is the factor of Teukolsky and Press. It is negative where κ is.
 template <class S>
 S horizon_factor(const Wave<S>& wave) {
   const auto& [a, m, omega, lambda] = wave;
@@ -42,16 +42,23 @@ S horizon_factor(const Wave<S>& wave) {
       (square(lambda + 2) + 4 * c * (m - c)) * (square(lambda) + 36 * c * (m - c)) +
       (2 * lambda + 3) * 48 * c * (2 * c - m) + 144 * square(omega * gap);
   return 256 * power(diameter, 5) * kappa * (square(kappa) + 4 * epsilon2) *
-         (square(kappa) + 16 * epsilon2) * power(omega, 3) / starobinsky;
+         (square(kappa) + 16 * epsilon2) / starobinsky;
+}
+
+/// The energy flux over ω|Z|², at infinity and at the horizon.
+template <class S>
+std::pair<S, S> action_weights(const Wave<S>& wave) {
+  const Primal<S> turn = 2 * pi_like(wave.m);
+  return {1 / (turn * power(wave.omega, 3)), horizon_factor(wave) / turn};
 }
 
 template <class S, class Method = FloatingPoint>
 ScaledMode<S> radiated_mode(const Orbit<S>& orbit, int l, const Primal<S>& m,
                             const Method& method = {}) {
   const auto [wave, inf, hor, error] = amplitudes(orbit, l, m, method);
-  const S weight = 1 / (2 * pi_like(m) * square(wave.omega));
-  return {{inf.z, weight * norm(inf.z), inf.exponent},
-          {hor.z, weight * horizon_factor(wave) * norm(hor.z), hor.exponent},
+  const auto [of_inf, of_hor] = action_weights(wave);
+  return {{inf.z, wave.omega * of_inf * norm(inf.z), inf.exponent},
+          {hor.z, wave.omega * of_hor * norm(hor.z), hor.exponent},
           wave.lambda,
           error + roundoff_of(m) * magnitude(wave.omega) / magnitude(horizon_wavenumber(wave))};
 }

@@ -5,14 +5,8 @@
 namespace emri {
 namespace {
 
-Dual<double> lane_of(const Dual<Lanes>& x, int lane) {
-  return {lane_of(x.value, lane), lane_of(x.slope, lane)};
-}
-
 ScaledRadiation<Dual<double>> lane_of(const ScaledRadiation<Dual<Lanes>>& x, int lane) {
-  return {{lane_of(x.z.re, lane), lane_of(x.z.im, lane)},
-          lane_of(x.flux, lane),
-          lane_of(x.exponent, lane)};
+  return {lane_of(x.z, lane), lane_of(x.flux, lane), lane_of(x.exponent, lane)};
 }
 
 }  // namespace

@@ -2,13 +2,14 @@
 
 #include <fmt/core.h>
 
+#include "flux/finishing.hpp"
+
 namespace emri {
 namespace {
 
 // Against 127-bit results, an amplitude's error reaches 12 times the solver's own measure of it,
 // and a flux has twice that.
 constexpr double safety = 48;
-constexpr int guard_bits = 24;
 
 /// The solver's measure is for values. A σ-derivative is a sum of terms of size r^(−3/2) times
 /// the value or more, so it loses further digits where it is much smaller than that.
@@ -24,33 +25,6 @@ double relative_error(const ScaledMode<Dual<R>>& mode, const R& r) {
   }
   // A lower limit keeps the estimate from vanishing where it is below the range of a double.
   return mode.error < 1 ? max(to_double(safety * loss * mode.error), 1e-305) : infinity;
-}
-
-template <class R, class From>
-Dual<R> unscaled(const Dual<From>& x, int exponent, const R& unit) {
-  const auto part = [&](const From& y) {
-    const R value = like(unit, exponent == 0 ? y : ldexp(y, exponent));
-    if constexpr (std::is_same_v<R, double>) {
-      if (std::fpclassify(value) == FP_SUBNORMAL) return 0.0;
-    }
-    return value;
-  };
-  return {part(x.value), part(x.slope)};
-}
-
-template <class R, class From>
-Mode<R> finished(const ScaledMode<Dual<From>>& mode, int l, int m, double error, const R& unit) {
-  const auto radiation = [&](const ScaledRadiation<Dual<From>>& part) {
-    const int exponent = static_cast<int>(to_double(part.exponent));
-    return Radiation<R>{{unscaled(part.z.re, exponent, unit), unscaled(part.z.im, exponent, unit)},
-                        unscaled(part.flux, 2 * exponent, unit)};
-  };
-  return {l,
-          m,
-          radiation(mode.inf),
-          radiation(mode.hor),
-          unscaled(mode.eigenvalue, 0, unit),
-          error + to_double(roundoff_of(unit))};
 }
 
 /// Guess a precision, verify, and retry with the bits that were seen to cancel.

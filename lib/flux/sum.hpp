@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "flux/solver.hpp"
+#include "flux/spectrum.hpp"
 
 namespace emri {
 
@@ -23,8 +23,10 @@ template <class R>
 struct PointFlux {
   R a;
   R r;
-  std::vector<Fluxes<R>> degrees;  // summed over m, for ℓ = 2, 3, ...
-  std::vector<Mode<R>> modes;      // those that are kept, by ℓ and then m
+  std::vector<Fluxes<R>> degrees;         // summed over m, for ℓ = 2, 3, ...
+  std::vector<Mode<R>> modes;             // of a circle: those that are kept, by ℓ and then m
+  R e = R(0.0);                           // r is then the semi-latus rectum
+  std::vector<Spectrum<R>> spectra = {};  // of an eccentric orbit, for each degree
 
   [[nodiscard]] int lmax() const { return static_cast<int>(degrees.size()) + lowest_degree - 1; }
 };
@@ -49,29 +51,93 @@ struct Tail {
   double ratio = 1;            // an upper estimate of each further degree over the one before
 };
 
+/// The tail of a series of n ≥ 2 degrees over Σ|terms|, for its value and its slope. `term` counts
+/// back from 1.
+///
 /// The terms fall off geometrically, with a ratio that creeps up like 1 − p/ℓ, and the logarithmic
 /// σ-derivative of a term grows linearly in ℓ. This extrapolates both. It is an estimate, and
 /// infinite where the terms do not yet fall.
+template <class Term>
+std::pair<Dual<double>, double> tail_and_ratio(int n, Term term, double largest_ratio = infinity) {
+  if (term(1).value == 0) return {};  // It has underflowed, and so has all beyond it.
+  auto scale = sizes(term(1));
+  for (int back = 2; back <= n; ++back) scale += sizes(term(back));
+  const auto fall = [&](int back) {
+    return abs(to_double(term(back).value / term(back + 1).value));
+  };
+  const double ratio = min(largest_ratio, max(fall(1), n > 2 ? fall(2) : 0) * (1 + 1.0 / (n + 1)));
+  if (!(ratio < 1)) return {{infinity, infinity}, 1};
+  const double of_value = abs(to_double(term(1).value / scale.value)) * ratio / (1 - ratio);
+  const auto log_slope = [&](int back) { return to_double(term(back).slope / term(back).value); };
+  const double growth = abs(log_slope(1)) + abs(log_slope(1) - log_slope(2)) / (1 - ratio);
+  return {{of_value, of_value * growth * to_double(scale.value / scale.slope)}, ratio};
+}
+
+/// The sum over the first `count` degrees of an eccentric orbit.
+template <class R>
+struct Totals {
+  Radiated<R> sum;
+  Radiated<R> size;
+  Radiated<R> error;
+  Radiated<R> within;  // the tails in n and m
+  Radiated<R> beyond;  // the tail in ℓ
+  double ratio = 0;    // as in Tail
+
+  Totals(const std::vector<Spectrum<R>>& spectra, int count) {
+    for (int i = count - 1; i >= 0; --i) {
+      add_to(sum, spectra[i].sum);
+      add_to(size, spectra[i].size);
+      add_to(error, spectra[i].error);
+      add_to(within, spectra[i].tail);
+      if (spectra[i].quiet) add_to(within, spectra[i].last_rows);
+    }
+    for (int q = energy_inf; q <= radial_action; ++q) {
+      beyond[q] = {R(infinity), R(infinity)};
+      if (count < 2) continue;
+      // A degree that was cut to a few rows, or is lost in rounding, says nothing of the ratio.
+      const Spectrum<R>& last = spectra[count - 1];
+      const bool faint =
+          last.size[q].value <= 4 * (last.last_rows[q].value + last.error[q].value) && last.quiet;
+      const auto [tail, fall] = tail_and_ratio(
+          count, [&](int back) { return spectra[count - back].size[q]; }, faint ? 0.9 : infinity);
+      beyond[q] = {size[q].value * tail.value, size[q].slope * tail.slope};
+      if (!faint) ratio = max(ratio, fall);
+    }
+  }
+
+  /// What errors are measured against: each sum, unless it has all but cancelled.
+  [[nodiscard]] Radiated<R> scale() const {
+    Radiated<R> scales = size;
+    for (int q = energy_inf; q <= momentum_hor; ++q) {
+      scales[q] = {max(abs(sum[q].value), size[q].value / 1024),
+                   max(abs(sum[q].slope), size[q].slope / 1024)};
+    }
+    return scales;
+  }
+};
+
+/// The largest of x over |y|, among the quantities up to `last` and their slopes.
+template <class R>
+double largest_part(const Radiated<R>& x, const Radiated<R>& y, int last = radial_action) {
+  double worst = 0;
+  for (int q = energy_inf; q <= last; ++q) worst = max(worst, worst_ratio(x[q], sizes(y[q])));
+  return worst;
+}
+
 template <class R>
 Tail estimate_tail(const PointFlux<R>& point, int lmax) {
   const int n = std::min(lmax, point.lmax()) - lowest_degree + 1;
   if (n < 2) return {};
+  if (point.e > 0) {
+    const Totals<R> totals(point.spectra, n);
+    // Half of the tolerance is for the tails in n and m.
+    return {2 * largest_part(totals.beyond, totals.scale()), max(totals.ratio, 1e-3)};
+  }
   Tail tail{0, 0};
   for (const auto part : {&Fluxes<R>::inf, &Fluxes<R>::hor}) {
-    const auto term = [&](int back) -> const Dual<R>& { return point.degrees[n - back].*part; };
-    if (term(1).value == 0) continue;  // It has underflowed, and so has all beyond it.
-    Dual<R> scale;
-    for (int back = 1; back <= n; ++back) scale += sizes(term(back));
-    const auto fall = [&](int back) {
-      return abs(to_double(term(back).value / term(back + 1).value));
-    };
-    const double ratio = max(fall(1), n > 2 ? fall(2) : 0) * (1 + 1.0 / (n + 1));
-    if (!(ratio < 1)) return {};
-    const double of_value = abs(to_double(term(1).value / scale.value)) * ratio / (1 - ratio);
-    const auto log_slope = [&](int back) { return to_double(term(back).slope / term(back).value); };
-    const double growth = abs(log_slope(1)) + abs(log_slope(1) - log_slope(2)) / (1 - ratio);
-    const double of_slope = of_value * growth * to_double(scale.value / scale.slope);
-    tail = {max(tail.relative, max(of_value, of_slope)), max(tail.ratio, ratio)};
+    const auto [relative, ratio] = tail_and_ratio(
+        n, [&](int back) -> const Dual<R>& { return point.degrees[n - back].*part; });
+    tail = {max(tail.relative, max(relative.value, relative.slope)), max(tail.ratio, ratio)};
   }
   return tail;
 }
@@ -99,6 +165,7 @@ int degree_needed(const PointFlux<R>& point, double tolerance) {
 template <class R>
 void cut_at(PointFlux<R>& point, int lmax) {
   if (point.lmax() > lmax) point.degrees.resize(lmax - lowest_degree + 1);
+  if (point.spectra.size() > point.degrees.size()) point.spectra.resize(point.degrees.size());
   std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.l > lmax; });
 }
 

@@ -17,13 +17,6 @@ struct RadialMesh {
   int nodes = 0;         // in each panel
 };
 
-/// E' = E⁰' + σE¹', as ΩJ'. Far out, E is so near 1 that its own derivative would lose digits.
-template <class T>
-Dual<T> energy_gradient(const T& a, const T& r) {
-  const Dual<Dual<T>> J = orbital_angular_momentum(a, variable(r));
-  return orbital_frequency(a, r) * Dual<T>(J.value.slope, J.slope.slope);
-}
-
 /// −dr/dt, per second.
 template <class T>
 T infall_rate(const FluxCurve<T>& curve, const Source<T>& source, const T& r) {

@@ -42,8 +42,15 @@ auto at_spin(const Dual<T>& x, const S& sigma) {
   return x.value + sigma * x.slope;
 }
 
-/// What stays the same as the secondary's spin is turned on.
-enum class Fixed { radius, frequency };
+/// E' = E⁰' + σE¹', as ΩJ'. Far out, E is so near 1 that its own derivative would lose digits.
+template <class A, class T>
+Dual<T> energy_gradient(const A& a, const T& r) {
+  const Dual<Dual<T>> J = orbital_angular_momentum(a, variable(r));
+  return orbital_frequency(a, r) * Dual<T>(J.value.slope, J.slope.slope);
+}
+
+/// What stays the same as the secondary's spin is turned on: (p, e), (Ω_φ, e) or (Ω_φ, Ω_r).
+enum class Fixed { radius, frequency, frequencies };
 
 /// S is a plain type for a finite σ, or a Dual with σ = variable(0) for the linearisation.
 template <class S>
@@ -52,32 +59,38 @@ struct Orbit {
   S sigma;
   S r;
   S frequency;
+  Primal<S> geodesic_r;
+  Primal<S> shift;  // r = geodesic_r + σ shift
 };
 
 /// The orbit that tends to the geodesic of radius r as σ → 0.
 template <Plain P, class S>
 Orbit<S> circular_orbit(const P& a, const P& r, const S& sigma, Fixed fixed) {
   const Dual<P> frequency = orbital_frequency(a, r);
-  if (fixed == Fixed::radius) return {a, sigma, S(r), at_spin(frequency, sigma)};
+  if (fixed == Fixed::radius) return {a, sigma, S(r), at_spin(frequency, sigma), r, P(0.0)};
   const P s = sqrt(r);
-  return {a, sigma, r - sigma * ((1 - a / s) / s), S(frequency.value)};
+  const P shift = (a / s - 1) / s;
+  return {a, sigma, r + sigma * shift, S(frequency.value), r, shift};
 }
 
 /// The four-velocity in Carter's orthonormal frame, and its Boyer–Lindquist time component.
 template <class S>
 struct FourVelocity {
   S u0;
+  S u1;
   S u3;
   S ut;
 };
 
 template <class S>
 FourVelocity<S> four_velocity(const Orbit<S>& orbit) {
-  const auto& [a, sigma, r, Omega] = orbit;
+  const Primal<S>& a = orbit.a;
+  const S& r = orbit.r;
+  const S& Omega = orbit.frequency;
   const S v0 = sqrt(kerr_delta(a, r)) * (1 - a * Omega) / r;
   const S v3 = ((r * r + a * a) * Omega - a) / r;
   const S ut = 1 / sqrt((v0 - v3) * (v0 + v3));
-  return {ut * v0, ut * v3, ut};
+  return {ut * v0, S(0.0), ut * v3, ut};
 }
 
 }  // namespace emri

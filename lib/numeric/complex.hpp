@@ -64,9 +64,6 @@ template <Real T>
 Complex<T> times_i(const T& x) { return {T(0.0), x}; }
 template <class T>
 Complex<T> times_i(const Complex<T>& z) { return {-z.im, z.re}; }
-/// exp(ix).
-template <Real T>
-Complex<T> cis(const T& x) { return {cos(x), sin(x)}; }
 template <class T>
 Complex<T> over(const Complex<T>& z, int n) { return {over(z.re, n), over(z.im, n)}; }
 
@@ -81,6 +78,23 @@ Complex<T> value_of(const Complex<Dual<T>>& z) { return {z.re.value, z.im.value}
 template <class T>
 Complex<T> slope_of(const Complex<Dual<T>>& z) { return {z.re.slope, z.im.slope}; }
 // clang-format on
+
+/// exp(ix).
+template <Real T>
+Complex<T> cis(const T& x) {
+  if constexpr (requires { sincos(x).first; }) {  // Lanes get both from one reduction.
+    const auto both = sincos(x);
+    return {both.second, both.first};
+  } else {
+    return {cos(x), sin(x)};
+  }
+}
+
+template <class T, class D>
+Complex<Dual<T, D>> cis(const Dual<T, D>& x) {
+  const Complex<T> z = cis(x.value);
+  return {{z.re, x.slope * -z.im}, {z.im, x.slope * z.re}};
+}
 
 template <class T>
 Complex<Dual<T>> with_slope(const Complex<T>& z, const Complex<T>& dz) {

@@ -113,6 +113,12 @@ auto negligible(const Dual<T>& size, const Dual<T>& scale, const P& tolerance) {
          negligible(size.slope, scale.slope, tolerance);
 }
 
+/// A Dual in another number type.
+template <class To, class From>
+Dual<To> recast(const Dual<From>& x) {
+  return {static_cast<To>(x.value), static_cast<To>(x.slope)};
+}
+
 /// T without its derivatives.
 template <class T>
 using Primal = std::remove_cvref_t<decltype(primal(std::declval<T>()))>;

@@ -13,7 +13,7 @@
 #include <xsimd/xsimd.hpp>
 #endif
 
-#include "numeric/real.hpp"
+#include "numeric/complex.hpp"
 #include "numeric/simd.hpp"
 
 namespace emri {
@@ -57,6 +57,14 @@ inline double lane_of(const Lanes& x, int lane) {
   std::array<double, lane_count> values{};
   store(x, values.data());
   return values[lane];
+}
+
+inline Dual<double> lane_of(const Dual<Lanes>& x, int lane) {
+  return {lane_of(x.value, lane), lane_of(x.slope, lane)};
+}
+
+inline Complex<Dual<double>> lane_of(const Complex<Dual<Lanes>>& z, int lane) {
+  return {lane_of(z.re, lane), lane_of(z.im, lane)};
 }
 
 }  // namespace

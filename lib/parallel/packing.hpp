@@ -36,7 +36,7 @@ constexpr int field_count() {
 template <class Archive, class T>
 void transfer_fields(Archive& archive, T& value) {
   constexpr int fields = field_count<T>();
-  static_assert(fields <= 11, "add a line below");
+  static_assert(fields <= 14, "add a line below");
   EMRI_FIELDS(1, a)
   EMRI_FIELDS(2, a, b)
   EMRI_FIELDS(3, a, b, c)
@@ -48,6 +48,9 @@ void transfer_fields(Archive& archive, T& value) {
   EMRI_FIELDS(9, a, b, c, d, e, f, g, h, i)
   EMRI_FIELDS(10, a, b, c, d, e, f, g, h, i, j)
   EMRI_FIELDS(11, a, b, c, d, e, f, g, h, i, j, k)
+  EMRI_FIELDS(12, a, b, c, d, e, f, g, h, i, j, k, l)
+  EMRI_FIELDS(13, a, b, c, d, e, f, g, h, i, j, k, l, m)
+  EMRI_FIELDS(14, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
 }
 
 #undef EMRI_FIELDS
@@ -99,6 +102,8 @@ class Archive {
       } else {
         for (auto& item : value) one(item);
       }
+    } else if constexpr (requires { value.fill(value[0]); }) {
+      for (auto& item : value) one(item);
     } else if constexpr (std::is_aggregate_v<T>) {
       packing_detail::transfer_fields(*this, value);
     } else {

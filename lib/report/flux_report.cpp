@@ -9,6 +9,9 @@ namespace {
 constexpr std::array energy_fluxes{"flux_inf", "flux_hor", "dflux_inf", "dflux_hor"};
 constexpr std::array momentum_fluxes{"jflux_inf", "jflux_hor", "djflux_inf", "djflux_hor"};
 constexpr std::array amplitudes{"z_inf", "dz_inf", "z_hor", "dz_hor"};
+constexpr std::array elements{
+    "separatrix",        "omega_r", "domega_r", "energy", "denergy", "angular_momentum",
+    "dangular_momentum", "g_p",     "dg_p",     "g_e",    "dg_e"};
 constexpr std::size_t block_points = 256;
 
 class FluxRecords {
@@ -17,7 +20,8 @@ class FluxRecords {
       : file_(file),
         digits_(std::stoi(file.attribute("/", "digits"))),
         proven_(file.attribute("/", "errors") == "proven"),
-        modes_(file.has("modes/l") && (modes || !file.has("degrees"))) {}
+        modes_(file.has("modes/l") && (modes || !file.has("degrees"))),
+        has_elements_(file.has("points/e")) {}
 
   void for_each(const RecordSink& sink) const {
     const std::size_t total = file_.shape("points/a")[0];
@@ -29,6 +33,10 @@ class FluxRecords {
                    {"omega", points.at("omega", i)},
                    {"domega", points.at("domega", i)},
                    {"lmax", points.integer("lmax", i)}};
+        point["e"] = has_elements_ ? points.at("e", i) : Json(0.0);
+        for (const char* name : elements) {
+          if (has_elements_) point[name] = points.at(name, i);
+        }
         add_fluxes(point, points, i);
         point["tail"] = points.at("tail", i);
         const auto count = static_cast<std::size_t>(points.integer("mode_count", i));
@@ -65,6 +73,10 @@ class FluxRecords {
     Json modes = Json::array();
     for (std::size_t i = 0; i < count; ++i) {
       Json mode{{"l", rows.integer("l", i)}, {"m", rows.integer("m", i)}};
+      mode["n"] = has_elements_ ? rows.integer("n", i) : 0;
+      for (const char* name : {"omega", "domega"}) {
+        if (has_elements_) mode[name] = rows.at(name, i);
+      }
       for (const char* name : amplitudes) mode[name] = rows.list(name, i, 0, 2);
       for (const char* name : {"eigenvalue", "deigenvalue"}) mode[name] = rows.at(name, i);
       add_fluxes(mode, rows, i);
@@ -85,13 +97,16 @@ class FluxRecords {
   int digits_;
   bool proven_;
   bool modes_;
+  bool has_elements_;  // Format 1 has only circles, and none of these.
 };
 
 /// One quantity a line, for a mode or for numbers too long for columns.
 std::string listed(const Json& record, const std::string& indent) {
   std::string text;
   for (const auto& [key, value] : record.items()) {
-    if (key == "modes" || key == "radii" || key == "l" || key == "m" || value.is_null()) continue;
+    if (key == "modes" || key == "radii" || key == "l" || key == "m" || key == "n" ||
+        value.is_null())
+      continue;
     const auto number = [](const Json& x) {
       return x.is_number_float() ? shown(x, 16) : dumped(x);
     };
@@ -115,17 +130,21 @@ std::string flux_columns(const Json& record) {
   return text;
 }
 
-std::string table_entry(const Json& point, bool as_list) {
+/// A table has a column for e only if some orbit is eccentric.
+std::string table_entry(const Json& point, bool as_list, bool with_e) {
+  const std::string e = with_e ? fmt::format(" {:>12.8g}", as_double(point["e"])) : "";
   std::string text =
       as_list ? listed(point, "")
-              : fmt::format("{:>10.8g} {:>16.12g} {:>4}{} {:>8}\n", as_double(point["a"]),
-                            as_double(point["r"]), point["lmax"].get<int>(), flux_columns(point),
+              : fmt::format("{:>10.8g} {:>16.12g}{} {:>4}{} {:>8}\n", as_double(point["a"]),
+                            as_double(point["r"]), e, point["lmax"].get<int>(), flux_columns(point),
                             shown(point["tail"], 2));
   for (const Json& mode : point.value("modes", Json::array())) {
     const std::string name =
-        fmt::format("l = {}, m = {}", mode["l"].get<int>(), mode["m"].get<int>());
+        fmt::format("l = {}, m = {}{}", mode["l"].get<int>(), mode["m"].get<int>(),
+                    with_e ? ", n = " + dumped(mode["n"]) : "");
     text += as_list ? "mode " + name + "\n" + listed(mode, "  ")
-                    : fmt::format("{:>32}{}\n", name, flux_columns(mode));
+                    : fmt::format("{:>{}}{}{}\n", name, 32 + e.size(), flux_columns(mode),
+                                  with_e ? fmt::format(" error {}", shown(mode["error"], 1)) : "");
   }
   return as_list ? text + "\n" : text;
 }
@@ -166,12 +185,14 @@ void write_flux_report(const Hdf5File& file, const ReportStyle& style, const Sin
       fmt::format("# dE/dt in units of q^2. A leading d is the derivative in sigma at fixed {}. "
                   "The tail of the sum is an estimate.\n",
                   fixed));
+  const bool with_e = file.has("points/e") && std::ranges::max(file.numbers("points/e")) > 0;
   if (!as_list) {
-    sink(fmt::format("#{:>9} {:>16} {:>4} {:>20} {:>20} {:>20} {:>20} {:>8}\n", "a", "r", "lmax",
+    sink(fmt::format("#{:>9} {:>16}{} {:>4} {:>20} {:>20} {:>20} {:>20} {:>8}\n", "a",
+                     with_e ? "p" : "r", with_e ? fmt::format(" {:>12}", "e") : "", "lmax",
                      energy_fluxes[0], energy_fluxes[1], energy_fluxes[2], energy_fluxes[3],
                      "tail"));
   }
-  records.for_each([&](const Json& point) { sink(table_entry(point, as_list)); });
+  records.for_each([&](const Json& point) { sink(table_entry(point, as_list, with_e)); });
 }
 
 }  // namespace emri

@@ -1,4 +1,4 @@
-// The amplitudes of one mode (ℓ, m ≥ 1) at infinity and at the horizon:
+// The amplitudes of one mode (ℓ, m ≥ 1) of a circular orbit, at infinity and at the horizon:
 //
 //   Z_inf = −2π source[R_in]/W,   Z_hor = −2π source[R_up]/W,   W = (R_in R_up' − R_up R_in')/Δ.
 //
@@ -23,14 +23,6 @@ struct Amplitudes {
   ScaledAmplitude<S> inf;
   ScaledAmplitude<S> hor;
   Primal<S> error;  // relative; an estimate, and not below 1 if a series failed
-};
-
-/// What the source needs of the angular equation.
-template <class S>
-struct AngularValues {
-  S eigenvalue;
-  Dual<S> at_equator;  // S and dS/dθ
-  Primal<S> error;
 };
 
 /// How the two equations are solved: here in floating point, and in teukolsky/enclosure.hpp with
@@ -58,23 +50,31 @@ Amplitudes<S> amplitudes(const Orbit<S>& orbit, int l, const Primal<S>& m, const
   const S omega = m * orbit.frequency;
   const AngularValues<S> harmonic = method.angular(l, m, orbit.a * omega);
   const Wave<S> wave{orbit.a, m, omega, harmonic.eigenvalue};
-  const RadialSolution<S> in = ingoing_solution(wave, orbit.r, method);
-  const RadialSolution<S> up = upgoing_solution(wave, orbit.r, method);
-  const SourceTerm<S> source_in = source_term(orbit, wave, harmonic.at_equator, in);
-  const SourceTerm<S> source_up = source_term(orbit, wave, harmonic.at_equator, up);
+  const Radius<P> at = radius_at(orbit.a, orbit.geodesic_r);
+  const Scaled<S> in = method.regular(ingoing_equation(wave), at.x);
+  const Scaled<S> up = method.outgoing(upgoing_equation(wave), at.x);
+  const RadialValue<S> R_in = ingoing_value(wave, at, in.value);
+  const RadialValue<S> R_up = upgoing_value(up.value);
+  const FourVelocity<S> u = four_velocity(orbit);
+  const SourceTerm<S> source(wave, harmonic.at_equator, at,
+                             {orbit.sigma, u, orbit.shift, {1 / u.ut}});
+  const SourceValue<S> source_in = source(R_in);
+  const SourceValue<S> source_up = source(R_up);
 
   // The scale and phase of the solution in the source cancel against those in W.
-  const Complex<S> W = (in.R * up.dR - up.R * in.dR) / kerr_delta(orbit.a, orbit.r);
-  const Complex<S> factor = inverse(W) * (-2 * pi_like(m));
+  const Complex<S> factor = inverse(wronskian(R_in, R_up, at)) * (-2 * pi_like(m));
+  const S phase_up = theta(wave, at);
+  const S phase_in = horizon_phase(wave) - phase_up;
   const P roundoff = roundoff_of(m);
-  const P redshift = primal(four_velocity(orbit).ut);  // It cancels near the light ring.
-  const P error =
-      in.error + up.error +
-      roundoff * (magnitude(in.phase) + magnitude(up.phase) + 2 * square(redshift)) +
-      (harmonic.error + l * roundoff) * (source_in.cancellation + source_up.cancellation);
+  const P redshift = primal(u.ut);  // It cancels near the light ring.
+  const P cancellation =
+      source_in.spread / magnitude(source_in.value) + source_up.spread / magnitude(source_up.value);
+  const P error = in.value.error + up.value.error +
+                  roundoff * (magnitude(phase_in) + magnitude(phase_up) + 2 * square(redshift)) +
+                  (harmonic.error + l * roundoff) * cancellation;
   return {wave,
-          {source_in.value * factor * cis(-up.phase), -up.exponent},
-          {source_up.value * factor * cis(-in.phase), -in.exponent},
+          {source_in.value * factor * cis(-phase_up), -up.exponent},
+          {source_up.value * factor * cis(-phase_in), -in.exponent},
           error};
 }
 

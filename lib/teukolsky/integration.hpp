@@ -34,6 +34,8 @@ inline constexpr double step_fraction = 0.375;
 inline constexpr double step_growth = 6;
 // ... and this many of the other solution, which rounding excites and the series must also sum.
 inline constexpr double step_parasite = 20;
+// Where ψ itself holds much of the other solution, as R_in does beyond the barrier, far fewer.
+inline constexpr double step_reflected = 6;
 
 /// At many digits a step can afford to be longer.
 template <Plain P>
@@ -53,10 +55,11 @@ Primal<S> modulus(const Complex<S>& z) {
 
 /// The length of a step from x, where `local` has its origin.
 template <class S, Plain P>
-P step_length(const PolynomialEquation<S>& local, const Complex<P>& x, double fraction) {
+P step_length(const PolynomialEquation<S>& local, const Complex<P>& x, double fraction,
+              double parasite = step_parasite) {
   const P d0 = modulus(local.d0);
   return min(fraction * modulus(x), stretch(d0) * min(step_growth * sqrt(d0 / modulus(local.q0)),
-                                                      step_parasite * d0 / modulus(local.p0)));
+                                                      parasite * d0 / modulus(local.p0)));
 }
 
 /// How far to take the Frobenius series, which goes like exp(−q0 x/p0) at first.

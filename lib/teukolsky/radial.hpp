@@ -25,15 +25,54 @@ struct Wave {
   }
 };
 
-/// R = 2^exponent e^(i phase) `R`, and likewise its r-derivative. The exponent is apart because ψ
-/// grows like r^ℓ, beyond the range of a double.
+/// A radius, with the functions of it that do not depend on the mode.
+template <Plain P>
+struct Radius {
+  P r;
+  P x;  // r − r₊
+  P over_r;
+  P Delta;
+  P over_Delta;
+  P over_root;  // 1/√Δ
+  P r_star;
+  P phi_tilde;
+
+  template <class To>
+  [[nodiscard]] Radius<To> as() const {
+    return {To(r),          To(x),         To(over_r), To(Delta),
+            To(over_Delta), To(over_root), To(r_star), To(phi_tilde)};
+  }
+};
+
+template <Plain P>
+Radius<P> radius_at(const P& a, const P& r) {
+  const P gap = horizon_gap(a);
+  const P x = r - 1 - gap;
+  const P Delta = kerr_delta(a, r);
+  const P outer = log(x / 2);
+  const P inner = log(x / 2 + gap);
+  const P ratio = (outer - inner) / gap;
+  return {r, x, 1 / r, Delta, 1 / Delta, 1 / sqrt(Delta), r + outer + inner + ratio, a * ratio / 2};
+}
+
+/// Θ = ωr* − mφ̃.
 template <class S>
-struct RadialSolution {
+S theta(const Wave<S>& wave, const Radius<Primal<S>>& at) {
+  return wave.omega * at.r_star - wave.m * at.phi_tilde;
+}
+
+/// The constant phase of R_in: it carries e^(i(horizon_phase − Θ)), and R_up carries e^(iΘ).
+template <class S>
+Primal<S> horizon_phase(const Wave<S>& wave) {
+  const Primal<S> gap = horizon_gap(wave.a);
+  return wave.a * wave.m * (0.5 + log(gap) / (1 + gap));
+}
+
+/// R and 𝒟R = R' − iKR/Δ, both without that phase.
+template <class S>
+struct RadialValue {
   Complex<S> R;
-  Complex<S> dR;
-  S phase;
-  Primal<S> exponent;
-  Primal<S> error;  // relative; an estimate
+  Complex<S> DR;
 };
 
 namespace radial_detail {
@@ -57,53 +96,35 @@ PolynomialEquation<S> equation(const Wave<S>& wave, int of_delta, int of_k, int 
           .q1 = times_i(of_r * wave.omega)};
 }
 
-/// ψ and ψ' at r, from those at its geodesic part: the two differ at order σ at fixed frequency.
-template <class S>
-SeriesValue<S> displaced(const PolynomialEquation<S>& equation, const SeriesValue<S>& at,
-                         const Primal<S>& x, const S& r) {
-  const PolynomialEquation<S> local = equation.about({x});
-  const Complex<S> second = -(local.p0 * at.dpsi + local.q0 * at.psi) / local.d0.re;
-  const S shift = r - primal(r);
-  return {at.psi + shift * at.dpsi, at.dpsi + shift * second, at.error};
-}
-
-/// Θ = ωr* − mφ̃.
-template <class S>
-S theta(const Wave<S>& wave, const S& r) {
-  const Primal<S> gap = horizon_gap(wave.a);
-  return wave.omega * r +
-         (wave.K(1 + gap) * log((r - 1 - gap) / 2) - wave.K(1 - gap) * log((r - 1 + gap) / 2)) /
-             (2 * gap);
-}
-
 }  // namespace radial_detail
 
-template <class S, class Method>
-RadialSolution<S> ingoing_solution(const Wave<S>& wave, const S& r, const Method& method) {
-  using P = Primal<S>;
-  using namespace radial_detail;
-  const PolynomialEquation<S> e = equation(wave, 3, -2, 4, -10);
-  const P gap = horizon_gap(wave.a);
-  const P x = primal(r) - 1 - gap;
-  const Scaled<S> end = method.regular(e, x);
-  const auto [psi, dpsi, error] = displaced(e, end.value, x, r);
-
-  const S Delta = kerr_delta(wave.a, r);
-  const Complex<S> log_derivative{4 * (r - 1) / Delta, -wave.K(r) / Delta};
-  const P horizon_phase = wave.a * wave.m * (0.5 + log(gap) / (1 + gap));
-  return {square(Delta) * psi, square(Delta) * (dpsi + log_derivative * psi),
-          horizon_phase - theta(wave, r), end.exponent, error};
+template <class S>
+PolynomialEquation<S> ingoing_equation(const Wave<S>& wave) {
+  return radial_detail::equation(wave, 3, -2, 4, -10);
 }
 
-template <class S, class Method>
-RadialSolution<S> upgoing_solution(const Wave<S>& wave, const S& r, const Method& method) {
-  using namespace radial_detail;
-  const PolynomialEquation<S> e = equation(wave, -1, 2, 0, -6);
-  const Primal<S> x = primal(r) - 1 - horizon_gap(wave.a);
-  const Scaled<S> end = method.outgoing(e, x);
-  const auto [psi, dpsi, error] = displaced(e, end.value, x, r);
-  return {psi, dpsi + times_i(psi) * (wave.K(r) / kerr_delta(wave.a, r)), theta(wave, r),
-          end.exponent, error};
+template <class S>
+PolynomialEquation<S> upgoing_equation(const Wave<S>& wave) {
+  return radial_detail::equation(wave, -1, 2, 0, -6);
+}
+
+template <class S>
+RadialValue<S> ingoing_value(const Wave<S>& wave, const Radius<Primal<S>>& at,
+                             const SeriesValue<S>& y) {
+  const Complex<S> of_psi = times_i(y.psi) * (-2 * wave.K(at.r)) + y.psi * (4 * (at.r - 1));
+  return {y.psi * square(at.Delta), (y.dpsi * at.Delta + of_psi) * at.Delta};
+}
+
+template <class S>
+RadialValue<S> upgoing_value(const SeriesValue<S>& y) {
+  return {y.psi, y.dpsi};
+}
+
+/// W = (R_in R_up' − R_up R_in')/Δ, without the phases.
+template <class S>
+Complex<S> wronskian(const RadialValue<S>& in, const RadialValue<S>& up,
+                     const Radius<Primal<S>>& at) {
+  return (in.R * up.DR - up.R * in.DR) * at.over_Delta;
 }
 
 }  // namespace emri

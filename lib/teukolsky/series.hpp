@@ -8,27 +8,36 @@ namespace emri {
 
 inline constexpr int terms_per_check = 4;
 
+/// Sums a Taylor series from its first two terms, where d0 = −1, and shows `keep` every term.
+template <class T, class Keep>
+SeriesSum<T> taylor_series(const PolynomialEquation<T>& equation, Complex<T> t1, Complex<T> t2,
+                           const Primal<T>& roundoff, Keep keep) {
+  Complex<T> t0;
+  SeriesSum<T> sum{roundoff};
+  sum.add(0, t1);
+  sum.add(1, t2);
+  keep(t1);
+  keep(t2);
+  for (int k = 0;;) {
+    for (int i = 0; i < terms_per_check; ++i, ++k) {
+      const Complex<T> t3 = equation.taylor_term(k, t0, t1, t2);
+      sum.add(k + 2, t3);
+      keep(t3);
+      t0 = t1;
+      t1 = t2;
+      t2 = t3;
+    }
+    if (sum.ends(k, t2, t1)) return sum;
+  }
+}
+
 /// Carries a solution from x = 0, an ordinary point, to x = h.
 template <class S>
 [[gnu::flatten]] SeriesValue<S> taylor_step(const PolynomialEquation<S>& equation,
                                             const SeriesValue<S>& start,
                                             const Complex<Primal<S>>& h) {
-  const auto series = []<class T>(const PolynomialEquation<T>& e, Complex<T> t1, Complex<T> t2,
-                                  const Primal<T>& roundoff) {
-    Complex<T> t0;
-    SeriesSum<T> sum{roundoff};
-    sum.add(0, t1);
-    sum.add(1, t2);
-    for (int k = 0;;) {
-      for (int i = 0; i < terms_per_check; ++i, ++k) {
-        const Complex<T> t3 = e.taylor_term(k, t0, t1, t2);
-        sum.add(k + 2, t3);
-        t0 = t1;
-        t1 = t2;
-        t2 = t3;
-      }
-      if (sum.ends(k, t2, t1)) return sum;
-    }
+  const auto series = [](const auto& e, const auto& t0, const auto& t1, const auto& roundoff) {
+    return taylor_series(e, t0, t1, roundoff, [](const auto& /*term*/) {});
   };
   const PolynomialEquation<S> scaled = equation.in_units_of(h, -inverse(equation.d0));  // d0 = −1
   return summed(scaled, start.psi, start.dpsi * h, roundoff_of(h.re), series).at(h);

@@ -1,7 +1,7 @@
-// Spherical harmonics Y_km(θ) of spin weight s = −2 and order m ≥ 1, in Goldberg's convention with
+// Spherical harmonics Y_km(θ) of spin weight s = −2 and any order m, in Goldberg's convention with
 // the factor (−1)^m, normalised to 2π ∫ Y² sinθ dθ = 1.
 //
-// Vectors are indexed by the degree k and hold zeros below max(2, m). The order m is a real
+// Vectors are indexed by the degree k and hold zeros below max(2, |m|). The order m is a real
 // number, so that each SIMD lane can have its own.
 #pragma once
 
@@ -26,7 +26,7 @@ CosineMatrix<P> cosine_matrix(const P& m, int last_degree) {
   CosineMatrix<P> X{std::vector<P>(last_degree + 1, zero), std::vector<P>(last_degree + 1, zero)};
   for (int k = lowest_degree; k <= last_degree; ++k) {
     const double k2 = k * k;
-    X.diagonal[k] = select(m <= k, over(2 * m, k * (k + 1)), zero);
+    X.diagonal[k] = select(abs(m) <= k, over(2 * m, k * (k + 1)), zero);
     X.above[k] = sqrt(max(k2 - m * m, zero) * (like(m, k2 - 4) / (k2 * (4 * k2 - 1))));
   }
   return X;
@@ -38,15 +38,20 @@ std::vector<T> spherical_harmonics(const P& m, const CosineMatrix<P>& X, const T
                                    const T& sine) {
   const int count = static_cast<int>(X.diagonal.size());
   std::vector<T> Y(count, T(0.0));
-  const T common = sqrt(5 / (64 * pi_like(m))) * (1 + cosine);
-  T sectoral = common * (1 + cosine);  // Y_kk, from which the recurrence for m = k starts
-  Y[2] = select(m <= 1, 2 * common * sine, select(m <= 2, sectoral, Y[2]));
+  const P order = abs(m);
+  const P sign = select(m < 0, like(m, -1), like(m, 1));  // Y_k,−m(θ) = (−1)^k Y_km(π − θ)
+  const P norm = sqrt(5 / (64 * pi_like(m)));
+  const T common = norm * (1 + sign * cosine);
+  T sectoral = common * (1 + sign * cosine);  // Y_kk, from which the recurrence for m = k starts
+  Y[2] = select(order <= 1, 2 * common * sine, select(order <= 2, sectoral, Y[2]));
+  if (any(order <= 0)) Y[2] = select(order <= 0, norm * sqrt(like(m, 6)) * sine * sine, Y[2]);
   for (int k = 3; k < count; ++k) {
-    if (any(m >= k)) {
-      sectoral = sectoral * sine * -sqrt(like(m, k * (2 * k + 1)) / (2 * (k + 2) * (k - 2)));
-      Y[k] = select(m <= k, sectoral, Y[k]);
+    if (any(order >= k)) {
+      sectoral =
+          sectoral * sine * (-sign * sqrt(like(m, k * (2 * k + 1)) / (2 * (k + 2) * (k - 2))));
+      Y[k] = select(order <= k, sectoral, Y[k]);
     }
-    const auto started = m < k;
+    const auto started = order < k;
     const T next = (cosine - X.diagonal[k - 1]) * Y[k - 1] - X.above[k - 1] * Y[k - 2];
     Y[k] = select(started, next * (1 / select(started, X.above[k], like(m, 1))), Y[k]);
   }

@@ -3,9 +3,9 @@
 //   S(θ) = Σ b_k Y_km(θ),   H b = E b,   H = diag(k(k + 1) − 2) − c²X² − 4cX,   λ = E + c² − 2mc,
 //
 // with c = aω and X the matrix of cosθ. H has five diagonals, and b decays faster than
-// exponentially away from k = ℓ. For a circular orbit |c| < m/2, and b_ℓ then stays the dominant
-// coefficient. So we pin b_ℓ = 1, solve the other rows for a trial E, and update E by the Rayleigh
-// quotient. The signs of the pivots confirm that the eigenvalue found is that of ℓ.
+// exponentially away from k = ℓ. So we pin b_ℓ = 1, solve the other rows for a trial E, and update
+// E by the Rayleigh quotient. The signs of the pivots tell whether the trial lies between the two
+// poles that enclose the eigenvalue of ℓ; where it does not, as at large c, bisection takes over.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +19,7 @@ template <class S>
 struct Spheroidal {
   S eigenvalue;               // λ
   int first_degree = 0;       // the k of mixing[0]
-  std::vector<S> mixing;      // b_k, of unit norm, with b_ℓ > 0
+  std::vector<S> mixing;      // b_k, of unit norm, with the sign that is continuous in c
   CosineMatrix<Primal<S>> X;  // covers every degree of the mixing
   Primal<S> error;            // an estimate for b; infinite if the iteration failed
 };
@@ -59,8 +59,8 @@ std::vector<Row<S>> matrix(int l, const P& m, const S& c, const CosineMatrix<P>&
   std::vector<Row<S>> H;
   H.reserve(last - first + 1);
   for (int k = first; k <= last; ++k) {
-    // Degrees below m do not exist. Their rows are uncoupled, and put far below the spectrum.
-    const P level = select(m <= k, like(m, (k - l) * (k + l + 1)), like(m, -1e6));
+    // Degrees below |m| do not exist. Their rows are uncoupled, and put far below the spectrum.
+    const P level = select(abs(m) <= k, like(m, (k - l) * (k + l + 1)), like(m, -1e6));
     H.push_back({level - c2 * (square(e[k]) + square(d[k]) + square(e[k + 1])) - c * (4 * d[k]),
                  -(c2 * (d[k] + d[k + 1]) + 4 * c) * e[k + 1], c2 * -(e[k + 1] * e[k + 2])});
   }
@@ -132,6 +132,29 @@ Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::v
   return negative;
 }
 
+/// 1 or −1, whichever makes S continuous from c = 0 even if b_ℓ has passed through zero. Near a
+/// pole the leading coefficient of S never vanishes, and it is largest at cosθ = sign(c).
+template <class S, Plain P>
+P continuous_sign(int l, const P& m, const P& c, const CosineMatrix<P>& X, int first,
+                  const std::vector<S>& b) {
+  const P one = like(m, 1);
+  const P pole = select(c < 0, -one, one);
+  P before = 0 * one;
+  P leading = one;  // of Y_k over that of Y_ℓ, up to the same factor for all k
+  P of_l = one;
+  P sum = before;
+  for (int k = lowest_degree; k < first + static_cast<int>(b.size()); ++k) {
+    if (k >= first) sum += primal(b[k - first]) * leading;
+    if (k == l) of_l = leading;
+    const auto started = abs(m) <= k;
+    const P next = ((pole - X.diagonal[k]) * leading - X.above[k] * before) /
+                   select(started, X.above[k + 1], one);
+    before = leading;
+    leading = select(started, next, one);
+  }
+  return select(sum * of_l < 0, -one, one);
+}
+
 }  // namespace spheroidal_detail
 
 template <class S>
@@ -152,22 +175,32 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
   std::vector<Row<S>> work;
   S E = H[pin].diagonal;
   S length2(1.0);
-  for (int iteration = 0; iteration < 20 && any(error > 1); ++iteration) {
-    const P negative_pivots = solve_pinned(H, E, pin, b, work);
+  const P spread = magnitude(c) * (4 + magnitude(c)) + 1;  // by Weyl's inequality
+  P low = -spread;
+  P high = spread;
+  for (int iteration = 0; iteration < 80 && any(error > 1); ++iteration) {
+    const P surplus = solve_pinned(H, E, pin, b, work) - pin;  // of negative pivots
     length2 = S(0.0);
     for (const S& coefficient : b) length2 += square(coefficient);
     const S step = row_residual(H, E, b, pin) / length2;
+    const auto between_poles = abs(surplus) < 0.5;
+    const auto settled =
+        between_poles && magnitude(step) <= 8 * roundoff * (l + magnitude(E) + magnitude(c * c));
+    const auto below = surplus < -0.5 || (between_poles && primal(step) > 0);
+    low = select(below, primal(E), low);
+    high = select(below, high, primal(E));
     E += step;
+    const auto sound = settled || (between_poles && primal(E) > low && primal(E) < high);
+    if (!all(sound)) E = select(sound, E, S(0.5 * (low + high)));
 
     P cut = magnitude(b[n - 1]) + magnitude(b[n - 2]);
     if (first > lowest_degree) cut += magnitude(b[0]) + magnitude(b[1]);
-    const auto settled =
-        magnitude(step) <= 8 * roundoff * (l + magnitude(E)) && abs(negative_pivots - pin) < 0.5;
-    error = select(settled, cut + 8 * roundoff, P(infinity));
+    error = select(settled, cut + 8 * roundoff * primal(length2), P(infinity));
   }
 
   b.resize(n);
-  const S scale = 1 / sqrt(length2);
+  S scale = 1 / sqrt(length2);
+  if (any(primal(scale) < 0.5)) scale = scale * continuous_sign(l, m, primal(c), X, first, b);
   for (S& coefficient : b) coefficient = coefficient * scale;
   return {E + eigenvalue_offset(l, m, c), first, std::move(b), std::move(X), error};
 }

@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EMRI_BUILD", ROOT / "build"))
 DATA = ROOT / "tests" / "data"
+PUBLIC = Path(os.environ.get("EMRI_PUBLIC_DATA", ROOT.parent / "shared/reference/public"))
 TEMPLATES = ROOT / "job-templates"
 LONG = bool(os.environ.get("EMRI_LONG"))
 ENVIRONMENT = {
@@ -71,6 +72,12 @@ def source(line, *more, **options):
 def rows(path):
     with open(path, newline="") as file:
         return list(csv.DictReader(file))
+
+
+def public_rows(name):
+    if not (PUBLIC / name).exists():
+        pytest.skip(f"{name} is other people's data: name its folder in EMRI_PUBLIC_DATA")
+    return rows(PUBLIC / name)
 
 
 def contents(path):

@@ -59,7 +59,7 @@ def test_a_newer_or_damaged_table_is_refused():
     run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --output t.h5")
     line = f"emri_fisher {QUICK} --method exact --flux-table bad.h5"
     with h5py.File(shutil.copy("t.h5", "bad.h5"), "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] += 1
         place = file["degrees/flux_inf"].id.get_chunk_info(0).byte_offset
     assert "newer" in run(line, status=2).stderr
     damaged = bytearray(Path("t.h5").read_bytes())

@@ -1,17 +1,14 @@
 import math
-import os
 from decimal import Decimal, getcontext
-from pathlib import Path
 
 import pytest
 from pytest import approx
-from running import DATA, ROOT, contents, result, rows, run
+from running import DATA, contents, public_rows, result, rows, run
 
 getcontext().prec = 300
 FLUXES = ["flux_inf", "flux_hor", "dflux_inf", "dflux_hor"]
 AMPLITUDES = ["z_inf", "z_hor", "dz_inf", "dz_hor"]
 MODES = {n: rows(DATA / f"modes_{n}_digits.csv") for n in (40, 100)}
-PUBLIC = Path(os.environ.get("EMRI_PUBLIC_DATA", ROOT.parent / "shared/reference/public"))
 
 
 def mode_of(row, options=""):
@@ -133,12 +130,6 @@ def test_a_table_is_extended_in_degree_and_by_tripling_its_radii():
     extended, direct = result(line, *more, "--output", "x.h5"), result(line, *more)
     for first, second in zip(extended["points"], direct["points"], strict=True):
         assert first["flux_inf"] == approx(second["flux_inf"], rel=1e-14, abs=0)
-
-
-def public_rows(name):
-    if not (PUBLIC / name).exists():
-        pytest.skip(f"{name} is other people's data: name its folder in EMRI_PUBLIC_DATA")
-    return rows(PUBLIC / name)
 
 
 def points_for(data, *options):

@@ -101,10 +101,12 @@ TEST(Radial, TheWronskianDoesNotDependOnTheRadius) {
     const double omega = m * orbital_frequency(a, r).value;
     const Wave<double> wave{a, m, omega, spheroidal_harmonic(l, m, a * omega).eigenvalue};
     const auto wronskian = [&](double at) {
-      const auto in = ingoing_solution(wave, at, FloatingPoint{});
-      const auto up = upgoing_solution(wave, at, FloatingPoint{});
-      return (in.R * up.dR - up.R * in.dR) * cis(in.phase + up.phase) *
-             (std::exp2(in.exponent + up.exponent) / kerr_delta(a, at));
+      const Radius<double> radius = radius_at(a, at);
+      const auto in = regular_solution(ingoing_equation(wave), radius.x);
+      const auto up = outgoing_solution(upgoing_equation(wave), radius.x);
+      return emri::wronskian(ingoing_value(wave, radius, in.value), upgoing_value(up.value),
+                             radius) *
+             std::exp2(in.exponent + up.exponent);
     };
     EXPECT_LT(magnitude(wronskian(r) / wronskian(1.3 * r) - 1), 1e-11)
         << a << ' ' << r << ' ' << l << ' ' << m;
@@ -113,8 +115,7 @@ TEST(Radial, TheWronskianDoesNotDependOnTheRadius) {
 
 TEST(Series, ADivergentAsymptoticSeriesReportsItself) {
   const Wave<double> wave{0.999, 20, 8.7, spheroidal_harmonic(20, 20.0, 0.999 * 8.7).eigenvalue};
-  EXPECT_FALSE(
-      asymptotic_series(radial_detail::equation(wave, -1, 2, 0, -6), 3, {0.14, 0.3}).error < 1);
+  EXPECT_FALSE(asymptotic_series(upgoing_equation(wave), 3, {0.14, 0.3}).error < 1);
 }
 
 }  // namespace

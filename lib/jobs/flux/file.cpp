@@ -36,7 +36,7 @@ std::vector<Dual<R>> get(const Hdf5File& file, const DualName& name, const R& un
   return duals;
 }
 
-/// The fluxes of energy, and of angular momentum: dJ/dt = (dE/dt)/Ω.
+/// The fluxes of energy and of angular momentum.
 struct FluxNames {
   DualName inf, hor, j_inf, j_hor;
 
@@ -47,11 +47,11 @@ struct FluxNames {
         j_hor(group, "jflux_hor") {}
 
   template <class R>
-  void write(ResultWriter& file, const Fluxes<R>& fluxes, const Dual<R>& frequency) const {
-    put(file, inf, fluxes.inf);
-    put(file, hor, fluxes.hor);
-    put(file, j_inf, fluxes.inf / frequency);
-    put(file, j_hor, fluxes.hor / frequency);
+  void write(ResultWriter& file, const Radiated<R>& fluxes) const {
+    put(file, inf, fluxes[energy_inf]);
+    put(file, hor, fluxes[energy_hor]);
+    put(file, j_inf, fluxes[momentum_inf]);
+    put(file, j_hor, fluxes[momentum_hor]);
   }
 };
 
@@ -60,24 +60,37 @@ Fluxes<R> fluxes_of(const Mode<R>& mode) {
   return {mode.inf.flux, mode.hor.flux};
 }
 
+/// On a circle, dJ/dt = (dE/dt)/Ω.
 template <class R>
-void write_modes(ResultWriter& file, const PointFlux<R>& point, const Dual<R>& frequency) {
-  const FluxNames fluxes("modes");
-  const DualName z_inf("modes", "z_inf");
-  const DualName z_hor("modes", "z_hor");
-  const DualName eigenvalue("modes", "eigenvalue");
-  for (const Mode<R>& mode : point.modes) {
+Radiated<R> on_circle(const Fluxes<R>& fluxes, const Dual<R>& frequency) {
+  return {fluxes.inf, fluxes.hor, fluxes.inf / frequency, fluxes.hor / frequency};
+}
+
+class ModeWriter {
+ public:
+  template <class R>
+  void operator()(ResultWriter& file, const Mode<R>& mode, int n, const Dual<R>& omega,
+                  const Radiated<R>& fluxes) const {
     file.put("modes/l", mode.l);
     file.put("modes/m", mode.m);
+    file.put("modes/n", n);
     file.put("modes/error", mode.error);
-    put(file, z_inf, mode.inf.z.re);
-    put(file, z_inf, mode.inf.z.im);
-    put(file, z_hor, mode.hor.z.re);
-    put(file, z_hor, mode.hor.z.im);
-    put(file, eigenvalue, mode.eigenvalue);
-    fluxes.write(file, fluxes_of(mode), frequency);
+    put(file, omega_, omega);
+    put(file, z_inf_, mode.inf.z.re);
+    put(file, z_inf_, mode.inf.z.im);
+    put(file, z_hor_, mode.hor.z.re);
+    put(file, z_hor_, mode.hor.z.im);
+    put(file, eigenvalue_, mode.eigenvalue);
+    fluxes_.write(file, fluxes);
   }
-}
+
+ private:
+  FluxNames fluxes_{"modes"};
+  DualName omega_{"modes", "omega"};
+  DualName z_inf_{"modes", "z_inf"};
+  DualName z_hor_{"modes", "z_hor"};
+  DualName eigenvalue_{"modes", "eigenvalue"};
+};
 
 /// The largest relative error of the four sums that their modes' errors allow. If those are
 /// proven, so is this: the factor 2 is far more than the rounding of the sums and of this bound.
@@ -95,6 +108,101 @@ double error_of_sum(const PointFlux<R>& point, const Fluxes<R>& sum) {
   };
   return std::max({ratio(spread.inf.value, sum.inf.value), ratio(spread.inf.slope, sum.inf.slope),
                    ratio(spread.hor.value, sum.hor.value), ratio(spread.hor.slope, sum.hor.slope)});
+}
+
+/// What is written of a point's sums.
+template <class R>
+struct PointSummary {
+  Radiated<R> sum;
+  int lmax = 0;
+  double tail = no_value;
+  double error = no_value;
+  std::size_t modes = 0;
+};
+
+/// Writes the modes of a circle too.
+template <class R>
+PointSummary<R> circle_summary(ResultWriter& file, const ModeWriter& write_mode,
+                               const PointFlux<R>& point, const Dual<R>& frequency) {
+  for (const Mode<R>& mode : point.modes)
+    write_mode(file, mode, 0, mode.m * frequency, on_circle(fluxes_of(mode), frequency));
+  const bool lone = point.degrees.empty();
+  const Fluxes<R> sum = lone ? fluxes_of(point.modes.at(0)) : sum_to(point, point.lmax());
+  const bool all_kept = lone || std::ssize(point.modes) == mode_count(point.lmax());
+  return {on_circle(sum, frequency), lone ? point.modes[0].l : point.lmax(),
+          estimate_tail(point, point.lmax()).relative,
+          all_kept ? error_of_sum(point, sum) : no_value, point.modes.size()};
+}
+
+/// Likewise, by ℓ, m and n.
+template <class R>
+PointSummary<R> eccentric_summary(ResultWriter& file, const ModeWriter& write_mode,
+                                  const PointFlux<R>& point) {
+  std::vector<const Harmonic<R>*> harmonics;
+  for (const Spectrum<R>& spectrum : point.spectra) {
+    for (const Harmonic<R>& harmonic : spectrum.modes) harmonics.push_back(&harmonic);
+  }
+  std::sort(harmonics.begin(), harmonics.end(), [](const auto* x, const auto* y) {
+    return std::tie(x->mode.l, x->mode.m, x->n) < std::tie(y->mode.l, y->mode.m, y->n);
+  });
+  for (const Harmonic<R>* x : harmonics) write_mode(file, x->mode, x->n, x->omega, x->radiated);
+  if (point.degrees.empty())
+    return {harmonics.at(0)->radiated, harmonics[0]->mode.l, no_value, harmonics[0]->mode.error, 1};
+  Totals<R> totals(point.spectra, static_cast<int>(point.spectra.size()));
+  add_to(totals.beyond, totals.within);
+  return {totals.sum, point.lmax(), largest_part(totals.beyond, totals.sum, momentum_hor),
+          largest_part(totals.error, totals.sum, momentum_hor), harmonics.size()};
+}
+
+/// The elements at the precision of `unit`, from more bits than that.
+template <class R>
+OrbitElements<R> elements_at(const PointFlux<R>& point, Fixed fixed, const R& unit) {
+  if constexpr (std::is_same_v<R, double>) {
+    return orbit_elements<R>({point.a, point.r, point.e, fixed});
+  } else {
+    const int bits = std::min(unit.bits() + 128, BigFloat::max_bits);
+    return orbit_elements<R>({{point.a, bits}, {point.r, bits}, {point.e, bits}, fixed});
+  }
+}
+
+template <class R>
+void write_point(ResultWriter& file, const ModeWriter& write_mode, const PointFlux<R>& point,
+                 const OrbitElements<R>& orbit, const R& unit) {
+  const auto rounded = [&](const Dual<R>& x) {
+    return Dual<R>(like(unit, x.value), like(unit, x.slope));
+  };
+  const PointSummary<R> summary =
+      point.e > 0 ? eccentric_summary(file, write_mode, point)
+                  : circle_summary(file, write_mode, point, rounded(orbit.omega_phi));
+  const Radiated<R>& F = summary.sum;
+  Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor],
+                                 point.e > 0 ? F[radial_action] / square(point.e) : Dual<R>());
+  if (point.degrees.empty()) G.p = G.e = {R(no_value), R(no_value)};
+  static const std::array<DualName, 6> names{{{"points", "omega"},
+                                              {"points", "omega_r"},
+                                              {"points", "energy"},
+                                              {"points", "angular_momentum"},
+                                              {"points", "g_p"},
+                                              {"points", "g_e"}}};
+  const std::array<Dual<R>, 6> values{orbit.omega_phi,        orbit.omega_r, orbit.energy,
+                                      orbit.angular_momentum, G.p,           G.e * point.e};
+  for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], rounded(values[i]));
+  put(file, "points/a", point.a);
+  put(file, "points/r", point.r);
+  put(file, "points/e", point.e);
+  put(file, "points/separatrix", like(unit, orbit.separatrix));
+  static const FluxNames of_points("points");
+  static const FluxNames of_degrees("degrees");
+  of_points.write(file, F);
+  file.put("points/lmax", summary.lmax);
+  file.put("points/tail", summary.tail < infinity ? summary.tail : no_value);
+  file.put("points/error", summary.error);
+  file.put("points/degree_count", static_cast<double>(point.degrees.size()));
+  file.put("points/mode_count", static_cast<double>(summary.modes));
+  for (const Fluxes<R>& degree : point.degrees) {
+    put(file, of_degrees.inf, degree.inf);
+    put(file, of_degrees.hor, degree.hor);
+  }
 }
 
 template <class R>
@@ -135,34 +243,13 @@ auto unless_damaged(const std::string& path, Read read) {
 template <class R>
 void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
                   const ModeSettings& settings) {
-  file.set_attribute("fixed", settings.fixed == Fixed::radius ? "radius" : "frequency");
+  file.set_attribute("fixed", std::string(fixed_names[static_cast<int>(settings.fixed)]));
   file.set_attribute("errors", settings.certify ? "proven" : "estimated");
-  const FluxNames of_points("points");
-  const FluxNames of_degrees("degrees");
+  R unit(1.0);
+  if constexpr (!std::is_same_v<R, double>) unit = BigFloat(1.0, settings.bits);
+  const ModeWriter write_mode;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const PointFlux<R>& point = points[i];
-    const bool lone = point.degrees.empty();
-    const Fluxes<R> sum = lone ? fluxes_of(point.modes.at(0)) : sum_to(point, point.lmax());
-    const Dual<R> exact =
-        circular_orbit(point.a, point.r, variable(like(point.r, 0)), settings.fixed).frequency;
-    const Dual<R> frequency(like(sum.inf.value, exact.value), like(sum.inf.value, exact.slope));
-    const double tail = estimate_tail(point, point.lmax()).relative;
-    put(file, "points/a", point.a);
-    put(file, "points/r", point.r);
-    put(file, DualName("points", "omega"), frequency);
-    of_points.write(file, sum, frequency);
-    file.put("points/lmax", lone ? point.modes[0].l : point.lmax());
-    file.put("points/tail", tail < infinity ? tail : no_value);
-    file.put("points/error", lone || std::ssize(point.modes) == mode_count(point.lmax())
-                                 ? error_of_sum(point, sum)
-                                 : no_value);
-    file.put("points/degree_count", static_cast<double>(point.degrees.size()));
-    file.put("points/mode_count", static_cast<double>(point.modes.size()));
-    for (const Fluxes<R>& degree : point.degrees) {
-      put(file, of_degrees.inf, degree.inf);
-      put(file, of_degrees.hor, degree.hor);
-    }
-    write_modes(file, point, frequency);
+    write_point(file, write_mode, points[i], elements_at(points[i], settings.fixed, unit), unit);
     if ((i + 1) % points_per_flush == 0) file.flush();
   }
 }
@@ -200,6 +287,8 @@ std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& p
     if constexpr (!std::is_same_v<R, double>) wide = BigFloat(1.0, BigFloat::max_bits);
     const std::vector<R> a = get(file, "points/a", wide);
     const std::vector<R> r = get(file, "points/r", wide);
+    const std::vector<double> e =
+        file.has("points/e") ? file.numbers("points/e") : std::vector<double>(a.size());
     const std::vector<double> degree_count = file.numbers("points/degree_count");
     const std::vector<double> modes_each = file.numbers("points/mode_count");
     const auto inf = get(file, names.inf, unit);
@@ -211,6 +300,7 @@ std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& p
       for (int k = 0; k < degree_count.at(i); ++k, ++degree)
         point.degrees.push_back({inf.at(degree), hor.at(degree)});
       for (int k = 0; k < modes_each.at(i); ++k) point.modes.push_back(modes.at(mode++));
+      if (e.at(i) > 0) points.pop_back();
     }
     return points;
   });

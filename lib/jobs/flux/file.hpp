@@ -27,6 +27,7 @@ void write_table(ResultWriter& file, const FluxTable<R>& table);
 /// Opens a result of emri_flux that has at least `digits` digits.
 Hdf5File open_fluxes(const std::string& path, int digits);
 
+/// The circular orbits of a file.
 template <class R>
 std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& path, const R& unit);
 

@@ -1,6 +1,7 @@
 // emri_flux: from its options to a list of orbits and the sums wanted at each.
 #include <fmt/core.h>
 
+#include "jobs/flux/orbits.hpp"
 #include "jobs/tables/circular.hpp"
 #include "waveform/mixing.hpp"
 
@@ -8,7 +9,6 @@ namespace emri {
 namespace {
 
 constexpr int certified_digits = 20;
-constexpr double max_points = 1e7;
 
 void check_combination(const Request& request) {
   const Settings& settings = request.settings;
@@ -18,33 +18,22 @@ void check_combination(const Request& request) {
   if (settings.flag("paired") && settings.list("spin").size() != settings.list("radius").size()) {
     throw BadInput("--paired needs as many values of --radius as of --spin.");
   }
+  if (!settings.given("radius") &&
+      (settings.given("eccentricity") || settings.text("fixed") == "frequencies")) {
+    throw BadInput(
+        "--eccentricity and --fixed frequencies need --radius. For a table of eccentric orbits use "
+        "--grid chebyshev --e-max E.");
+  }
   const bool table = settings.text("grid") == "chebyshev";
   if (table &&
       (settings.given("mode") || settings.flag("certify") || settings.text("fixed") != "radius")) {
     throw BadInput(
         "--grid chebyshev makes a table of sums at fixed radius: it does not go with --mode, "
-        "--certify or --fixed frequency.");
+        "--certify or another --fixed.");
   }
   if (!table && (settings.given("spin_nodes") || settings.given("amplitude_lmax"))) {
     throw BadInput("--spin-nodes and --amplitude-lmax need --grid chebyshev.");
   }
-}
-
-std::pair<int, int> mode_of(const Settings& settings) {
-  const std::vector<std::string> parts = settings.list("mode");
-  const double l = number_value(parts.front());
-  const double m = number_value(parts.back());
-  if (parts.size() != 2 || l != std::floor(l) || m != std::floor(m) || l < lowest_degree ||
-      l > max_degree) {
-    throw BadInput(fmt::format("--mode {} must be two whole numbers L,M with L from {} to {}.",
-                               settings.text("mode"), lowest_degree, max_degree));
-  }
-  if (abs(m) > l || m == 0) {
-    throw BadInput(
-        fmt::format("--mode {} needs 1 <= |m| <= l. A circular orbit radiates nothing in m = 0.",
-                    settings.text("mode")));
-  }
-  return {static_cast<int>(l), static_cast<int>(m)};
 }
 
 template <class R>
@@ -55,25 +44,26 @@ class FluxJob : public Job {
       : settings_(std::move(settings)), digits_(digits), unit_(unit), wide_(wide) {
     const int lmax = settings_.integer("lmax", lowest_degree, max_degree);
     const bool keep = settings_.given("output") || settings_.flag("modes") || digits > 0;
-    sums_ = {{settings_.text("fixed") == "radius" ? Fixed::radius : Fixed::frequency,
-              digits > 0 ? bits_of(unit) : 0, settings_.flag("certify")},
+    sums_ = {{fixed_of(settings_), digits > 0 ? bits_of(unit) : 0, settings_.flag("certify")},
              lmax,
              default_flux_tolerance,
              keep ? max_degree : 0,
              false};
     if (settings_.given("tolerance"))
-      sums_.tolerance =
+      sums_.tolerance = sums_.eccentric_tolerance =
           settings_.number("tolerance", digits > 0 ? std::pow(10.0, -digits - 1) : 1e-14, 0.1);
     if (settings_.given("mode")) mode_ = mode_of(settings_);
 
     if (settings_.given("radius")) {
-      list_orbits();
+      points_ = listed_orbits(settings_, wide_);
     } else if (settings_.text("grid") == "chebyshev") {
       plan_table();
     } else {
       paper_grid();
     }
-    if (!mode_ && sums_.lmax == 0) settings_.set("tolerance", fmt::format("{}", sums_.tolerance));
+    // Circles and eccentric orbits differ in their default, so with both there is none to store.
+    if (!mode_ && sums_.lmax == 0 && !settings_.given("eccentricity") && !settings_.given("e_max"))
+      settings_.set("tolerance", fmt::format("{}", sums_.tolerance));
     check_memory(estimate().memory_bytes, "Split the radii over several jobs, or lower --lmax.");
     if (settings_.given("extend")) read_earlier(settings_.text("extend"));
   }
@@ -94,7 +84,7 @@ class FluxJob : public Job {
       write_table(file, computed.table);
       points_ = std::move(computed.points);
     } else if (mode_) {
-      single_mode(scheduler, sums_.modes, mode_->first, mode_->second, points_);
+      single_mode(scheduler, sums_.modes, mode_->l, mode_->m, mode_->n, points_);
     } else {
       sum_fluxes(scheduler, sums_, points_);
     }
@@ -106,49 +96,8 @@ class FluxJob : public Job {
   [[nodiscard]] Cost estimate() const {
     if (!mode_) return cost_of_sums(sums_, points_);
     const auto count = static_cast<double>(points_.size());
-    return {count, count * mode_seconds(sums_.modes, mode_->first), 3 * count * sizeof(Mode<R>),
+    return {count, count * mode_seconds(sums_.modes, mode_->l), 3 * count * sizeof(Mode<R>),
             count * 40 * (8 + 2 * digits_)};
-  }
-
-  [[nodiscard]] std::vector<R> spins() const {
-    std::vector<R> values;
-    for (const std::string& text : settings_.list("spin")) {
-      if (abs(number_value(text)) > max_spin) {
-        throw BadInput(fmt::format("--spin {} is out of range: give a value from {:g} to {:g}.",
-                                   text, -max_spin, max_spin));
-      }
-      values.push_back(parsed(text, wide_));
-    }
-    return values;
-  }
-
-  static void check_count(double count) {
-    if (count > max_points)
-      throw BadInput(
-          fmt::format("{:.0f} orbits are more than the limit of {:.0f}.", count, max_points));
-    check_memory(2 * count * sizeof(PointFlux<R>), "Split the radii over several jobs.");
-  }
-
-  void list_orbits() {
-    const std::vector<R> a = spins();
-    const std::vector<std::string> radii = settings_.list("radius");
-    const bool paired = settings_.flag("paired");
-    check_count(static_cast<double>(a.size() * (paired ? 1 : radii.size())));
-    for (std::size_t i = 0; i < a.size(); ++i) {
-      const R light_ring = light_ring_radius(a[i]);
-      for (const std::string& text : paired ? std::span(radii).subspan(i, 1) : std::span(radii)) {
-        const R r = parsed(text, wide_);
-        if (!(r > light_ring)) {
-          throw BadInput(
-              fmt::format("--radius {} is not outside the light ring ({:.6g} for spin {:g}), so it "
-                          "has no circular orbit. Give a larger radius.",
-                          text, to_double(light_ring), to_double(a[i])));
-        }
-        if (r > max_radius)
-          throw BadInput(fmt::format("--radius {} is beyond the limit of {:g}.", text, max_radius));
-        points_.push_back({a[i], r, {}, {}});
-      }
-    }
   }
 
   /// The outer end of a grid, which must leave room outside the ISCO of the lowest spin.
@@ -160,7 +109,7 @@ class FluxJob : public Job {
 
   void paper_grid() {
     settings_.set("grid", "paper");
-    const std::vector<R> a = spins();
+    const std::vector<R> a = spins_of(settings_, wide_);
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
     const R r_max = outer_radius("14", *lowest);
     const auto fast = [](const R& spin) { return to_double(spin) >= 0.99; };
@@ -169,7 +118,7 @@ class FluxJob : public Job {
       settings_.set("lmax", std::to_string(sums_.lmax));
     }
     const int nodes = settings_.integer("radial_nodes", 2, static_cast<int>(max_points));
-    check_count(static_cast<double>(a.size()) * std::max(nodes, 200));
+    check_orbit_count<R>(static_cast<double>(a.size()) * std::max(nodes, 200));
     for (const R& spin : a) {
       const int count = fast(spin) ? 200 : 180;
       for (const R& r : paper_radii(spin, r_max, nodes > 0 ? nodes : count))
@@ -179,7 +128,7 @@ class FluxJob : public Job {
 
   void plan_table() {
     constexpr int usual_amplitude_lmax = 12;
-    const std::vector<R> a = spins();
+    const std::vector<R> a = spins_of(settings_, wide_);
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
     TableDomain<R> domain =
         table_domain(Interval<R>{*lowest, *highest}, outer_radius("21", *lowest), true);
@@ -216,7 +165,7 @@ class FluxJob : public Job {
   R unit_;
   R wide_;
   SumSettings sums_;
-  std::optional<std::pair<int, int>> mode_;
+  std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
   std::vector<PointFlux<R>> points_;
   std::vector<PointFlux<R>> earlier_;

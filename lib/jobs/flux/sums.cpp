@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "flux/certified.hpp"
+#include "jobs/flux/spectra.hpp"
 
 namespace emri {
 namespace {
@@ -128,12 +129,13 @@ std::vector<int> degrees_wanted(const SumSettings& settings,
                                 const std::vector<PointFlux<R>>& points) {
   std::vector<int> wanted;
   for (const PointFlux<R>& point : points) {
-    const int needed = settings.lmax > 0 ? settings.lmax : degree_needed(point, settings.tolerance);
-    if (needed > point.lmax() && settings.lmax == 0 && is_hopeless(point, settings.tolerance)) {
+    const double tolerance = settings.tolerance_at(point);
+    const int needed = settings.lmax > 0 ? settings.lmax : degree_needed(point, tolerance);
+    if (needed > point.lmax() && settings.lmax == 0 && is_hopeless(point, tolerance)) {
       throw Inaccurate(
           fmt::format("At a = {}, r = {} the sum will not reach the tolerance {:g} by l = {}. "
                       "Give a larger --tolerance, or an --lmax.",
-                      to_double(point.a), to_double(point.r), settings.tolerance, max_degree));
+                      to_double(point.a), to_double(point.r), tolerance, max_degree));
     }
     wanted.push_back(std::min(needed, max_degree));
   }
@@ -171,6 +173,7 @@ typename FluxTask<R>::Result FluxTask<R>::run() const {
 template <class R>
 void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
                 std::vector<PointFlux<R>>& points) {
+  EccentricSums<R> eccentric(settings, points);
   for (;;) {
     const std::vector<int> wanted = degrees_wanted(settings, points);
     FluxRound<R> round(points);
@@ -178,32 +181,35 @@ void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
     for (int l = lowest_degree; l <= *std::max_element(wanted.begin(), wanted.end()); ++l) {
       std::vector<std::size_t> listed;
       for (std::size_t i = 0; i < points.size(); ++i) {
-        if (points[i].lmax() < l && l <= wanted[i]) listed.push_back(i);
+        if (points[i].e == 0 && points[i].lmax() < l && l <= wanted[i]) listed.push_back(i);
       }
       const bool keep = l <= settings.kept_lmax;
       round.add({settings.modes, l, 1, l, keep, {}}, listed,
                 settings.is_table && !keep ? invisible(settings.modes) / l : 0);
       if (!listed.empty()) highest = l;
     }
-    if (highest == 0) {
-      for (std::size_t i = 0; i < points.size(); ++i) cut_at(points[i], wanted[i]);
-      return;
-    }
-    round.run(scheduler, fmt::format("fluxes up to l = {}", highest));
+    if (highest > 0) round.run(scheduler, fmt::format("fluxes up to l = {}", highest));
+    if (eccentric.extend(scheduler, wanted) || highest > 0) continue;
+    for (std::size_t i = 0; i < points.size(); ++i) cut_at(points[i], wanted[i]);
+    if (!eccentric.start_again_where_short()) return;
   }
 }
 
 template <class R>
-void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m,
+void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
                  std::vector<PointFlux<R>>& points) {
   std::vector<std::size_t> listed;
-  while (listed.size() < points.size()) listed.push_back(listed.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (points[i].e == 0) listed.push_back(i);
+  }
+  single_harmonic(scheduler, settings, l, m, n, points);
+  if (listed.empty()) return;
   FluxRound<R> round(points);
   round.add({settings, l, std::abs(m), std::abs(m), true, {}}, listed, 0);
   round.run(scheduler, "one mode");
-  for (PointFlux<R>& point : points) {
-    point.degrees.clear();
-    if (m < 0) point.modes[0] = mirrored(point.modes[0]);
+  for (const std::size_t i : listed) {
+    points[i].degrees.clear();
+    if (m < 0) points[i].modes[0] = mirrored(points[i].modes[0]);
   }
 }
 
@@ -216,8 +222,8 @@ template <class R>
 Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& points) {
   // A fit to the ratio of successive degrees, from the far field to the ISCO of a fast spin.
   const auto degree_for = [](const PointFlux<R>& point, double tolerance) {
-    const double v2 =
-        std::cbrt(square(orbital_frequency(to_double(point.a), to_double(point.r)).value));
+    const double periastron = to_double(point.r / (1 + point.e));
+    const double v2 = std::cbrt(square(orbital_frequency(to_double(point.a), periastron).value));
     return static_cast<int>(
         min(max_degree, 5 + 1.1 * log(tolerance) / log(1.85 * v2 / (1 + 0.7 * v2))));
   };
@@ -227,7 +233,13 @@ Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& 
   }
   Cost cost;
   for (const PointFlux<R>& point : points) {
-    int lmax = settings.lmax > 0 ? settings.lmax : degree_for(point, settings.tolerance);
+    int lmax = settings.lmax > 0 ? settings.lmax : degree_for(point, settings.tolerance_at(point));
+    if (point.e > 0) {
+      const Cost of_point = cost_of_spectra(settings, point, lmax);
+      cost = {cost.tasks + of_point.tasks, cost.seconds + of_point.seconds,
+              cost.memory_bytes + of_point.memory_bytes, cost.disk_bytes + of_point.disk_bytes};
+      continue;
+    }
     if (settings.is_table)
       lmax = std::max(settings.kept_lmax,
                       std::min(common, degree_for(point, invisible(settings.modes))));
@@ -249,7 +261,7 @@ Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& 
 #define EMRI_INSTANTIATE(R)                                                             \
   template struct FluxTask<R>;                                                          \
   template void sum_fluxes(Scheduler&, const SumSettings&, std::vector<PointFlux<R>>&); \
-  template void single_mode(Scheduler&, const ModeSettings&, int, int,                  \
+  template void single_mode(Scheduler&, const ModeSettings&, int, int, int,             \
                             std::vector<PointFlux<R>>&);                                \
   template Cost cost_of_sums(const SumSettings&, const std::vector<PointFlux<R>>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)

@@ -10,6 +10,8 @@ namespace emri {
 
 inline constexpr double default_flux_tolerance = 1e-13;
 
+inline constexpr std::array<std::string_view, 3> fixed_names{"radius", "frequency", "frequencies"};
+
 /// How modes are to be computed.
 struct ModeSettings {
   Fixed fixed = Fixed::radius;
@@ -25,6 +27,12 @@ struct SumSettings {
   /// The nodes of a table all reach kept_lmax and share one last degree, which keeps the sum
   /// smooth. Modes too small to change its rounding are left out.
   bool is_table = false;
+  double eccentric_tolerance = default_eccentric_tolerance;
+
+  template <class R>
+  [[nodiscard]] double tolerance_at(const PointFlux<R>& point) const {
+    return point.e > 0 ? eccentric_tolerance : tolerance;
+  }
 };
 
 /// The modes m_low ... m_high of one degree, at a few orbits.
@@ -66,9 +74,10 @@ template <class R>
 void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
                 std::vector<PointFlux<R>>& points);
 
-/// Gives each point the one mode (l, m), which may have m < 0, and no degrees.
+/// Gives each point the one mode (l, m, n), which may have m < 0, and no degrees. Circles need n =
+/// 0.
 template <class R>
-void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m,
+void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
                  std::vector<PointFlux<R>>& points);
 
 template <class R>

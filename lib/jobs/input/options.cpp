@@ -3,6 +3,7 @@
 // A stored job is recognised by its options in this order, defaults included. So the order stays,
 // and a new option has no default text.
 #include "fisher/forecast.hpp"
+#include "jobs/flux/sums.hpp"
 #include "jobs/input/noise_settings.hpp"
 #include "jobs/input/source_list.hpp"
 #include "jobs/job.hpp"
@@ -43,7 +44,10 @@ Options flux_options() {
        "Orbital radii in units of M, each taken with every spin",
        {},
        {"grid", "r_max", "radial_nodes"}},
-      {"paired", flag, Scope::job, "false", "Take the spins and radii in pairs instead"},
+      {"eccentricity", numbers, Scope::job, "",
+       "Each is taken with every spin and radius, which is then the semi-latus rectum [0]"},
+      {"paired", flag, Scope::job, "false",
+       "Take the spins, radii and eccentricities row by row instead"},
       {"grid",
        choice,
        Scope::job,
@@ -55,6 +59,8 @@ Options flux_options() {
       {"radial_nodes", integer, Scope::job, "",
        "Radii in the grid [the paper's count, or enough to converge]"},
       {"spin_nodes", integer, Scope::job, "", "Spins in a Chebyshev table [enough to converge]"},
+      {"e_max", number, Scope::job, "",
+       "A Chebyshev table also serves eccentric sources, up to this eccentricity"},
       {"amplitude_lmax", integer, Scope::job, "",
        "A Chebyshev table keeps amplitudes up to this degree [12]"},
       {"lmax",
@@ -65,12 +71,12 @@ Options flux_options() {
        {},
        {"tolerance"}},
       {"tolerance", number, Scope::job, "",
-       "Sum until the estimated relative tail is below this [1e-13]"},
+       "Sum until the estimated relative tail is below this [1e-13; 1e-11 if eccentric]"},
       {"mode",
        numbers,
        Scope::job,
        "",
-       "L,M: compute and print this mode alone",
+       "L,M or L,M,N: compute and print this mode alone",
        {},
        {"lmax", "tolerance", "extend"}},
       {"fixed",
@@ -78,7 +84,7 @@ Options flux_options() {
        Scope::job,
        "radius",
        "What the derivative in the secondary's spin holds fixed",
-       {"radius", "frequency"}},
+       {fixed_names.begin(), fixed_names.end()}},
       {"certify", flag, Scope::job, "false",
        "Give proven enclosures, at --digits or else 20 digits"},
       {"modes", flag, Scope::run, "false", "Also print each mode"},

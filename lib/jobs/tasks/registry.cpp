@@ -1,4 +1,5 @@
 #include "jobs/fisher/tasks.hpp"
+#include "jobs/flux/spectra.hpp"
 #include "jobs/flux/sums.hpp"
 #include "jobs/tasks/transforms.hpp"
 #include "jobs/waveform/task.hpp"
@@ -32,11 +33,12 @@ Words perform_any(int kind, const Words& context, const Words& input) {
 
 Words handle_task(int kind, const Words& context, const Words& input) {
   thread_local const ThreadCaches caches;
-  return perform_any<FluxTask<double>, FluxTask<BigFloat>, PlanTask<double>, PlanTask<BigFloat>,
-                     StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
-                     ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
-                     ProductsTask, SamplesTask, SpectrumTask, PartialProductsTask, QuadratureTask>(
-      kind, context, input);
+  return perform_any<FluxTask<double>, FluxTask<BigFloat>, RowsTask<double>, RowsTask<BigFloat>,
+                     HarmonicTask<double>, HarmonicTask<BigFloat>, PlanTask<double>,
+                     PlanTask<BigFloat>, StencilTask<double>, StencilTask<BigFloat>,
+                     ForecastTask<double>, ForecastTask<BigFloat>, WaveformTask<double>,
+                     WaveformTask<BigFloat>, ProductsTask, SamplesTask, SpectrumTask,
+                     PartialProductsTask, QuadratureTask>(kind, context, input);
 }
 
 }  // namespace emri

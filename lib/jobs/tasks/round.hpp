@@ -40,7 +40,9 @@ enum class TaskId {
   partial_products,
   forecast,
   quadrature,
-  waveform
+  waveform,
+  spectrum_rows,
+  harmonic
 };
 
 template <class R>

@@ -1,0 +1,318 @@
+#include "flux/harmonic.hpp"
+
+#include <fmt/core.h>
+
+#include <optional>
+
+#include "flux/finishing.hpp"
+#include "flux/harmonic_kernel.hpp"
+#include "numeric/precision.hpp"
+#include "teukolsky/sampled_orbit.hpp"
+
+namespace emri {
+namespace {
+
+// Against 160-bit results, errors reach a quarter of this times the integrator's own measure.
+constexpr double rounding_safety = 2;
+// Below this part of Ω_r, the rounding of ω is too large a part of it.
+constexpr double least_frequency = 0x1p-24;
+
+/// A mode before it is judged. Its errors are still apart.
+template <class R>
+struct Trial {
+  Harmonic<R> harmonic;  // with the error of rounding alone
+  Radiated<R> aliasing;
+  double relative_aliasing = 0;
+  double unresolved = 0;  // the largest change on halving the stations, over the integrand's size
+};
+
+/// Halving the stations at least squares the relative error of the trapezoidal rule, once it
+/// resolves the phase. The power 3/2 allows for a faint part that converges more slowly.
+template <class P>
+Dual<P> aliasing_of(const OrbitIntegral<P>& x) {
+  const auto part = [](const P& change, const P& spread) { return change * sqrt(change / spread); };
+  return {part(x.halving.value, x.spread.value), part(x.halving.slope, x.spread.slope)};
+}
+
+/// `frequency_error` is the absolute rounding error of ω, and `phase_error` that of ωt.
+template <class R, class P>
+Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const P& frequency_error,
+                  const Dual<P>& phase_error, const R& unit) {
+  const Wave<Dual<P>>& wave = amplitudes.wave;
+  const auto [of_inf, of_hor] = action_weights(wave);
+  const int m = static_cast<int>(to_double(wave.m));
+  Trial<R> trial;
+  Harmonic<R>& harmonic = trial.harmonic;
+  double error = 0;
+  // `drift` is the relative error that the rounding of ω gives the flux.
+  const auto radiate = [&](const OrbitIntegral<P>& x, const Dual<P>& weight, const P& drift,
+                           Conveyed energy, Conveyed momentum) {
+    const int exponent = 2 * static_cast<int>(to_double(x.exponent));
+    const Dual<P> size = sizes(x.z);
+    const Dual<P> power = norm(x.z);
+    const Dual<P> rounding = rounding_safety * (x.rounding + x.spread * phase_error) + size * drift;
+    const Dual<P> aliasing = aliasing_of(x);
+    const auto carry = [&](Conveyed q, const Dual<P>& factor) {
+      const Dual<P> rounded = sizes(factor) * (2 * size + rounding) * rounding;
+      const Dual<P> aliased = sizes(factor) * (2 * size + aliasing) * aliasing;
+      harmonic.radiated[q] += unscaled(factor * power, exponent, unit);
+      harmonic.error[q] += unscaled(rounded, exponent, unit);
+      trial.aliasing[q] += unscaled(aliased, exponent, unit);
+      if (q > momentum_hor) return;
+      error = max(error, worst_ratio(rounded, sizes(factor * power)));
+      trial.relative_aliasing =
+          max(trial.relative_aliasing, worst_ratio(aliased, sizes(factor * power)));
+    };
+    carry(energy, wave.omega * weight);
+    carry(momentum, m * weight);
+    carry(radial_action, n * weight);
+    if (energy == energy_inf) carry(strain_power, 1 / square(square(wave.omega)));
+    error = max(error, 2 * worst_ratio(rounding, size));
+    trial.relative_aliasing = max(trial.relative_aliasing, 2 * worst_ratio(aliasing, size));
+    trial.unresolved = max(trial.unresolved, worst_ratio(x.halving, x.spread));
+    return ScaledRadiation<Dual<P>>{x.z, wave.omega * weight * power, x.exponent};
+  };
+  const P slow = frequency_error / wave.omega.value;
+  const P near_threshold = frequency_error / magnitude(horizon_wavenumber(wave));
+  const ScaledMode<Dual<P>> mode{
+      radiate(amplitudes.inf, of_inf, (l + 2) * slow, energy_inf, momentum_inf),
+      radiate(amplitudes.hor, of_hor, near_threshold, energy_hor, momentum_hor), wave.lambda,
+      P(0.0)};
+  harmonic.mode = finished(mode, l, m, error + to_double(slow), unit);
+  harmonic.n = n;
+  harmonic.omega = unscaled(wave.omega, 0, unit);
+  return trial;
+}
+
+template <class R>
+Harmonic<R> accepted(Trial<R> trial) {
+  add_to(trial.harmonic.error, trial.aliasing);
+  trial.harmonic.mode.error += trial.relative_aliasing;
+  return trial.harmonic;
+}
+
+/// The largest of some errors over `part` of their scales.
+template <class R>
+double excess_of(const Radiated<R>& errors, const Allowance<R>& allowance, double part) {
+  double worst = 0;
+  for (int q = allowance.first; q <= allowance.last; ++q)
+    worst = max(worst, worst_ratio(errors[q], allowance.scale[q] * part));
+  return worst;
+}
+
+/// Modes in one number type P. It learns from each block how many stations the next one needs.
+template <class R, class P>
+class Level {
+ public:
+  Level(const OrbitName<P>& name, int l, const R& unit, Simd simd)
+      : orbit_(name, l), l_(l), unit_(unit), simd_(simd) {}
+
+  [[nodiscard]] const SampledOrbit<P>& orbit() const { return orbit_; }
+
+  /// `excess` gives a trial's aliasing over what it may be.
+  template <class Excess>
+  std::vector<Trial<R>> solve(int m, int first_n, int count, double tolerance, Excess excess) {
+    const Resolution& resolution = orbit_.resolution();
+    const double efolds = -log(max(tolerance, std::exp2(-bits_of(orbit_.name().a))));
+    if (margin_ == 0) margin_ = 2 + (0.55 * min(efolds, 690) + 0.3 * l_) / resolution.decay();
+    const auto turn = [&](int n) {
+      return resolution.fastest_turn(m, to_double(orbit_.frequency(m, n)));
+    };
+    const double fastest = max(turn(first_n), turn(first_n + count - 1));
+    for (;;) {
+      const auto stations = orbit_.stations(fastest + margin_);
+      std::vector<Trial<R>> trials = integrate(stations, m, first_n, count);
+      double worst = 0;
+      for (const Trial<R>& trial : trials) {
+        if (!(trial.unresolved < infinity)) continue;  // It needs more bits, not more stations.
+        const double over_rounding = trial.relative_aliasing / trial.harmonic.mode.error;
+        worst = max(worst, max(min(over_rounding, excess(trial, trials)),
+                               std::pow(trial.unresolved * 64, 1.5)));
+      }
+      if (worst <= 1) {
+        if (worst < 1e-3) margin_ = max(2, margin_ * (worst < 1e-6 ? 0.8 : 0.92));
+        return trials;
+      }
+      const auto intervals = static_cast<double>(stations.size() - 1);
+      const double more = log(100 * worst) / (1.5 * resolution.decay());
+      margin_ = intervals - fastest + std::clamp(more, 0.1 * intervals, intervals);
+    }
+  }
+
+  /// One mode, whatever the sign of its frequency, with no aliasing above its rounding.
+  Trial<R> one(int m, int n) {
+    const bool negative = orbit_.frequency(m, n).value < 0;
+    Trial<R> trial = solve(negative ? -m : m, negative ? -n : n, 1, 0,
+                           [](const auto&, const auto&) { return infinity; })[0];
+    if (negative) trial.harmonic = mirrored(trial.harmonic);
+    return trial;
+  }
+
+ private:
+  std::vector<Trial<R>> integrate(std::span<const Station<P>> stations, int m, int first_n,
+                                  int count) {
+    const P& a = orbit_.name().a;
+    const P omega_r = orbit_.frequency(0, 1).value;
+    const P least =
+        std::is_same_v<P, BigFloat> ? roundoff_of(a) * omega_r : least_frequency * omega_r;
+    std::vector<Dual<P>> omegas;
+    for (int n = first_n; n < first_n + count; ++n) {
+      omegas.push_back(orbit_.frequency(m, n));
+      omegas.back().value = max(omegas.back().value, least);
+    }
+    std::vector<OrbitAmplitudes<P>> modes(count);
+    if constexpr (std::is_same_v<P, double>) {
+      dispatch(simd_, [&](auto width) {
+        harmonic_kernel<width()>(a, stations, l_, m, first_n, omegas, modes.data());
+      });
+    } else {
+      OrbitIntegrator<P> integrator(a, l_);
+      for (int i = 0; i < count; ++i)
+        modes[i] = integrator(stations, like(a, m), like(a, first_n + i), omegas[i]);
+    }
+    std::vector<Trial<R>> trials;
+    for (int i = 0; i < count; ++i) {
+      const int n = first_n + i;
+      const P terms = abs(orbit_.frequency(m, 0).value) + std::abs(n) * omega_r;
+      const P error = omegas[i].value > least ? 4 * roundoff_of(a) * terms : P(infinity);
+      const Dual<P> of_phase = sizes(omegas[i]) * sizes(1 / orbit_.frequency(0, 1)) *
+                               (roundoff_of(a) * 3 / std::sqrt(stations.size()));
+      trials.push_back(trial_of(modes[i], l_, n, error, of_phase, unit_));
+    }
+    return trials;
+  }
+
+  SampledOrbit<P> orbit_;
+  int l_;
+  R unit_;
+  Simd simd_;
+  double margin_ = 0;  // of stations, beyond those that the phase needs
+};
+
+template <class R>
+OrbitName<BigFloat> at_bits(const OrbitName<R>& name, int bits) {
+  return {BigFloat(name.a, bits), BigFloat(name.p, bits), BigFloat(name.e, bits), name.fixed};
+}
+
+const OrbitName<double>& first_attempt(const OrbitName<double>& name, int /*bits*/) { return name; }
+OrbitName<BigFloat> first_attempt(const OrbitName<BigFloat>& name, int bits) {
+  return at_bits(name, bits + guard_bits);
+}
+
+double unit_of(double /*x*/, int /*bits*/) { return 1; }
+BigFloat unit_of(const BigFloat& /*x*/, int bits) { return {1.0, bits}; }
+
+}  // namespace
+
+template <class R>
+class HarmonicSolver<R>::Levels {
+ public:
+  Levels(const OrbitName<R>& name, int l, int bits, Simd simd)
+      : unit(unit_of(name.a, bits)),
+        base(first_attempt(name, bits), l, unit, simd),
+        name_(name),
+        l_(l) {}
+
+  /// Guess a precision, verify, and retry with the bits that were seen to cancel. `excess` gives a
+  /// mode's error over what it may be.
+  template <class Excess>
+  Harmonic<R> settled(Trial<R> trial, Excess excess) {
+    const int m = trial.harmonic.mode.m;
+    const int n = trial.harmonic.n;
+    int bits = bits_of(base.orbit().name().a);
+    if constexpr (std::is_same_v<R, double>) {
+      if (const double miss = excess(trial); miss > 1 && (miss < 4000 || miss == infinity)) {
+        if (!extended_) {
+          extended_.emplace(OrbitName<long double>{name_.a, name_.p, name_.e, name_.fixed}, l_,
+                            unit, Simd::scalar);
+        }
+        trial = extended_->one(m, n);
+        bits = BigFloat::min_bits;
+      }
+    }
+    for (double miss = excess(trial); miss > 1; miss = excess(trial)) {
+      if (bits == BigFloat::max_bits) {
+        throw Inaccurate(fmt::format(
+            "The mode a = {}, p = {}, e = {}, l = {}, m = {}, n = {} is lost in the cancellation "
+            "of "
+            "its integral, even at {} bits.",
+            to_double(name_.a), to_double(name_.p), to_double(name_.e), l_, m, n, bits));
+      }
+      const bool has_digits = trial.harmonic.mode.error < 1 && miss < infinity;
+      bits += guard_bits + (has_digits ? static_cast<int>(std::log2(miss)) : bits / 2);
+      bits = std::min(bits | 63, BigFloat::max_bits);
+      trial = precise_.try_emplace(bits, at_bits(name_, bits), l_, unit, Simd::scalar)
+                  .first->second.one(m, n);
+    }
+    return accepted(trial);
+  }
+
+  R unit;
+  Level<R, R> base;
+
+ private:
+  OrbitName<R> name_;
+  int l_;
+  std::optional<Level<double, long double>> extended_;
+  std::map<int, Level<R, BigFloat>> precise_;
+};
+
+template <class R>
+HarmonicSolver<R>::HarmonicSolver(const OrbitName<R>& orbit, int l, int bits, Simd simd)
+    : levels_(std::make_unique<Levels>(orbit, l, bits, simd)) {}
+
+template <class R>
+HarmonicSolver<R>::~HarmonicSolver() = default;
+
+template <class R>
+Resolution::Speeds HarmonicSolver<R>::speeds() const {
+  return levels_->base.orbit().resolution().speeds();
+}
+
+template <class R>
+double HarmonicSolver<R>::frequency(int m, int n) const {
+  return to_double(levels_->base.orbit().frequency(m, n));
+}
+
+template <class R>
+std::vector<Harmonic<R>> HarmonicSolver<R>::block(int m, int first_n, int count,
+                                                  const Allowance<R>& allowance) {
+  // No scale is less than the block's own modes, or those of them that have any digits.
+  const auto widened = [&](const std::vector<Trial<R>>& trials) {
+    Allowance<R> wide = allowance;
+    for (const Trial<R>& trial : trials) {
+      for (int q = 0; q < conveyed_count; ++q) {
+        const Dual<R> size = sizes(trial.harmonic.radiated[q]);
+        if (trial.harmonic.error[q].value < size.value) wide.scale[q] += size;
+      }
+    }
+    return wide;
+  };
+  std::vector<Trial<R>> trials = levels_->base.solve(
+      m, first_n, count, allowance.aliasing, [&](const Trial<R>& trial, const auto& all) {
+        return excess_of(trial.aliasing, widened(all), allowance.aliasing);
+      });
+  std::vector<Harmonic<R>> harmonics;
+  for (Trial<R>& trial : trials) {
+    harmonics.push_back(levels_->settled(trial, [&](const Trial<R>& again) {
+      trial = again;
+      return excess_of(trial.harmonic.error, widened(trials), allowance.rounding);
+    }));
+  }
+  return harmonics;
+}
+
+template <class R>
+Harmonic<R> HarmonicSolver<R>::single(int m, int n) {
+  const double roundoff = to_double(roundoff_of(levels_->unit));
+  const double tolerance =
+      std::is_same_v<R, double> ? mode_tolerance / 2 : max(2 * roundoff, 1e-300);
+  return levels_->settled(levels_->base.one(m, n), [&](const Trial<R>& trial) {
+    return trial.harmonic.mode.error / tolerance;
+  });
+}
+
+template class HarmonicSolver<double>;
+template class HarmonicSolver<BigFloat>;
+
+}  // namespace emri

@@ -1,0 +1,97 @@
+// Modes (ℓ, m, n) of an eccentric orbit to a promised accuracy. Each is checked for aliasing and
+// for rounding, and recomputed with more stations or more bits if it falls short.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "flux/solver.hpp"
+#include "kerr/orbit_elements.hpp"
+
+namespace emri {
+
+inline constexpr int max_radial_index = 50000;
+/// The least distance of p from the separatrix, and the least eccentricity other than zero.
+inline constexpr double min_gap = 1e-4;
+inline constexpr double min_eccentricity = 1e-30;
+
+/// What a pair of modes (m, n), (−m, −n) carries. With F its energy flux, those of angular momentum
+/// and of radial action are mF/ω and nF/ω. The strain's power is |Z_inf/ω²|².
+enum Conveyed : int {
+  energy_inf,
+  energy_hor,
+  momentum_inf,
+  momentum_hor,
+  radial_action,
+  strain_power
+};
+inline constexpr int conveyed_count = 6;
+
+template <class R>
+using Radiated = std::array<Dual<R>, conveyed_count>;
+
+template <class R>
+void add_to(Radiated<R>& sum, const Radiated<R>& term) {
+  for (int q = 0; q < conveyed_count; ++q) sum[q] += term[q];
+}
+
+/// The larger of a ratio's two parts. Infinite for NaN, and zero where the numerator is.
+template <class P>
+double worst_ratio(const Dual<P>& x, const Dual<P>& y) {
+  const auto ratio = [](const P& u, const P& v) { return u == 0 ? 0 : to_double(u / v); };
+  const double value = ratio(x.value, y.value);
+  const double slope = ratio(x.slope, y.slope);
+  return value + slope < infinity ? max(value, slope) : infinity;
+}
+
+template <class R>
+struct Harmonic {
+  Mode<R> mode;  // Its error includes the cancellation of the integral, and may exceed 1.
+  int n = 0;
+  Dual<R> omega;
+  Radiated<R> radiated;
+  Radiated<R> error;  // absolute; an estimate
+};
+
+/// The mode (ℓ, −m, −n).
+template <class R>
+Harmonic<R> mirrored(Harmonic<R> harmonic) {
+  harmonic.mode = mirrored(harmonic.mode);
+  harmonic.n = -harmonic.n;
+  harmonic.omega = -harmonic.omega;
+  return harmonic;
+}
+
+/// The errors that a mode may bring into a sum, as parts of a scale for each quantity.
+template <class R>
+struct Allowance {
+  Radiated<R> scale;  // or zero, for the modes' own sizes
+  double aliasing = 0;
+  double rounding = 0;
+  int first = energy_inf;  // Only the quantities from first to last count.
+  int last = radial_action;
+};
+
+/// The modes of one degree on one orbit. R is double, or BigFloat for results of `bits` bits.
+template <class R>
+class HarmonicSolver {
+ public:
+  HarmonicSolver(const OrbitName<R>& orbit, int l, int bits, Simd simd);
+  HarmonicSolver(const HarmonicSolver&) = delete;
+  HarmonicSolver& operator=(const HarmonicSolver&) = delete;
+  ~HarmonicSolver();
+
+  [[nodiscard]] Resolution::Speeds speeds() const;
+  [[nodiscard]] double frequency(int m, int n) const;
+
+  /// `count` modes from n = first_n on, none of whose frequencies is negative.
+  std::vector<Harmonic<R>> block(int m, int first_n, int count, const Allowance<R>& allowance);
+  /// Any one mode, to the relative accuracy of solve_modes or solve_mode.
+  Harmonic<R> single(int m, int n);
+
+ private:
+  class Levels;
+  std::unique_ptr<Levels> levels_;
+};
+
+}  // namespace emri

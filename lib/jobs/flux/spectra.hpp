@@ -1,0 +1,68 @@
+// The degrees of eccentric orbits, spread over the ranks. A task is a few rows (ℓ, m) of one orbit,
+// so that even a single hard orbit uses them all.
+#pragma once
+
+#include "jobs/flux/sums.hpp"
+
+namespace emri {
+
+template <class R>
+struct RowsTask {
+  using Result = Spectrum<R>;
+  static constexpr int id = task_id<R>(TaskId::spectrum_rows);
+  SpectrumRequest<R> request;
+
+  [[nodiscard]] Result run() const { return sum_rows(request, chosen_simd()); }
+};
+
+template <class R>
+struct HarmonicTask {
+  using Result = Harmonic<R>;
+  static constexpr int id = task_id<R>(TaskId::harmonic);
+  OrbitName<R> orbit;
+  int bits = 0;
+  int l = 0;
+  int m = 0;
+  int n = 0;
+
+  [[nodiscard]] Result run() const {
+    return HarmonicSolver<R>(orbit, l, bits, chosen_simd()).single(m, n);
+  }
+};
+
+/// Each request's degree, whole. Its orders are chosen here.
+template <class R>
+std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
+                                     const std::vector<SpectrumRequest<R>>& requests,
+                                     const std::string& phase);
+
+/// The sums at those of some points that are eccentric.
+template <class R>
+class EccentricSums {
+ public:
+  EccentricSums(const SumSettings& settings, std::vector<PointFlux<R>>& points)
+      : settings_(settings), points_(points) {}
+
+  /// Adds degrees towards those wanted. False if all were there.
+  bool extend(Scheduler& scheduler, const std::vector<int>& wanted);
+  /// The first degree sets the scale for the tails of the others. Where the whole sum has come out
+  /// so much smaller that they miss the tolerance, this empties it for a second attempt.
+  bool start_again_where_short();
+
+ private:
+  [[nodiscard]] double tolerance() const;
+
+  const SumSettings& settings_;
+  std::vector<PointFlux<R>>& points_;
+  std::map<std::size_t, Radiated<R>> second_scales_;
+};
+
+/// Gives each eccentric point the one mode (l, m, n), in a spectrum of its own.
+template <class R>
+void single_harmonic(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
+                     std::vector<PointFlux<R>>& points);
+
+template <class R>
+Cost cost_of_spectra(const SumSettings& settings, const PointFlux<R>& point, int lmax);
+
+}  // namespace emri
