@@ -19,7 +19,7 @@ class Bench {
     models.compute(scheduler_);
     context_ = models.of(problem, flux_lmax_of(settings_));
     model = unpack<Model<double>>(context_->words);
-    plan = make_plan(model, problem.source, problem.observation);
+    plan = make_plan(model, problem, chosen_simd());
   }
 
   /// The forecasts of `copies` sources that differ in their initial phase.

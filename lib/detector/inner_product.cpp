@@ -50,8 +50,7 @@ Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd) {
   const FourierBuffers buffers(count, sampling.count);
   std::vector<double*> series(count);
   for (int i = 0; i < count; ++i) series[i] = buffers.series(i);
-  synthesise(signals.plan.schedule.timeline, signals.phase, signals.envelopes, sampling, series,
-             simd);
+  synthesise(carrier_of(signals.plan, signals.phase), signals.envelopes, sampling, series, simd);
   apply_window(sampling, series);
   buffers.transform();
 

@@ -11,7 +11,7 @@ namespace emri {
 template <class R>
 struct ChannelSignals {
   Plan<R> plan;
-  std::vector<R> phase;
+  Phases<R> phase;
   int channel = 0;
   std::vector<Envelope<R>> envelopes;
 };

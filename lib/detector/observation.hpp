@@ -13,23 +13,26 @@ struct Observation {
   Convention convention = Convention::physical;
   Response response = Response::long_wavelength;
   NoiseModel noise;
-  R f_min;  // Hz
-  R f_max;  // Hz, or zero for highest_frequency
+  R f_min;                     // Hz
+  R f_max;                     // Hz, or zero for highest_frequency
+  double voice_tolerance = 0;  // the share of an eccentric signal that may be left out
+  double top_voice = 0;        // Hz, a little above its highest voice, once those are chosen
 
   [[nodiscard]] R duration() const { return years * year_seconds(years); }
 };
 
-/// The top harmonic at the ISCO, in Hz.
+/// In Hz: the top voice, or else the top harmonic at the ISCO.
 template <class R>
-R highest_frequency(const Source<R>& source, int lmax) {
+R highest_frequency(const Source<R>& source, const Observation<R>& observation) {
+  if (observation.top_voice > 0) return like(source.spin, observation.top_voice);
   const R omega = orbital_frequency(source.spin, isco_radius(source.spin)).value;
-  return lmax * omega / (2 * pi_like(omega) * source.mass_seconds());
+  return observation.lmax * omega / (2 * pi_like(omega) * source.mass_seconds());
 }
 
 /// The limits of the inner product, in Hz.
 template <class R>
 Interval<R> band_of(const Source<R>& source, const Observation<R>& observation) {
-  const R top = highest_frequency(source, observation.lmax);
+  const R top = highest_frequency(source, observation);
   return {observation.f_min, observation.f_max > 0 ? min(observation.f_max, top) : top};
 }
 
@@ -42,7 +45,7 @@ std::size_t transform_length(double hertz, double seconds);
 
 template <class R>
 Sampling<R> sampling_of(const Source<R>& source, const Observation<R>& observation) {
-  const std::size_t count = transform_length(to_double(highest_frequency(source, observation.lmax)),
+  const std::size_t count = transform_length(to_double(highest_frequency(source, observation)),
                                              to_double(observation.duration()));
   return {count, observation.duration() / static_cast<double>(count)};
 }

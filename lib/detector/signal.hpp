@@ -1,16 +1,21 @@
-// The signal in each channel, in slow form: h = Σ_m Re[z_m(t) exp(−imΦ(t))], with z_m and Φ at the
-// nodes of a timeline. Φ is the orbital phase plus the Doppler phase Ω N̂·x of LISA's centre.
+// The signal in each channel, in the slow form of waveform/voices.hpp, at the nodes of a timeline.
+// Each Φ is the orbit's phase plus its Doppler phase Ω N̂·x at LISA's centre.
 #pragma once
+
+#include <functional>
 
 #include "detector/observation.hpp"
 
 namespace emri {
 
-/// What the waveform needs of black-hole perturbation theory.
+/// What the waveform needs of black-hole perturbation theory. A model has one of the two tables.
 template <class R>
 struct Model {
   FluxTable<R> table;
-  std::vector<Mixing<R>> mixing;
+  Mixing<R> mixing;
+  EccentricTable eccentric = {};
+
+  [[nodiscard]] bool is_eccentric() const { return eccentric.amplitudes != nullptr; }
 };
 
 template <class R>
@@ -19,17 +24,30 @@ Model<R> make_model(FluxTable<R> table, int lmax) {
   return {std::move(table), fit_mixing(lmax, unit)};
 }
 
-/// A fiducial source, with r0 resolved, and all that stays fixed when its parameters vary.
+inline Model<double> make_model(EccentricTable table) {
+  Mixing<double> mixing = fit_mixing(*table.amplitudes);
+  return {{}, std::move(mixing), std::move(table)};
+}
+
+/// Shares of an eccentric signal. Both are estimates.
+struct VoiceShares {
+  double left_out = 0;    // of the squared SNR, the power or the information, by dropped voices
+  double side_bands = 0;  // of the squared SNR, in the voices n ≠ 0
+};
+
+/// A fiducial source, with r0 and e0 resolved, and all that stays fixed when its parameters vary.
 template <class R>
 struct Plan {
   Source<R> source;
   Observation<R> observation;
   Schedule<R> schedule;
+  Voices voices;
+  VoiceShares shares = {};
 };
 
 template <class T>
 struct Signal {
-  std::vector<T> phase;
+  Phases<T> phase;
   std::vector<Envelope<T>> channels;  // reduced, for TDI
   T t_end;
 };
@@ -39,9 +57,16 @@ template <class T>
 struct FullSignal {
   Trajectory<T> path;
   Polarisations<T> polarisations;
-  std::vector<T> phase_rate;  // dΦ/dt, per second
+  Phases<T> phase_rate;  // dΦ/dt, per second
   Signal<T> signal;
 };
+
+/// The modes of an eccentric table that make up a plan's voices.
+struct VoiceModes {
+  std::vector<const ModeSeries*> series;
+  Matrix<VoicePart> parts;
+};
+VoiceModes modes_of_voices(const Model<double>& model, const Plan<double>& plan);
 
 namespace signal_detail {
 
@@ -51,18 +76,22 @@ void add_doppler_phase(FullSignal<T>& full, const std::vector<Constellation<Prim
   const Vector3<T> N = source.sky.vector();
   const T per_second = 1 / source.mass_seconds();
   for (std::size_t node = 0; node < lisa.size(); ++node) {
-    const Dual<T> frequency =
-        Dual<T>(full.path.frequency[node], full.path.chirp[node]) * per_second;
-    const Dual<T> doppler =
-        frequency * Dual<T>(dot(N, lisa[node].centre), dot(N, lisa[node].velocity));
-    full.signal.phase.push_back(full.path.phase[node] + doppler.value);
-    full.phase_rate.push_back(frequency.value + doppler.slope);
+    const Dual<T> delay(dot(N, lisa[node].centre), dot(N, lisa[node].velocity));
+    const auto add = [&](const Rotation<T>& angle, std::vector<T>& phase, std::vector<T>& rate) {
+      if (angle.phase.empty()) return;
+      const Dual<T> frequency = Dual<T>(angle.frequency[node], angle.chirp[node]) * per_second;
+      const Dual<T> doppler = frequency * delay;
+      phase.push_back(angle.phase[node] + doppler.value);
+      rate.push_back(frequency.value + doppler.slope);
+    };
+    add(full.path.azimuthal, full.signal.phase.azimuthal, full.phase_rate.azimuthal);
+    add(full.path.radial, full.signal.phase.radial, full.phase_rate.radial);
   }
 }
 
 template <class T>
 void add_channels(FullSignal<T>& full, const std::vector<Constellation<Primal<T>>>& lisa,
-                  const WaveFrame<T>& frame, Response response) {
+                  const WaveFrame<T>& frame, const Voices& voices, Response response) {
   const auto& [plus, cross] = full.polarisations;
   std::vector<Envelope<T>>& channels = full.signal.channels;
   channels.assign(channel_count(response), plus);
@@ -70,54 +99,114 @@ void add_channels(FullSignal<T>& full, const std::vector<Constellation<Primal<T>
   for (std::size_t node = 0; node < lisa.size(); ++node) {
     if (response == Response::long_wavelength) {
       const auto patterns = antenna_patterns(frame, lisa[node]);
-      for (std::size_t m = 0; m < plus.size(); ++m) {
+      for (std::size_t v = 0; v < plus.size(); ++v) {
         for (int c = 0; c < 2; ++c) {
-          channels[c][m][node] =
-              plus[m][node] * patterns[c].plus + cross[m][node] * patterns[c].cross;
+          channels[c][v][node] =
+              plus[v][node] * patterns[c].plus + cross[v][node] * patterns[c].cross;
         }
       }
       continue;
     }
-    for (int m = 0; m < std::ssize(plus); ++m) {
-      const T x = (m + 1) * arm * full.phase_rate[node];
-      const auto tdi = reduced_tdi(frame, lisa[node], x, {plus[m][node], cross[m][node]});
-      for (int c = 0; c < 3; ++c) channels[c][m][node] = tdi[c];
+    for (std::size_t v = 0; v < plus.size(); ++v) {
+      const T x = arm * full.phase_rate.of(voices[v], node);
+      const auto tdi = reduced_tdi(frame, lisa[node], x, {plus[v][node], cross[v][node]});
+      for (int c = 0; c < 3; ++c) channels[c][v][node] = tdi[c];
     }
   }
 }
 
+template <class T, class R, class Stage>
+void add_polarisations(FullSignal<T>& full, const Mixing<R>& mixing, const Plan<R>& plan,
+                       const Source<T>& source, const Matrix<VoicePart>& parts, Stage stage,
+                       const std::function<std::vector<Complex<T>>(std::size_t)>& amplitudes_at) {
+  full.polarisations = stage([&] {
+    return polarisations(plan.voices, parts, amplitudes_at, mixing, source, full.path,
+                         plan.observation.lmax, plan.observation.convention);
+  });
+}
+
+template <class T, class R, class Stage>
+void radiate_circle(FullSignal<T>& full, const Model<R>& model, const Plan<R>& plan,
+                    const Source<T>& source, Stage stage) {
+  const int lmax = plan.observation.lmax;
+  const auto curve =
+      stage([&] { return FluxCurve<T>(model.table, source.spin, source.sigma(), lmax); });
+  Matrix<VoicePart> parts(lmax);
+  for (int l = lowest_degree; l <= lmax; ++l) {
+    for (int m = 1; m <= l; ++m)
+      parts[m - 1].push_back({l, static_cast<std::size_t>(mode_index(l, m))});
+  }
+  full.path = stage([&] { return trajectory(curve, source, plan.schedule); });
+  add_polarisations<T>(full, model.mixing, plan, source, parts, stage, [&](std::size_t node) {
+    return stage([&] { return curve.amplitudes(full.path.radius[node]); });
+  });
+}
+
+template <class T, class Stage>
+void radiate_ellipse(FullSignal<T>& full, const Model<double>& model, const Plan<double>& plan,
+                     const Source<T>& source, Stage stage) {
+  const VoiceModes modes = modes_of_voices(model, plan);
+  const EccentricCurve<T> curve(model.eccentric, source.spin, source.sigma(), modes.series);
+  full.path = trajectory(curve, source, plan.schedule);
+  add_polarisations<T>(full, model.mixing, plan, source, modes.parts, stage, [&](std::size_t node) {
+    return stage(
+        [&] { return curve.amplitudes(full.path.log_gap[node], full.path.eccentricity[node]); });
+  });
+}
+
+struct Plainly {
+  template <class Work>
+  auto operator()(Work work) const {
+    return work();
+  }
+};
+
 }  // namespace signal_detail
 
 /// The signal of `source`, which is the plan's own or a neighbour of it, in any number type.
-template <class T, class R>
-FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T>& source) {
-  const Observation<R>& observation = plan.observation;
-  const FluxCurve<T> curve(model.table, source.spin, source.sigma(), observation.lmax);
+/// `stage(work)` runs each of the costly steps, and may compile it for other instructions.
+template <class T, class R, class Stage = signal_detail::Plainly>
+FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T>& source,
+                      Stage stage = {}) {
   FullSignal<T> full;
-  full.path = trajectory(curve, source, plan.schedule);
-  full.polarisations = polarisations(curve, model.mixing, source, full.path, observation.lmax,
-                                     observation.convention);
+  if (!model.is_eccentric()) {
+    signal_detail::radiate_circle(full, model, plan, source, stage);
+  } else if constexpr (std::is_same_v<R, double>) {
+    signal_detail::radiate_ellipse(full, model, plan, source, stage);
+  }
   full.signal.t_end = full.path.t_end;
   std::vector<Constellation<Primal<T>>> lisa;
   lisa.reserve(full.path.time.size());
   for (const Primal<T>& t : full.path.time) lisa.push_back(constellation_at(t));
-  signal_detail::add_doppler_phase(full, lisa, source);
-  signal_detail::add_channels(full, lisa, wave_frame(source), observation.response);
+  const WaveFrame<T> frame = wave_frame(source);
+  stage([&] { signal_detail::add_doppler_phase(full, lisa, source); });
+  stage([&] {
+    signal_detail::add_channels(full, lisa, frame, plan.voices, plan.observation.response);
+  });
   return full;
 }
 
 extern template FullSignal<double> observe(const Model<double>&, const Plan<double>&,
-                                           const Source<double>&);
+                                           const Source<double>&, signal_detail::Plainly);
 extern template FullSignal<BigFloat> observe(const Model<BigFloat>&, const Plan<BigFloat>&,
-                                             const Source<BigFloat>&);
+                                             const Source<BigFloat>&, signal_detail::Plainly);
 
 /// The channels as an instrument reports them: with TDI's common factors restored.
 template <class R>
-std::vector<Envelope<R>> reported_channels(const FullSignal<R>& full, Response response);
+std::vector<Envelope<R>> reported_channels(const FullSignal<R>& full, const Plan<R>& plan);
 
-/// A plan whose timeline resolves the signal to the working precision.
+/// A first plan, with all the voices that the model has.
 template <class R>
-Plan<R> make_plan(const Model<R>& model, const Source<R>& source,
-                  const Observation<R>& observation);
+Plan<R> draft_plan(const Model<R>& model, const Source<R>& source,
+                   const Observation<R>& observation, Grading grading);
+
+/// The plan with a timeline that resolves its signal to the accuracy of the model.
+template <class R>
+Plan<R> resolved(const Model<R>& model, Plan<R> plan);
+
+template <class R>
+Carrier<R> carrier_of(const Plan<R>& plan, const Phases<R>& phases) {
+  return {plan.schedule.timeline, plan.voices, phases};
+}
 
 }  // namespace emri

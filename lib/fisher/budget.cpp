@@ -5,12 +5,10 @@
 #include <numeric>
 
 #include "fisher/rows.hpp"
+#include "fisher/sensitivity.hpp"
 
 namespace emri {
 namespace {
-
-// The tail's shape is that of the last degree, which is only roughly right.
-constexpr double tail_safety = 8;
 
 double dot_product(const std::vector<double>& x, const std::vector<double>& y) {
   return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
@@ -96,8 +94,6 @@ struct Nudged {
   double part;
 };
 
-/// The whole of a large change could make the source plunge early, so it is cut down to one that
-/// moves the plunge by a small fraction of the last panel.
 template <class R>
 Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
                          const Problem<R>& problem, Plan<R> plan, Simd simd) {
@@ -109,14 +105,9 @@ Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
     }
   }
   const Timeline<R>& timeline = plan.schedule.timeline;
-  const bool ends_in_place = problem.source.r0 == 0;
-  const double room =
-      ends_in_place
-          ? 1e-3
-          : 1 - to_double(timeline.panel(timeline.panels() - 1).low / timeline.duration());
-  const double part = min(1, 1e-2 * room / size);
+  const double part = safe_part(size, problem, plan);
   const Model<R> nudged{blended(model.table, changed, part), model.mixing};
-  if (ends_in_place) {
+  if (problem.source.r0 == 0) {
     plan.source.r0 =
         schedule_inspiral(nudged.table, problem.source, timeline.duration(), {timeline.nodes}).r0;
   }
@@ -128,8 +119,8 @@ Nudged<R> nudged_towards(const FluxTable<R>& changed, const Model<R>& model,
 /// of the band to its mirror image. A parameter may rest on the taper alone, hence its factor.
 template <class R>
 double aliasing(const Plan<R>& plan) {
-  const double top = to_double(highest_frequency(plan.source, plan.observation.lmax) *
-                               plan.observation.duration());
+  const double top =
+      to_double(highest_frequency(plan.source, plan.observation) * plan.observation.duration());
   const double bins =
       static_cast<double>(sampling_of(plan.source, plan.observation).count) - 2 * top;
   const double kink = square(std::numbers::pi * taper_divisor) / 2;
@@ -160,20 +151,26 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
                         const Derivatives<R>& exact, const Derivatives<R>& used,
                         const Covariance& covariance, Simd simd) {
   const Comparison<R> comparison(plan, exact, covariance, simd);
-  const Nudged<R> longer = nudged_towards(with_tail(model.table), model, problem, plan, simd);
-  const Nudged<R> coarser = nudged_towards(coarsened(model.table), model, problem, plan, simd);
-  return {.flux_tail = tail_safety * comparison.first_order(longer.derivatives) / longer.part,
-          .interpolation = comparison.bound(coarser.derivatives) / coarser.part,
-          .stencil = &used == &exact ? 0 : comparison.bound(used),
-          .rounding = rounding_part(covariance, exact.t_end),
-          .sampling = aliasing(plan) + comparison.bound(shortened(exact, plan.schedule.timeline))};
+  Budget budget{
+      .stencil = &used == &exact ? 0 : comparison.bound(used),
+      .rounding = rounding_part(covariance, exact.t_end),
+      .sampling = aliasing(plan) + comparison.bound(shortened(exact, plan.schedule.timeline))};
+  if (!model.is_eccentric()) {
+    const Nudged<R> longer = nudged_towards(with_tail(model.table), model, problem, plan, simd);
+    const Nudged<R> coarser = nudged_towards(coarsened(model.table), model, problem, plan, simd);
+    budget.flux_tail = tail_safety * comparison.first_order(longer.derivatives) / longer.part;
+    budget.interpolation = comparison.bound(coarser.derivatives) / coarser.part;
+  } else if constexpr (std::is_same_v<R, double>) {
+    add_eccentric_parts(budget, model, problem, plan, exact, covariance, 0, simd);
+  }
+  return budget;
 }
 
 void check_budget(const Budget& budget, const Covariance& covariance,
                   const std::vector<Parameter>& free) {
   if (budget.numerical() <= max_numerical_error) return;
   const auto* worst = std::max_element(
-      budget_parts.begin() + 1, budget_parts.end(),
+      budget_parts.begin() + 1, budget_parts.end() - 1,
       [&](const auto& x, const auto& y) { return budget.*x.second < budget.*y.second; });
   throw Inaccurate(fmt::format(
       "The errors cannot be trusted: they may be off by {:.0f}%, mostly from {}. {} are nearly "

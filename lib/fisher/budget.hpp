@@ -7,7 +7,8 @@
 //
 // The cut of the flux sum is the exception. It changes the model smoothly, so δJ lies almost wholly
 // in the span of J, and the norm would overstate its effect by about ρ. The first-order change of
-// each error is used instead.
+// each error is used instead. An eccentric table has fewer digits, so fisher/sensitivity.hpp
+// measures the changes of the errors themselves for all its parts.
 #pragma once
 
 #include "fisher/covariance.hpp"
@@ -22,24 +23,43 @@ struct Budget {
   double rounding = 0;
   double sampling = 0;    // aliasing, and the interpolation of the envelopes in time
   double quadrature = 0;  // the approximations of that method
+  double n_tail = 0;      // the cuts in m and n of an eccentric flux sum
+  double voices = 0;      // those left out
 
-  /// All but the cut of the flux sum, which the user may have chosen.
+  /// All but the cuts in ℓ and in voices, which the user may have chosen.
   [[nodiscard]] double numerical() const {
-    return interpolation + stencil + rounding + sampling + quadrature;
+    return interpolation + stencil + rounding + sampling + quadrature + n_tail;
   }
-  [[nodiscard]] double total() const { return flux_tail + numerical(); }
+  [[nodiscard]] double total() const { return flux_tail + voices + numerical(); }
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 6> budget_parts{
+inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 8> budget_parts{
     {{"flux_tail", &Budget::flux_tail},
      {"interpolation", &Budget::interpolation},
      {"stencil", &Budget::stencil},
      {"rounding", &Budget::rounding},
      {"sampling", &Budget::sampling},
-     {"quadrature", &Budget::quadrature}}};
+     {"quadrature", &Budget::quadrature},
+     {"n_tail", &Budget::n_tail},
+     {"voices", &Budget::voices}}};
 
 /// A result whose numerical budget is larger than this is refused.
 inline constexpr double max_numerical_error = 0.03;
+
+/// The tail's shape is that of the last degree, which is only roughly right.
+inline constexpr double tail_safety = 8;
+
+/// The whole of a large change of the fluxes could make the source plunge early. This part of one
+/// of relative size `size` moves the plunge by a small fraction of the last panel.
+template <class R>
+double safe_part(double size, const Problem<R>& problem, const Plan<R>& plan) {
+  const Timeline<R>& timeline = plan.schedule.timeline;
+  const double room =
+      problem.source.r0 == 0
+          ? 1e-3
+          : 1 - to_double(timeline.panel(timeline.panels() - 1).low / timeline.duration());
+  return min(1, 1e-2 * room / size);
+}
 
 /// The part that rounding has in any result.
 template <class R>

@@ -46,6 +46,19 @@ double Covariance::conditioning() const {
   return std::accumulate(factors.begin(), factors.end(), 0.0);
 }
 
+template <class R>
+Ball Covariance::variance_along(const std::vector<R>& gradient) const {
+  Ball variance;
+  for (std::size_t i = 0; i < matrix().size(); ++i) {
+    Ball component;
+    for (std::size_t j = 0; j <= i; ++j) {
+      if (gradient[j] != 0) component += inverse.root[i][j] * Ball(gradient[j]);
+    }
+    variance += square(component);
+  }
+  return variance;
+}
+
 Matrix<double> Covariance::orthonormaliser() const {
   const double root = sqrt(to_double(scale));
   Matrix<double> B = square_matrix(fisher.size(), 0.0);
@@ -89,7 +102,8 @@ void check_orientation(const Problem<R>& problem) {
   if (wave_frame(rounded(problem.source)).sine > 1000 * face_on_sine) return;
   std::string angles;
   for (const Parameter p : problem.free) {
-    if (p >= theta_S) angles += (angles.empty() ? "" : ",") + std::string(parameter_names[p]);
+    if (p >= theta_S && p <= phi_K)
+      angles += (angles.empty() ? "" : ",") + std::string(parameter_names[p]);
   }
   if (angles.empty()) return;
   throw Inaccurate(
@@ -112,6 +126,7 @@ std::string degenerate_names(const std::vector<Parameter>& free,
 
 #define EMRI_INSTANTIATE(R)                                                  \
   template Covariance covariance_of(const Matrix<Ball>&, const Problem<R>&); \
+  template Ball Covariance::variance_along(const std::vector<R>&) const;     \
   template void check_orientation(const Problem<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

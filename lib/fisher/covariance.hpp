@@ -28,6 +28,9 @@ struct Covariance {
   [[nodiscard]] std::vector<double> inflation() const;
   /// ρ, the sum of those.
   [[nodiscard]] double conditioning() const;
+  /// gᵀΣg, for the midpoint as above.
+  template <class R>
+  [[nodiscard]] Ball variance_along(const std::vector<R>& gradient) const;
   /// The lower triangular B with BᵀB = scale × Σ. It takes the whitened derivatives to an
   /// orthonormal set.
   [[nodiscard]] Matrix<double> orthonormaliser() const;

@@ -1,6 +1,6 @@
-// Derivatives of the signal. With h = Σ Re[z exp(−imΦ)], each is again of that form, with the same
-// carrier and the slow envelope ∂z − imz ∂Φ. Exact and finite-difference derivatives differ only
-// in how they find that envelope.
+// Derivatives of the signal. With h = Σ Re[z exp(−iΦ)] and Φ = mΦ_φ + nΦ_r, each is again of that
+// form, with the same carrier and the slow envelope ∂z − iz ∂Φ. Exact and finite-difference
+// derivatives differ only in how they find that envelope.
 #pragma once
 
 #include "fisher/parameters.hpp"
@@ -9,8 +9,8 @@ namespace emri {
 
 template <class R>
 struct Derivatives {
-  std::vector<R> phase;           // Φ at the nodes
-  std::vector<R> phase_rate;      // dΦ/dt
+  Phases<R> phase;                // Φ at the nodes
+  Phases<R> phase_rate;           // dΦ/dt
   Matrix<Envelope<R>> envelopes;  // [channel][axis]
   std::vector<R> t_end_gradient;  // [axis]
   R t_end;

@@ -6,9 +6,11 @@
 
 namespace emri {
 
-// The signal is proportional to 1/D, so ln_D needs no slot.
+// The signal is proportional to 1/D, so ln_D needs no slot. At many digits all orbits are circles.
 template <class R>
-using Gradient = Dual<R, Tangent<R, parameter_count - 1>>;
+using Gradient =
+    Dual<R,
+         Tangent<R, (std::is_same_v<R, double> ? parameter_count : circular_parameter_count) - 1>>;
 
 /// `observe`, for each precision as fast as it can be.
 FullSignal<Gradient<double>> observe_gradient(const Model<double>& model, const Plan<double>& plan,
@@ -33,25 +35,28 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
   const FullSignal<T> full = observe_gradient(model, plan, source, simd);
   const Signal<T>& signal = full.signal;
 
-  Derivatives<R> result{
-      {}, {}, Matrix<Envelope<R>>(signal.channels.size()), {}, signal.t_end.value};
-  for (const T& phase : signal.phase) result.phase.push_back(phase.value);
-  for (const T& rate : full.phase_rate) result.phase_rate.push_back(rate.value);
+  const auto value = [](const T& x) { return x.value; };
+  Derivatives<R> result{mapped(signal.phase, value),
+                        mapped(full.phase_rate, value),
+                        Matrix<Envelope<R>>(signal.channels.size()),
+                        {},
+                        signal.t_end.value};
   for (const Axis& axis : axes) {
     const bool distance = axis.parameter == ln_D;
     const int i = slot(axis.parameter);
     result.t_end_gradient.push_back(distance ? R(0.0) : signal.t_end.slope.of[i]);
+    const Phases<R> lead = mapped(signal.phase, [&](const T& x) { return R(x.slope.of[i]); });
     for (std::size_t c = 0; c < signal.channels.size(); ++c) {
       Envelope<R>& envelope = result.envelopes[c].emplace_back();
       for (const std::vector<Complex<T>>& harmonic : signal.channels[c]) {
         std::vector<Complex<R>>& values = envelope.emplace_back();
-        const int m = static_cast<int>(envelope.size());
+        const Voice& voice = plan.voices[envelope.size() - 1];
         values.resize(harmonic.size());
         for (std::size_t node = 0; node < harmonic.size(); ++node) {
           const auto& [re, im] = harmonic[node];
           const Complex<R> z{re.value, im.value};
           const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
-          values[node] = distance ? -z : dz - times_i(z) * (m * signal.phase[node].slope.of[i]);
+          values[node] = distance ? -z : dz - times_i(z) * lead.of(voice, node);
         }
       }
     }

@@ -2,8 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "inspiral/eccentric_schedule.hpp"
+
 namespace emri {
 namespace {
+
+constexpr double least_audible_snr = 5;
 
 double nearest(const Ball& x, double /*unit*/) { return to_double(x); }
 BigFloat nearest(const Ball& x, const BigFloat& unit) { return like(unit, x.midpoint()); }
@@ -44,18 +48,21 @@ Bounded<R> solid_angle(const Covariance& covariance, const std::vector<Axis>& ax
 
 template <class R>
 Ball error_of_t_end(const Covariance& covariance, const std::vector<R>& gradient) {
-  Ball variance;
-  for (std::size_t i = 0; i < covariance.matrix().size(); ++i) {
-    Ball component;
-    for (std::size_t j = 0; j <= i; ++j) {
-      if (gradient[j] != 0) component += covariance.inverse.root[i][j] * Ball(gradient[j]);
-    }
-    variance += square(component);
-  }
+  const Ball variance = covariance.variance_along(gradient);
   if (arb_is_zero(variance.get()) == 0 && !variance.is_positive()) {
     throw Inaccurate("The variance of t_end cannot be proven positive.");
   }
   return sqrt(variance * covariance.inverse.spread);
+}
+
+/// ∂r0/∂t_end.
+template <class R>
+R start_speed(const Model<R>& model, const Plan<R>& plan) {
+  const Source<R>& source = plan.source;
+  if constexpr (std::is_same_v<R, double>) {
+    if (model.is_eccentric()) return start_per_second(model.eccentric, source, plan.schedule.mesh);
+  }
+  return infall_rate(FluxCurve<R>(model.table, source.spin, source.sigma(), 0), source, source.r0);
 }
 
 template <class R>
@@ -123,11 +130,22 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
     }
   }
   const Ball t_end = error_of_t_end(covariance, derivatives.t_end_gradient);
-  const R speed =
-      infall_rate(FluxCurve<R>(model.table, source.spin, source.sigma(), 0), source, source.r0);
+  const R speed = start_speed(model, plan);
   forecast.sigma[parameter_count] = bounded(t_end, unit);
   forecast.sigma[parameter_count + 1] = bounded(t_end * Ball(speed), unit);
   forecast.warnings = warnings_of(forecast, axes);
+  forecast.e0 = source.e0;
+  forecast.final_eccentricity = plan.schedule.eccentric.final_eccentricity;
+  forecast.voices = static_cast<int>(plan.voices.size());
+  const double side_bands =
+      to_double(covariance.snr * sqrt(covariance.scale)) * sqrt(plan.shares.side_bands);
+  if (model.is_eccentric() && side_bands < least_audible_snr) {
+    forecast.warnings.push_back(
+        fmt::format("The voices n != 0 together have an SNR of {:.2g}, too faint to be heard. The "
+                    "linear errors rely on them, "
+                    "so they promise too much; those of the circular source are the safer guide.",
+                    side_bands));
+  }
   return forecast;
 }
 

@@ -13,7 +13,7 @@ struct Bounded {
   R upper;
 };
 
-/// Quantities with an error, after the eleven parameters.
+/// Quantities with an error, after the parameters.
 inline constexpr std::array<std::string_view, 2> derived_names{"t_end", "r0_offset"};
 inline constexpr int quantity_count = parameter_count + derived_names.size();
 
@@ -32,6 +32,9 @@ struct Forecast {
   double conditioning = 0;        // ρ
   Budget budget;
   std::vector<std::string> warnings;
+  R e0 = R(0.0);
+  double final_eccentricity = 0;
+  int voices = 0;
 };
 
 template <class R>

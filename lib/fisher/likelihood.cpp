@@ -1,12 +1,13 @@
 #include "fisher/likelihood.hpp"
 
+#include "fisher/plan.hpp"
 #include "fisher/quadrature.hpp"
 #include "fisher/rows.hpp"
 
 namespace emri {
 namespace {
 
-/// The most that a harmonic may slip against the data within one set of nodes.
+/// The most that a voice may slip against the data within one set of nodes.
 constexpr double most_slip = 6;
 /// A panel that needs more pieces than this has slipped by hundreds of cycles, and its overlap with
 /// the data is taken as zero. Such a source is far from any peak.
@@ -18,7 +19,7 @@ HeterodynedLikelihood::HeterodynedLikelihood(Model<double> model, const Problem<
                                              Simd simd)
     : model_(std::move(model)),
       problem_(problem),
-      plan_(make_plan(model_, problem.source, problem.observation)),
+      plan_(make_plan(model_, problem, simd)),
       simd_(simd),
       grid_(plan_.schedule.timeline.nodes, 1.0),
       weights_(node_weights(plan_.schedule.timeline)),
@@ -41,7 +42,7 @@ std::vector<double> HeterodynedLikelihood::truth() const {
 
 Signal<double> HeterodynedLikelihood::whitened(const Source<double>& source) const {
   FullSignal<double> full = observe(model_, plan_, source);
-  const std::vector<double> hertz = harmonic_frequencies(full.phase_rate, plan_.observation.lmax);
+  const std::vector<double> hertz = voice_frequencies(plan_.voices, full.phase_rate);
   const Matrix<double> noise = noise_near(plan_, hertz, simd_);
   const Interval<double> band = band_of(plan_.source, plan_.observation);
   for (std::size_t c = 0; c < noise.size(); ++c) {
@@ -53,25 +54,26 @@ Signal<double> HeterodynedLikelihood::whitened(const Source<double>& source) con
   return std::move(full.signal);
 }
 
-double HeterodynedLikelihood::distance_on(int panel, const Signal<double>& trial) const {
+double HeterodynedLikelihood::distance_on(int panel, const Signal<double>& trial,
+                                          const Phases<double>& lead) const {
   const int n = grid_.size();
   std::vector<double> slip(n);
-  double travel = 0;
-  for (int j = 0; j < n; ++j) {
-    slip[j] = trial.phase[panel * n + j] - data_.phase[panel * n + j];
-    if (j > 0) travel += abs(slip[j] - slip[j - 1]);
-  }
   double distance = 0;
   std::vector<Complex<double>> overlap(n);
-  for (int m = 1; m <= plan_.observation.lmax; ++m) {
-    const double pieces = std::ceil(m * travel / most_slip);
+  for (std::size_t v = 0; v < plan_.voices.size(); ++v) {
+    double travel = 0;
+    for (int j = 0; j < n; ++j) {
+      slip[j] = lead.of(plan_.voices[v], panel * n + j);
+      if (j > 0) travel += abs(slip[j] - slip[j - 1]);
+    }
+    const double pieces = std::ceil(travel / most_slip);
     for (int j = 0; j < n; ++j) {
       const int node = panel * n + j;
-      const Complex<double> turn = cis(-m * slip[j]);
+      const Complex<double> turn = cis(-slip[j]);
       overlap[j] = {};
       for (std::size_t c = 0; c < data_.channels.size(); ++c) {
-        const Complex<double>& u = trial.channels[c][m - 1][node];
-        const Complex<double>& u0 = data_.channels[c][m - 1][node];
+        const Complex<double>& u = trial.channels[c][v][node];
+        const Complex<double>& u0 = data_.channels[c][v][node];
         distance += weights_[node] * (pieces <= 1 ? norm(u * turn - u0) : norm(u) + norm(u0));
         overlap[j] += u * conj(u0) * (weights_[node] / rule_[j]);
       }
@@ -84,10 +86,17 @@ double HeterodynedLikelihood::distance_on(int panel, const Signal<double>& trial
       const std::vector<double> basis =
           chebyshev_basis((2 * piece + 1 + grid_.node(i % n)) / pieces - 1, n);
       distance -= 2 * rule_[i % n] / pieces *
-                  (combine(overlap_series, basis) * cis(-m * combine(slip_series, basis))).re;
+                  (combine(overlap_series, basis) * cis(-combine(slip_series, basis))).re;
     }
   }
   return distance;
+}
+
+/// An eccentric inspiral sees to that itself.
+bool HeterodynedLikelihood::is_within_mesh(const Source<double>& source) const {
+  if (model_.is_eccentric()) return source.e0 >= 0 && source.e0 <= max_eccentricity;
+  const RadialMesh<double>& mesh = plan_.schedule.mesh;
+  return source.r0 > plan_.schedule.r_end && source.r0 <= mesh.isco + exp(mesh.edges.back());
 }
 
 double HeterodynedLikelihood::operator()(const std::vector<double>& values) const {
@@ -103,15 +112,20 @@ double HeterodynedLikelihood::operator()(const std::vector<double>& values) cons
     if (const double prior = problem_.priors[free()[i]]; prior > 0)
       distance += square((values[i] - centre[i]) / prior);
   }
-  const RadialMesh<double>& mesh = plan_.schedule.mesh;
-  if (source.r0 <= plan_.schedule.r_end || source.r0 > mesh.isco + exp(mesh.edges.back()))
-    return -infinity;
+  if (!is_within_mesh(source)) return -infinity;
   try {
-    check_coverage(model_.table.domain, source);
+    check_spin_coverage(
+        model_.is_eccentric() ? model_.eccentric.chart.spins : model_.table.domain.spins,
+        source.spin);
     check_source(source);
     const Signal<double> trial = whitened(source);
+    Phases<double> lead = trial.phase;
+    for (std::size_t node = 0; node < lead.size(); ++node) {
+      lead.azimuthal[node] -= data_.phase.azimuthal[node];
+      if (!lead.radial.empty()) lead.radial[node] -= data_.phase.radial[node];
+    }
     for (int panel = 0; panel < plan_.schedule.timeline.panels(); ++panel)
-      distance += distance_on(panel, trial);
+      distance += distance_on(panel, trial, lead);
   } catch (const BadInput&) {
     return -infinity;
   } catch (const Inaccurate&) {

@@ -1,7 +1,7 @@
 // The likelihood of noise-free data, heterodyned: with the whitened envelopes u of a trial source
 // and u₀ of the true one, and the difference δΦ of their phases,
 //
-//   ln L = −½ Σ_channels Σ_m ∫ |u exp(−imδΦ) − u₀|² dt.
+//   ln L = −½ Σ_channels Σ_voices ∫ |u exp(−iδΦ) − u₀|² dt.
 //
 // All of these are slow, so the nodes of the timeline are enough. The assumptions are those of the
 // quadrature method, and are checked for the true source.
@@ -22,7 +22,9 @@ class HeterodynedLikelihood {
 
  private:
   [[nodiscard]] Signal<double> whitened(const Source<double>& source) const;
-  [[nodiscard]] double distance_on(int panel, const Signal<double>& trial) const;
+  [[nodiscard]] double distance_on(int panel, const Signal<double>& trial,
+                                   const Phases<double>& lead) const;
+  [[nodiscard]] bool is_within_mesh(const Source<double>& source) const;
 
   Model<double> model_;
   Problem<double> problem_;

@@ -1,4 +1,4 @@
-// The eleven parameters, and what a job asks about them.
+// The parameters, and what a job asks about them.
 #pragma once
 
 #include <array>
@@ -8,11 +8,28 @@
 
 namespace emri {
 
-enum Parameter : int { ln_M, ln_mu, spin_a, chi, r0, phi0, ln_D, theta_S, phi_S, theta_K, phi_K };
+enum Parameter : int {
+  ln_M,
+  ln_mu,
+  spin_a,
+  chi,
+  r0,
+  phi0,
+  ln_D,
+  theta_S,
+  phi_S,
+  theta_K,
+  phi_K,
+  e0,
+  phi_r0
+};
 
-inline constexpr int parameter_count = 11;
+/// A circular source has all but the last two.
+inline constexpr int parameter_count = 13;
+inline constexpr int circular_parameter_count = 11;
 inline constexpr std::array<std::string_view, parameter_count> parameter_names{
-    "ln_M", "ln_mu", "a", "chi", "r0", "phi0", "ln_D", "theta_S", "phi_S", "theta_K", "phi_K"};
+    "ln_M",    "ln_mu", "a",       "chi",   "r0", "phi0",  "ln_D",
+    "theta_S", "phi_S", "theta_K", "phi_K", "e0", "phi_r0"};
 
 enum class Method { stencil, exact, quadrature };
 inline constexpr std::array<std::string_view, 3> method_names{"stencil", "exact", "quadrature"};
@@ -71,7 +88,9 @@ std::vector<R> parameter_values(const Source<R>& s) {
           s.sky.theta,
           s.sky.phi,
           s.momentum.theta,
-          s.momentum.phi};
+          s.momentum.phi,
+          s.e0,
+          s.phi_r0};
 }
 
 /// Moves a source by `amount` along an axis.
@@ -87,7 +106,9 @@ void displace(Source<T>& s, const Axis& axis, const T& amount) {
                                                &s.sky.theta,
                                                axis.across ? &s.sky.across : &s.sky.phi,
                                                &s.momentum.theta,
-                                               axis.across ? &s.momentum.across : &s.momentum.phi};
+                                               axis.across ? &s.momentum.across : &s.momentum.phi,
+                                               &s.e0,
+                                               &s.phi_r0};
   T& value = *values[axis.parameter];
   const bool logarithmic =
       axis.parameter == ln_M || axis.parameter == ln_mu || axis.parameter == ln_D;

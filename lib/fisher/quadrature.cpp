@@ -1,13 +1,14 @@
 #include "fisher/quadrature.hpp"
 
-#include "fisher/rows.hpp"
-#include "numeric/gram.hpp"
+#include <numeric>
+
+#include "fisher/crosstalk.hpp"
+#include "fisher/plan.hpp"
+#include "fisher/sensitivity.hpp"
 
 namespace emri {
 namespace {
 
-// Long panels converge as 3^(−n), where those of the full transform do as 5.8^(−n).
-constexpr Grading coarse_grading{.nodes = 12, .reach = 3};
 constexpr int most_halvings = 2;
 // The bandwidth terms add up all parameters at their worst. Against the full transform, on
 // hundreds of sources, the real error stayed below half of this part of them.
@@ -23,19 +24,6 @@ struct Doubts {
   double bandwidth = 0;    // the noise is not constant across a harmonic's own width
   double band_edge = 0;    // a harmonic is neither clearly inside the band nor clearly outside
 };
-
-/// The inner products of the columns, without the rows of harmonics that are outside the band.
-Matrix<Ball> products_in_band(const Matrix<double>& columns, const std::vector<double>& hertz,
-                              const Interval<double>& band, Simd simd) {
-  std::vector<double> kept(columns[0].size());
-  for (std::size_t row = 0; row < kept.size(); ++row)
-    kept[row] = band.contains(hertz[row / 2 % hertz.size()]) ? 1 : 0;
-  const auto read = [&](int column, std::size_t first, std::span<double> rows) {
-    for (std::size_t k = 0; k < rows.size(); ++k)
-      rows[k] = columns[column][first + k] * kept[first + k];
-  };
-  return gram_matrix(static_cast<int>(columns.size()), kept.size(), read, simd);
-}
 
 /// Fejér's rule errs by far less than the last terms of the integrand's series: they are aliased
 /// onto terms whose integrals are about 2/n².
@@ -53,7 +41,7 @@ double sum_error(const std::vector<double>& leverage, const Timeline<double>& ti
   return error / grid.size();
 }
 
-/// `leverage` is [m − 1][node], counted as if the band had no edges.
+/// `leverage` is [voice][node], counted as if the band had no edges.
 Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
                  const Plan<double>& plan, Simd simd) {
   const Timeline<double>& timeline = plan.schedule.timeline;
@@ -93,27 +81,42 @@ Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
   return doubts;
 }
 
+/// The whitened columns of unit length that the error of each free parameter rests on.
+Matrix<double> telling_directions(const Matrix<double>& columns, const Covariance& covariance) {
+  const Matrix<double> B = covariance.orthonormaliser();
+  Matrix<double> directions;
+  for (std::size_t i = 0; i < B.size(); ++i) {
+    std::vector<double> u;
+    for (const std::vector<double>& row : B) u.push_back(row[i]);
+    const double length = sqrt(std::inner_product(u.begin(), u.end(), u.begin(), 0.0));
+    for (double& entry : u) entry /= length;
+    directions.push_back(combination(columns, combination(B, u)));
+  }
+  return directions;
+}
+
+void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
+  const double slowest = phase_rate.azimuthal.front() / (2 * std::numbers::pi);
+  if (slowest * plan.observation.duration() / taper_divisor < least_taper_orbits)
+    throw Inaccurate("The signal has too few cycles.");
+}
+
 }  // namespace
 
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
                                         Simd simd) {
-  const double duration = problem.observation.duration();
-  Plan<double> plan{problem.source, problem.observation,
-                    schedule_inspiral(model.table, problem.source, duration, coarse_grading)};
-  plan.source.r0 = plan.schedule.r0;
+  Plan<double> plan = coarse_plan(model, problem, simd);
   check_orientation(problem);
-  const double slowest = orbital_frequency(plan.source.spin, plan.source.r0).value /
-                         (2 * std::numbers::pi * plan.source.mass_seconds());
-  if (slowest * duration / taper_divisor < least_taper_orbits)
-    throw Inaccurate("The signal has too few cycles.");
-
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
-    const Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
-    const std::vector<double> hertz =
-        harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax);
+    Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
+    check_cycles(plan, derivatives.phase_rate);
+    if (model.is_eccentric() && halvings == 0)
+      keep_informative_voices(plan, derivatives, problem, simd);
+    const std::vector<double> hertz = voice_frequencies(plan.voices, derivatives.phase_rate);
     const Matrix<double> columns = whitened_columns(plan, derivatives, simd);
-    const Covariance covariance = covariance_of(
-        products_in_band(columns, hertz, band_of(plan.source, plan.observation), simd), problem);
+    Matrix<double> heard = columns;
+    silence_outside(band_of(plan.source, plan.observation), hertz, heard);
+    const Covariance covariance = covariance_of(products_of(heard, simd), problem);
 
     std::vector<double> leverage(hertz.size());
     const std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
@@ -128,12 +131,22 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
-    const Budget budget{
-        .flux_tail = tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end),
-        .interpolation = model.table.flux_error * covariance.conditioning(),
-        .rounding = rounding_part(covariance, 1.0),
-        .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
-    if (!(budget.numerical() < quadrature_tolerance))
+    Budget budget{.rounding = rounding_part(covariance, 1.0),
+                  .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
+    if (model.is_eccentric()) {
+      const double overlap =
+          crosstalk(plan, derivatives.phase_rate, telling_directions(heard, covariance));
+      if (!(overlap < crosstalk_tolerance))
+        throw Inaccurate("Voices stay at one frequency for too long.");
+      budget.quadrature += overlap;
+      add_eccentric_parts(budget, model, problem, plan, derivatives, covariance,
+                          quadrature_tolerance / 10, simd);
+    } else {
+      budget.flux_tail =
+          tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end);
+      budget.interpolation = model.table.flux_error * covariance.conditioning();
+    }
+    if (!(budget.numerical() < (model.is_eccentric() ? crosstalk_tolerance : quadrature_tolerance)))
       throw Inaccurate("Its estimated error is too large.");
     return make_forecast(model, problem, plan, derivatives, covariance, budget);
   }

@@ -8,6 +8,8 @@ namespace emri {
 
 /// The largest estimated error of the standard deviations that the method accepts.
 inline constexpr double quadrature_tolerance = 3e-3;
+/// The same with the products of different voices, which an eccentric source adds.
+inline constexpr double crosstalk_tolerance = 1e-2;
 
 /// Throws Inaccurate, with the reason, where the full transform is needed.
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,

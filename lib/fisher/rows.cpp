@@ -1,6 +1,26 @@
 #include "fisher/rows.hpp"
 
+#include "numeric/gram.hpp"
+
 namespace emri {
+
+void silence_outside(const Interval<double>& band, const std::vector<double>& hertz,
+                     Matrix<double>& columns) {
+  for (std::size_t i = 0; i < hertz.size(); ++i) {
+    if (band.contains(hertz[i])) continue;
+    for (std::vector<double>& column : columns) {
+      for (std::size_t row = 2 * i; row < column.size(); row += 2 * hertz.size())
+        column[row] = column[row + 1] = 0;
+    }
+  }
+}
+
+Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd) {
+  const auto read = [&](int column, std::size_t first, std::span<double> rows) {
+    std::copy_n(&columns[column][first], rows.size(), rows.begin());
+  };
+  return gram_matrix(static_cast<int>(columns.size()), columns[0].size(), read, simd);
+}
 
 std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights) {
   std::vector<double> sum(columns[0].size());

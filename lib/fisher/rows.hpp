@@ -1,20 +1,23 @@
-// The inner product of slow chirps, without a transform. The harmonics barely overlap, so
+// The inner product of slow chirps, without a transform. The voices barely overlap, so
 //
-//   (p|q) ≈ Σ_channels Σ_m ∫ w² Re(p_m conj q_m)/S_n(mΦ̇/2π) dt.
+//   (p|q) ≈ Σ_channels Σ_voices ∫ w² Re(p conj q)/S_n(|Φ̇|/2π) dt.
 //
 // On the nodes of a timeline this is a plain dot product of short columns.
 #pragma once
 
 #include "fisher/derivatives.hpp"
+#include "numeric/ball_matrix.hpp"
 
 namespace emri {
 
-/// The frequency of each harmonic at each node, in Hz: [m − 1][node], flattened.
+/// The modulus of each voice's frequency at each node, in Hz: [voice][node], flattened.
 template <class R>
-std::vector<double> harmonic_frequencies(const std::vector<R>& phase_rate, int harmonics) {
+std::vector<double> voice_frequencies(const Voices& voices, const Phases<R>& phase_rate) {
   std::vector<double> hertz;
-  for (int m = 1; m <= harmonics; ++m) {
-    for (const R& rate : phase_rate) hertz.push_back(m * to_double(rate) / (2 * std::numbers::pi));
+  hertz.reserve(voices.size() * phase_rate.size());
+  for (const Voice& voice : voices) {
+    for (std::size_t node = 0; node < phase_rate.size(); ++node)
+      hertz.push_back(abs(to_double(phase_rate.of(voice, node))) / (2 * std::numbers::pi));
   }
   return hertz;
 }
@@ -34,31 +37,56 @@ Matrix<double> noise_near(const Plan<R>& plan, std::vector<double> hertz, Simd s
   return noise;
 }
 
+/// dt at each node.
+template <class R>
+std::vector<double> node_steps(const Timeline<R>& timeline) {
+  const ChebyshevGrid<double> grid(timeline.nodes, 1.0);
+  std::vector<double> steps(timeline.size());
+  for (int j = 0; j < grid.size(); ++j) {
+    const double weight = grid.weight(j);
+    for (int i = 0; i < timeline.panels(); ++i)
+      steps[i * grid.size() + j] =
+          weight * to_double(timeline.edges[i + 1] - timeline.edges[i]) / 2;
+  }
+  return steps;
+}
+
 /// w² dt at each node.
 template <class R>
 std::vector<double> node_weights(const Timeline<R>& timeline) {
-  const ChebyshevGrid<double> grid(timeline.nodes, 1.0);
   const double duration = to_double(timeline.duration());
   const std::vector<double> times = node_times(timeline, 1.0);
-  std::vector<double> weights(timeline.size());
-  for (int j = 0; j < grid.size(); ++j) {
-    const double weight = grid.weight(j);
-    for (int i = 0; i < timeline.panels(); ++i) {
-      const double t = times[i * grid.size() + j];
-      weights[i * grid.size() + j] = square(window(min(t, duration - t), duration)) * weight *
-                                     to_double(timeline.edges[i + 1] - timeline.edges[i]) / 2;
-    }
-  }
+  std::vector<double> weights = node_steps(timeline);
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    weights[i] *= square(window(min(times[i], duration - times[i]), duration));
   return weights;
 }
 
-/// One column for each axis. Its rows are [channel][m − 1][node][re, im], flattened. The band's
-/// edges are ignored, and the caller decides what to do about harmonics beyond them.
+/// The squared SNR of each voice, within the band.
+template <class R>
+std::vector<double> squared_snrs(const Plan<R>& plan, const FullSignal<R>& full, Simd simd) {
+  const std::vector<double> hertz = voice_frequencies(plan.voices, full.phase_rate);
+  const Matrix<double> noise = noise_near(plan, hertz, simd);
+  const std::vector<double> weights = node_weights(plan.schedule.timeline);
+  const Interval<R> band = band_of(plan.source, plan.observation);
+  std::vector<double> squares(plan.voices.size());
+  for (std::size_t i = 0; i < hertz.size(); ++i) {
+    const std::size_t voice = i / weights.size();
+    const std::size_t node = i % weights.size();
+    for (std::size_t c = 0; c < noise.size() && band.contains(R(hertz[i])); ++c)
+      squares[voice] +=
+          weights[node] * to_double(norm(full.signal.channels[c][voice][node])) / noise[c][i];
+  }
+  return squares;
+}
+
+/// One column for each axis. Its rows are [channel][voice][node][re, im], flattened. The band's
+/// edges are ignored, and the caller decides what to do about voices beyond them.
 template <class R>
 Matrix<R> whitened_columns(const Plan<R>& plan, const Derivatives<R>& derivatives, Simd simd) {
   const std::vector<double> weights = node_weights(plan.schedule.timeline);
   Matrix<double> factors =
-      noise_near(plan, harmonic_frequencies(derivatives.phase_rate, plan.observation.lmax), simd);
+      noise_near(plan, voice_frequencies(plan.voices, derivatives.phase_rate), simd);
   for (std::vector<double>& channel : factors) {
     for (std::size_t i = 0; i < channel.size(); ++i)
       channel[i] = sqrt(weights[i % weights.size()] / channel[i]);
@@ -79,6 +107,13 @@ Matrix<R> whitened_columns(const Plan<R>& plan, const Derivatives<R>& derivative
   }
   return columns;
 }
+
+/// Sets to zero the rows whose frequencies, `hertz`, are outside the band.
+void silence_outside(const Interval<double>& band, const std::vector<double>& hertz,
+                     Matrix<double>& columns);
+
+/// The inner products of the columns.
+Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd);
 
 /// Σ_i weights[i] columns[i]. There may be fewer weights than columns.
 std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights);

@@ -1,13 +1,12 @@
 #include "fisher/stencil.hpp"
 
+#include "numeric/difference.hpp"
+
 namespace emri {
 namespace {
 
 // Twelve times the weights of stencil_offsets.
 constexpr std::array<int, 4> stencil_weights{1, -8, 8, -1};
-
-int stencil_bits(double /*unit*/) { return 127; }  // MPFR's fastest beyond one word
-int stencil_bits(const BigFloat& unit) { return unit.bits() * 5 / 4 + 64; }
 
 /// exp(−ix) − 1, accurate for small x.
 template <class R>
@@ -27,12 +26,13 @@ double largest_in(const Derivatives<R>& derivatives, std::size_t axis) {
 /// Adds `weight` times the envelope of the displaced signal less the fiducial one.
 template <class R>
 void add_difference(Envelope<R>& sum, const R& weight, const Envelope<R>& minus_z,
-                    const Envelope<R>& delta_z, const std::vector<R>& delta_phase) {
-  for (int m = 1; m <= std::ssize(sum); ++m) {
+                    const Envelope<R>& delta_z, const Phases<R>& delta_phase,
+                    const Voices& voices) {
+  for (std::size_t v = 0; v < voices.size(); ++v) {
     for (std::size_t node = 0; node < delta_phase.size(); ++node) {
-      const Complex<R>& dz = delta_z[m - 1][node];
-      const Complex<R> moved = dz - minus_z[m - 1][node];
-      sum[m - 1][node] += (dz + moved * turn_less_one(m * delta_phase[node])) * weight;
+      const Complex<R>& dz = delta_z[v][node];
+      const Complex<R> moved = dz - minus_z[v][node];
+      sum[v][node] += (dz + moved * turn_less_one(delta_phase.of(voices[v], node))) * weight;
     }
   }
 }
@@ -56,36 +56,28 @@ std::vector<double> stencil_steps(const Derivatives<R>& exact, const std::vector
 }
 
 template <class R>
-Signal<BigFloat> stencil_point(const Model<R>& model, const Plan<R>& plan, const Axis& axis,
-                               double amount) {
-  const int bits = stencil_bits(plan.source.spin);
-  Source<BigFloat> source = converted(plan.source, [&](const R& x) { return BigFloat(x, bits); });
-  displace(source, axis, BigFloat(amount, bits));
-  return observe(model, plan, source).signal;
-}
-
-template <class R>
-Signal<R> difference(const Signal<BigFloat>& displaced, const Signal<BigFloat>& centre,
-                     const R& unit) {
-  Signal<R> delta{{}, {}, like(unit, displaced.t_end - centre.t_end)};
-  for (std::size_t node = 0; node < centre.phase.size(); ++node) {
-    delta.phase.push_back(like(unit, displaced.phase[node] - centre.phase[node]));
-  }
-  for (std::size_t c = 0; c < centre.channels.size(); ++c) {
-    Envelope<R>& envelope = delta.channels.emplace_back(centre.channels[c].size());
-    for (std::size_t m = 0; m < envelope.size(); ++m) {
-      for (std::size_t node = 0; node < centre.phase.size(); ++node) {
-        const Complex<BigFloat> dz = displaced.channels[c][m][node] - centre.channels[c][m][node];
-        envelope[m].push_back({like(unit, dz.re), like(unit, dz.im)});
-      }
+Signal<R> stencil_point(const Model<R>& model, const Plan<R>& plan, const Axis& axis,
+                        double amount) {
+  using T = Difference<R>;
+  const R& unit = plan.source.spin;
+  Source<T> source = converted(plan.source, [&](const R& x) { return T(x, like(unit, 0)); });
+  displace(source, axis, T(like(unit, 0), like(unit, amount)));
+  const Signal<T> signal = observe(model, plan, source).signal;
+  Signal<R> delta{
+      mapped(signal.phase, [](const T& x) { return x.change; }), {}, signal.t_end.change};
+  for (const Envelope<T>& channel : signal.channels) {
+    Envelope<R>& envelope = delta.channels.emplace_back();
+    for (const std::vector<Complex<T>>& voice : channel) {
+      envelope.emplace_back();
+      for (const Complex<T>& z : voice) envelope.back().push_back({z.re.change, z.im.change});
     }
   }
   return delta;
 }
 
 template <class R>
-Derivatives<R> stencil_derivatives(Derivatives<R> exact, const std::vector<Axis>& axes,
-                                   const std::vector<double>& steps,
+Derivatives<R> stencil_derivatives(Derivatives<R> exact, const Voices& voices,
+                                   const std::vector<Axis>& axes, const std::vector<double>& steps,
                                    const StencilDifferences<R>& differences) {
   const std::size_t distance = distance_column(axes);
   for (std::size_t i = 0; i < axes.size(); ++i) {
@@ -100,21 +92,20 @@ Derivatives<R> stencil_derivatives(Derivatives<R> exact, const std::vector<Axis>
       exact.t_end_gradient[i] += weight * delta.t_end;
       for (std::size_t c = 0; c < delta.channels.size(); ++c) {
         add_difference(exact.envelopes[c][i], weight, exact.envelopes[c][distance],
-                       delta.channels[c], delta.phase);
+                       delta.channels[c], delta.phase, voices);
       }
     }
   }
   return exact;
 }
 
-#define EMRI_INSTANTIATE(R)                                                                      \
-  template std::vector<double> stencil_steps(const Derivatives<R>&, const std::vector<Axis>&,    \
-                                             const std::vector<double>&);                        \
-  template Signal<BigFloat> stencil_point(const Model<R>&, const Plan<R>&, const Axis&, double); \
-  template Signal<R> difference(const Signal<BigFloat>&, const Signal<BigFloat>&, const R&);     \
-  template Derivatives<R> stencil_derivatives(Derivatives<R>, const std::vector<Axis>&,          \
-                                              const std::vector<double>&,                        \
-                                              const StencilDifferences<R>&);
+#define EMRI_INSTANTIATE(R)                                                                   \
+  template std::vector<double> stencil_steps(const Derivatives<R>&, const std::vector<Axis>&, \
+                                             const std::vector<double>&);                     \
+  template Signal<R> stencil_point(const Model<R>&, const Plan<R>&, const Axis&, double);     \
+  template Derivatives<R> stencil_derivatives(                                                \
+      Derivatives<R>, const Voices&, const std::vector<Axis>&, const std::vector<double>&,    \
+      const StencilDifferences<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

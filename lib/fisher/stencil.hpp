@@ -1,8 +1,9 @@
 // The paper's five-point stencil, h' ≈ [8(h₊₁ − h₋₁) − (h₊₂ − h₋₂)]/(12ε), without cancellation.
 //
 // A displaced waveform differs from the fiducial one by
-//   Re[(δz + (z + δz)(exp(−imδΦ) − 1)) exp(−imΦ)],
-// so only δz and δΦ need extra precision, and only at the nodes of the timeline.
+//   Re[(δz + (z + δz)(exp(−iδΦ) − 1)) exp(−iΦ)],
+// so only δz and δΦ are needed, and only at the nodes of the timeline. The arithmetic of
+// numeric/difference.hpp gives them with all their digits.
 #pragma once
 
 #include "fisher/derivatives.hpp"
@@ -17,15 +18,10 @@ template <class R>
 std::vector<double> stencil_steps(const Derivatives<R>& exact, const std::vector<Axis>& axes,
                                   const std::vector<double>& given);
 
-/// The signal of the source displaced by `amount`, at enough precision to be subtracted.
+/// δΦ, δz and δt_end of the source displaced by `amount`.
 template <class R>
-Signal<BigFloat> stencil_point(const Model<R>& model, const Plan<R>& plan, const Axis& axis,
-                               double amount);
-
-/// δΦ, δz and δt_end.
-template <class R>
-Signal<R> difference(const Signal<BigFloat>& displaced, const Signal<BigFloat>& centre,
-                     const R& unit);
+Signal<R> stencil_point(const Model<R>& model, const Plan<R>& plan, const Axis& axis,
+                        double amount);
 
 /// The differences at stencil_offsets, for each axis. There are none for ln_D, which is analytic.
 template <class R>
@@ -33,8 +29,8 @@ using StencilDifferences = Matrix<Signal<R>>;
 
 /// `exact`, with every column but that of ln_D replaced by its stencil.
 template <class R>
-Derivatives<R> stencil_derivatives(Derivatives<R> exact, const std::vector<Axis>& axes,
-                                   const std::vector<double>& steps,
+Derivatives<R> stencil_derivatives(Derivatives<R> exact, const Voices& voices,
+                                   const std::vector<Axis>& axes, const std::vector<double>& steps,
                                    const StencilDifferences<R>& differences);
 
 }  // namespace emri

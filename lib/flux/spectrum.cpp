@@ -38,7 +38,7 @@ class RowSummer {
         allowance_(request.allowance),
         solver_(request.orbit, request.l, request.bits, simd),
         width_(std::is_same_v<R, double> ? std::max(4, static_cast<int>(simd)) : 4) {
-    if (allowance_.scale[allowance_.first].value == 0) allowance_.rounding /= own_scale;
+    if (allowance_.scale[allowance_.first].value == 0) allowance_.aliasing *= own_scale;
   }
 
   Spectrum<R> run() {
@@ -123,8 +123,8 @@ class RowSummer {
     add_to(spectrum_.last_rows, block.size);
     add_to(spectrum_.error, block.error);
     for (int q = 0; q < conveyed_count; ++q) {
-      if (request_.allowance.scale[q].value == 0)
-        allowance_.scale[q] = spectrum_.size[q] * own_scale;
+      if (request_.allowance.scale[allowance_.first].value == 0)
+        allowance_.scale[q] = spectrum_.size[q];
     }
     return block;
   }
@@ -177,6 +177,11 @@ void Spectrum<R>::append(const Spectrum& rows) {
 template <class R>
 Spectrum<R> sum_rows(const SpectrumRequest<R>& request, Simd simd) {
   return RowSummer<R>(request, simd).run();
+}
+
+double expected_degree_ratio(const OrbitName<double>& orbit) {
+  const double v2 = std::cbrt(square(orbital_frequency(orbit.a, orbit.p / (1 + orbit.e)).value));
+  return 1.85 * v2 / (1 + 0.7 * v2);
 }
 
 RowCost cost_of_row(const OrbitName<double>& orbit, int l, int bits) {

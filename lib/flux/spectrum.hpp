@@ -55,8 +55,11 @@ Spectrum<R> sum_rows(const SpectrumRequest<R>& request, Simd simd);
 template <class R>
 Allowance<R> allowance_for(const Radiated<R>& scale, double tolerance, double roundoff) {
   constexpr double rows_that_matter = 2000;
-  return {scale, tolerance / rows_that_matter, max(tolerance / 100, 0x1p18 * roundoff)};
+  return {scale, tolerance / rows_that_matter, max(tolerance / 100, 0x1p19 * roundoff)};
 }
+
+/// A fit to the ratio of successive degrees, from the far field to the separatrix of a fast spin.
+double expected_degree_ratio(const OrbitName<double>& orbit);
 
 /// The expected time of one row on one core, and its modes.
 struct RowCost {

@@ -5,11 +5,6 @@
 namespace emri {
 namespace {
 
-// As fractions of the way from the ISCO to r_end: where an observation must have ended, and where
-// the mesh begins. The slack lets an r0 that was rounded, or found with other fluxes, be reused.
-constexpr double last_height = 0.5;
-constexpr double mesh_height = 0.375;
-
 template <class R>
 RadialMesh<R> radial_mesh(const Source<R>& source, const R& outer) {
   const R isco = isco_radius(source.spin);
@@ -31,8 +26,8 @@ R longest_duration(const Inspiral<R>& inspiral, const Source<R>& source) {
   return inspiral.time_left(source.r0) - inspiral.time_left(last_radius(source));
 }
 
-/// r(t) has a branch point at the plunge, at least `margin` after the end. Panels shrink towards
-/// it, and are no longer than a quarter of LISA's orbit.
+}  // namespace
+
 template <class R>
 Timeline<R> graded_timeline(const R& duration, const R& margin, Grading grading) {
   const R taper = duration / taper_divisor;
@@ -48,8 +43,6 @@ Timeline<R> graded_timeline(const R& duration, const R& margin, Grading grading)
   std::reverse(edges.begin(), edges.end());
   return {edges, grading.nodes};
 }
-
-}  // namespace
 
 void check_source(const Source<double>& source) {
   const double q = source.mass_ratio();
@@ -68,6 +61,16 @@ void check_source(const Source<double>& source) {
         source.secondary_spin, source.sigma(), most / q));
   }
   if (source.r0 == 0) return;
+  if (source.e0 > 0) {
+    const double least = separatrix(source.spin, source.e0);
+    if (source.r0 <= least) {
+      throw BadInput(fmt::format(
+          "--r0 {:g} is inside the separatrix ({:.6g} for spin {:g} and eccentricity {:g}). Give a "
+          "larger semi-latus rectum, or omit --r0 to start --years before the plunge.",
+          source.r0, least, source.spin, source.e0));
+    }
+    if (source.r0 <= least + final_gap(source)) check_duration(source, infinity, 0);
+  }
   const double isco = isco_radius(source.spin);
   if (source.r0 <= isco) {
     throw BadInput(
@@ -88,13 +91,17 @@ double outermost_radius(const Source<double>& source, double duration_seconds) {
   return max(reach, 1.5 * final_radius(source));
 }
 
-void check_coverage(const TableDomain<double>& domain, const Source<double>& source) {
-  if (source.spin < domain.spins.low || source.spin > domain.spins.high) {
+void check_spin_coverage(const Interval<double>& spins, double spin) {
+  if (!spins.contains(spin)) {
     throw BadInput(fmt::format(
         "--spin {:g} is outside the flux table, which covers spins from {:.6g} to {:.6g}. Make a "
         "wider table with emri_flux, or omit --flux-table.",
-        source.spin, domain.spins.low, domain.spins.high));
+        spin, spins.low, spins.high));
   }
+}
+
+void check_coverage(const TableDomain<double>& domain, const Source<double>& source) {
+  check_spin_coverage(domain.spins, source.spin);
   if (max(source.r0, final_radius(source)) > domain.r_max) {
     throw BadInput(fmt::format(
         "The radius {:g} is outside the flux table, which ends at r = {:g}. Make a table with a "
@@ -142,10 +149,12 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
   check_duration(rounded(source), to_double(duration_seconds) * (1 - 1e-9),
                  to_double(longest_duration(inspiral, source)));
   const R margin = inspiral.time_left(source.r0) - duration_seconds;
-  return {source.r0, r_end, std::move(mesh), graded_timeline(duration_seconds, margin, grading)};
+  return {source.r0, r_end, std::move(mesh), graded_timeline(duration_seconds, margin, grading),
+          margin};
 }
 
 #define EMRI_INSTANTIATE(R)                                           \
+  template Timeline<R> graded_timeline(const R&, const R&, Grading);  \
   template R longest_duration(const FluxTable<R>&, const Source<R>&); \
   template Schedule<R> schedule_inspiral(const FluxTable<R>&, Source<R>, const R&, Grading);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)

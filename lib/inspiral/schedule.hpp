@@ -14,6 +14,14 @@ inline constexpr double max_spin_correction = 0.1;
 /// The fraction of the observation that is tapered at each end: a Tukey window of total 1/20.
 inline constexpr int taper_divisor = 40;
 
+inline constexpr double max_initial_eccentricity = 0.85;
+/// As fractions of the final gap: where an observation must have ended, and where the mesh begins.
+/// The slack lets an r0 that was rounded, or found with other fluxes, be reused.
+inline constexpr double last_height = 0.5;
+inline constexpr double mesh_height = 0.375;
+/// How far in ln δ the mesh of an eccentric source reaches beyond its start.
+inline constexpr double mesh_margin = 0.02;
+
 /// Chebyshev panels over the observation. A quantity that varies slowly is known by its values at
 /// the nodes, listed panel by panel. Panels shrink towards the plunge, and the window is smooth
 /// on each.
@@ -28,18 +36,33 @@ struct Timeline {
   [[nodiscard]] Interval<R> panel(int i) const { return {edges[i], edges[i + 1]}; }
 };
 
+struct EccentricSchedule {
+  double e0 = 0;
+  double final_eccentricity = 0;  // when the observation ends
+  double end = 0;                 // the logarithm of the final gap
+  double excursion = 0;           // as in EccentricInspiral
+};
+
 template <class R>
 struct Schedule {
   R r0;
   R r_end;
   RadialMesh<R> mesh;
   Timeline<R> timeline;
+  R margin;  // seconds from the end of the observation to that of the mesh
+  EccentricSchedule eccentric = {};
 };
 
-/// r_ISCO + 4 q^(2/5), where the transition to plunge begins.
+/// 4 q^(2/5): this far outside the ISCO or the separatrix, the transition to plunge begins.
+template <class R>
+R final_gap(const Source<R>& source) {
+  return 4 * exp(2 * log(source.mass_ratio()) / 5);
+}
+
+/// Of a circle.
 template <class R>
 R final_radius(const Source<R>& source) {
-  return isco_radius(source.spin) + 4 * exp(2 * log(source.mass_ratio()) / 5);
+  return isco_radius(source.spin) + final_gap(source);
 }
 
 /// Refuses a source outside the model. An r0 of zero stands for the default.
@@ -50,6 +73,7 @@ double outermost_radius(const Source<double>& source, double duration_seconds);
 
 /// Refuses a source that the table does not cover.
 void check_coverage(const TableDomain<double>& domain, const Source<double>& source);
+void check_spin_coverage(const Interval<double>& spins, double spin);
 
 /// The longest observation of a source from its r0. It ends half way from r_end to the ISCO.
 template <class R>
@@ -64,6 +88,11 @@ struct Grading {
   int nodes = 0;
   int reach = 1;
 };
+
+/// r(t) has a branch point at the plunge, at least `margin` after the end. Panels shrink towards
+/// it, and are no longer than a quarter of LISA's orbit.
+template <class R>
+Timeline<R> graded_timeline(const R& duration, const R& margin, Grading grading);
 
 /// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation. The radial
 /// mesh has the working precision however coarse the timeline: a Fisher matrix amplifies its error

@@ -35,12 +35,18 @@ struct Source {
   T secondary_mass;  // likewise
   T spin;            // a
   T secondary_spin;  // χ
-  T r0;
+  T r0;              // the initial radius, or semi-latus rectum
   T phi0;
   T distance;             // Gpc
   Direction<T> sky;       // towards the source
   Direction<T> momentum;  // of the orbital angular momentum
+  T e0 = T(0.0);
+  T phi_r0 = T(0.0);              // zero at the periastron
+  T final_eccentricity = T(0.0);  // if e0 is to follow from it
 
+  [[nodiscard]] bool is_eccentric() const {
+    return primal(e0) > 0 || primal(final_eccentricity) > 0;
+  }
   [[nodiscard]] T mass_ratio() const { return secondary_mass / primary_mass; }
   [[nodiscard]] T sigma() const { return secondary_spin * mass_ratio(); }
   [[nodiscard]] T mass_seconds() const { return primary_mass * solar_mass_seconds(primal(spin)); }
@@ -53,9 +59,18 @@ auto converted(const Source<T>& s, Convert to) {
   const auto direction = [&](const Direction<T>& d) {
     return Direction<U>{to(d.theta), to(d.phi), to(d.across)};
   };
-  return Source<U>{
-      to(s.primary_mass), to(s.secondary_mass), to(s.spin),       to(s.secondary_spin), to(s.r0),
-      to(s.phi0),         to(s.distance),       direction(s.sky), direction(s.momentum)};
+  return Source<U>{to(s.primary_mass),
+                   to(s.secondary_mass),
+                   to(s.spin),
+                   to(s.secondary_spin),
+                   to(s.r0),
+                   to(s.phi0),
+                   to(s.distance),
+                   direction(s.sky),
+                   direction(s.momentum),
+                   to(s.e0),
+                   to(s.phi_r0),
+                   to(s.final_eccentricity)};
 }
 
 }  // namespace emri

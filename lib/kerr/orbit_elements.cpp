@@ -105,7 +105,7 @@ OrbitElements<W> elements_of_circle(const OrbitName<W>& name) {
   const Orbit<Dual<W>> orbit = circular_orbit(name.a, name.p, sigma, name.fixed);
   OrbitElements<W> elements{
       isco_radius(name.a),
-      orbit.shift,
+      {},
       at_spin(orbital_energy(name.a, orbit.r), sigma),
       at_spin(orbital_angular_momentum(name.a, orbit.r), sigma),
       orbit.frequency,
@@ -135,7 +135,7 @@ OrbitElements<W> elements_of(const OrbitName<W>& name) {
                               2 * inner_value(by_e.action) + e * inner_slope(by_e.action)};
   const Dual<W> determinant = J.p * action.e - J.e * action.p;
   return {separatrix(name.a, name.e),
-          p.slope,
+          e,
           eccentric_orbit(name.a, p, e, variable(like(name.a, 0))).energy,
           inner_value(by_p.momentum),
           inner_value(by_p.omega_phi),
@@ -157,8 +157,8 @@ template <class R>
 OrbitElements<R> orbit_elements(const OrbitName<R>& name) {
   const auto wide = elements_of(in_wider_type(name));
   const auto rates = [](const auto& x) { return Rates<Dual<R>>{recast<R>(x.p), recast<R>(x.e)}; };
-  return {static_cast<R>(wide.separatrix),  static_cast<R>(wide.shift), recast<R>(wide.energy),
-          recast<R>(wide.angular_momentum), recast<R>(wide.omega_phi),  recast<R>(wide.omega_r),
+  return {static_cast<R>(wide.separatrix),  recast<R>(wide.e),         recast<R>(wide.energy),
+          recast<R>(wide.angular_momentum), recast<R>(wide.omega_phi), recast<R>(wide.omega_r),
           rates(wide.per_momentum),         rates(wide.per_action)};
 }
 

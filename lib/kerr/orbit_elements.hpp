@@ -28,7 +28,7 @@ struct Rates {
 template <class R>
 struct OrbitElements {
   R separatrix;
-  R shift;  // of p with σ
+  Dual<R> e;
   Dual<R> energy;
   Dual<R> angular_momentum;
   Dual<R> omega_phi;
@@ -38,8 +38,9 @@ struct OrbitElements {
   Rates<Dual<R>> per_momentum;
   Rates<Dual<R>> per_action;
 
-  /// G_p and G_e/e, where d(p, e)/dt = −qG.
-  [[nodiscard]] Rates<Dual<R>> rates(const Dual<R>& momentum, const Dual<R>& action) const {
+  /// G_p and G_e/e, where d(p, e)/dt = −qG, from F_J and F_r.
+  [[nodiscard]] Rates<Dual<R>> rates(const Dual<R>& momentum, const Dual<R>& radial) const {
+    const Dual<R> action = e.value > 0 ? radial / square(e) : Dual<R>();
     return {per_momentum.p * momentum + per_action.p * action,
             per_momentum.e * momentum + per_action.e * action};
   }

@@ -55,6 +55,17 @@ std::vector<V> chebyshev_integral(const std::vector<V>& c) {
   return integral;
 }
 
+/// The series, one term shorter, of the derivative.
+template <class V>
+std::vector<V> chebyshev_derivative(const std::vector<V>& c) {
+  const int n = static_cast<int>(c.size());
+  std::vector<V> derivative(n + 1, V(0.0));
+  for (int k = n - 1; k >= 1; --k) derivative[k - 1] = derivative[k + 1] + (2 * k) * c[k];
+  derivative[0] = derivative[0] / 2;
+  derivative.resize(n - 1);
+  return derivative;
+}
+
 /// The series in y of each T_k(centre + half_width × y), k < n: the rows that take a series to one
 /// on a part of its interval. Their high terms fall like half_width^j, with no floor of rounding.
 template <Plain P>

@@ -53,6 +53,8 @@ class SourceRecords {
  public:
   explicit SourceRecords(const Hdf5File& file)
       : quantities_(file.texts("quantities")),
+        parameters_(file.shape("parameters")[0]),
+        has_voices_(file.has("sources/voices")),
         budget_parts_(file.texts("budget_parts")),
         digits_(std::stoi(file.attribute("/", "digits"))) {}
 
@@ -62,9 +64,12 @@ class SourceRecords {
                              "secondary_mass", "distance"}) {
       source[name] = rows.at(name, i);
     }
+    for (const char* name : {"e0", "final_eccentricity"})
+      source[name] = has_voices_ ? rows.at(name, i) : Json(0.0);
+    if (has_voices_) source["voices"] = rows.integer("voices", i);
     for (std::size_t q = 0; q < quantities_.size(); ++q) {
-      if (q < parameter_count && rows.integer("free", i, q) == 0) continue;
-      if (q < parameter_count) {
+      if (q < parameters_ && rows.integer("free", i, q) == 0) continue;
+      if (q < parameters_) {
         free.push_back(q);
         source["parameters"].push_back(quantities_[q]);
         source["values"][quantities_[q]] = rows.at("values", i, q);
@@ -111,15 +116,15 @@ class SourceRecords {
                         {"trusted_digits", std::lround(trusted)}};
   }
 
-  static void add_matrices(Json& source, Rows& rows, std::size_t i,
-                           const std::vector<std::size_t>& free) {
+  void add_matrices(Json& source, Rows& rows, std::size_t i,
+                    const std::vector<std::size_t>& free) const {
     Json fisher;
     Json covariance;
     Json correlation;
     for (const std::size_t p : free) {
       for (Json* matrix : {&fisher, &covariance, &correlation}) matrix->push_back(Json::array());
       for (const std::size_t q : free) {
-        const std::size_t entry = p * parameter_count + q;
+        const std::size_t entry = p * parameters_ + q;
         fisher.back().push_back(rows.at("fisher", i, entry));
         covariance.back().push_back(rows.at("covariance", i, entry));
         const double c = rows.number("covariance", i, entry) /
@@ -134,6 +139,8 @@ class SourceRecords {
   }
 
   std::vector<std::string> quantities_;
+  std::size_t parameters_;
+  bool has_voices_;  // Format 1 has only circular sources.
   std::vector<std::string> budget_parts_;
   int digits_;
 };

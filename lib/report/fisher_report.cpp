@@ -103,6 +103,12 @@ std::string in_full(const Json& source) {
           ? ""
           : fmt::format(", errors scaled to SNR {:g}", as_double(source["scaled_to_snr"])),
       source["method"].get<std::string>());
+  if (as_double(source["e0"]) > 0) {
+    text.insert(text.size() - 1,
+                fmt::format("The eccentricity goes from {:.6g} to {:.6g}, in {} voices.\n",
+                            as_double(source["e0"]), as_double(source["final_eccentricity"]),
+                            dumped(source["voices"])));
+  }
   text += errors_of(source) + "\n" + correlations_of(source) + budget_of(source);
   for (const Json& warning : source["warnings"])
     text += "Warning: " + warning.get<std::string>() + "\n";
@@ -183,6 +189,9 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
   for (const std::string name : {"primary_mass", "secondary_mass"})
     add("detector_" + name, "/" + name);
   add("distance_gpc", "/distance");
+  if (std::ranges::count(file.texts("parameters"), "e0") > 0) {
+    for (const std::string name : {"e0", "final_eccentricity", "voices"}) add(name, "/" + name);
+  }
   for (const std::string& name : file.texts("quantities")) add("sigma_" + name, "/sigma/" + name);
   for (const std::string name : {"sky_area", "orientation_area", "conditioning"})
     add(name, "/" + name);

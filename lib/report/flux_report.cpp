@@ -155,7 +155,27 @@ Json table_summary(const Hdf5File& file) {
   for (const char* name : {"spin_nodes", "radial_nodes", "lmax", "amplitude_lmax"})
     table[name] = rows.integer(name, 0);
   table["interpolation_error"] = rows.at("interpolation_error", 0);
+  if (!file.has("eccentric")) return table;
+  Rows eccentric(file, "eccentric", 0, 1);
+  Json& part = table["eccentric"] = {{"spin_range", eccentric.list("spin_range", 0, 0, 2)}};
+  for (const char* name : {"lmax", "amplitude_lmax"}) part[name] = eccentric.integer(name, 0);
+  for (const char* name :
+       {"e_max", "interpolation_error", "measured_error", "n_tail", "amplitude_error"})
+    part[name] = eccentric.at(name, 0);
   return table;
+}
+
+std::string eccentric_part_of(const Json& table) {
+  if (!table.contains("eccentric")) return "";
+  const Json& part = table["eccentric"];
+  return fmt::format(
+      "Eccentric orbits reach e = {:g}, for spins from {:.6g} to {:.6g}, with fluxes summed to l = "
+      "{}.\n"
+      "The error of their rates is estimated at {}, and was at most {} on orbits that are not "
+      "nodes.\n",
+      as_double(part["e_max"]), as_double(part["spin_range"][0]), as_double(part["spin_range"][1]),
+      dumped(part["lmax"]), shown(part["interpolation_error"], 2),
+      shown(part["measured_error"], 2));
 }
 
 }  // namespace
@@ -171,14 +191,17 @@ void write_flux_report(const Hdf5File& file, const ReportStyle& style, const Sin
   }
   if (file.has("table") && !style.modes) {
     const Json table = table_summary(file);
-    return sink(fmt::format(
-        "A Chebyshev table of {} spins from {:.6g} to {:.6g}, by {} radii from the ISCO to {:g}.\n"
-        "Fluxes are summed to l = {}, and amplitudes kept to l = {}. Estimated interpolation "
-        "error: {}.\n",
-        dumped(table["spin_nodes"]), as_double(table["spin_range"][0]),
-        as_double(table["spin_range"][1]), dumped(table["radial_nodes"]), as_double(table["r_max"]),
-        dumped(table["lmax"]), dumped(table["amplitude_lmax"]),
-        shown(table["interpolation_error"], 2)));
+    return sink(
+        fmt::format(
+            "A Chebyshev table of {} spins from {:.6g} to {:.6g}, by {} radii from the ISCO to "
+            "{:g}.\n"
+            "Fluxes are summed to l = {}, and amplitudes kept to l = {}. Estimated interpolation "
+            "error: {}.\n",
+            dumped(table["spin_nodes"]), as_double(table["spin_range"][0]),
+            as_double(table["spin_range"][1]), dumped(table["radial_nodes"]),
+            as_double(table["r_max"]), dumped(table["lmax"]), dumped(table["amplitude_lmax"]),
+            shown(table["interpolation_error"], 2)) +
+        eccentric_part_of(table));
   }
   const bool as_list = file.attribute("/", "digits") != "0" || !file.has("degrees");
   sink(

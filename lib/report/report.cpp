@@ -25,16 +25,30 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
        {"distance", "Gpc"},
        {"dt", "s between samples"},
        {"phase_error", "rad, estimated from the flux table and its cut in l"}}};
+  constexpr std::array<Line, 4> eccentric_lines{
+      {{"e0", "the initial eccentricity; radii are semi-latus recta"},
+       {"final_eccentricity", "when the observation ends"},
+       {"voices", "harmonics (m, n) in the signal"},
+       {"left_out", "estimated share of the others, in squared SNR or in power"}}};
   Rows rows(file, "summary", 0, 1);
   Json source{{"status", "ok"}};
   for (const Line& line : lines) source[line.key] = rows.at(line.key, 0);
   source["samples"] = rows.integer("samples", 0);
+  if (file.has("summary/voices")) {
+    for (const Line& line : eccentric_lines) source[line.key] = rows.at(line.key, 0);
+    source["voices"] = rows.integer("voices", 0);
+  }
   if (style.form == ReportStyle::Form::json) {
     return write_document(sink, {{"frame", "detector"}}, "sources",
                           [&](const RecordSink& record) { record(source); });
   }
-  for (const Line& line : lines)
-    sink(fmt::format("{:<15} {:>17}  {}\n", line.key, shown(source[line.key], 10), line.meaning));
+  const auto print = [&](const Line& line) {
+    const Json& value = source[line.key];
+    sink(fmt::format("{:<18} {:>17}  {}\n", line.key,
+                     value.is_number_integer() ? dumped(value) : shown(value, 10), line.meaning));
+  };
+  std::ranges::for_each(lines, print);
+  if (as_double(source.value("e0", Json())) > 0) std::ranges::for_each(eccentric_lines, print);
   if (!file.has("t")) sink("\nThe time series are stored only with --output FILE.h5.\n");
 }
 

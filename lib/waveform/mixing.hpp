@@ -1,43 +1,50 @@
-// The spheroidal harmonics along an inspiral. Their c = m aΩ changes with time, but aΩ stays within
-// one short interval for every orbit outside the ISCO. So each mixing coefficient b_k is a single
-// Chebyshev series in aΩ, the same for all sources.
+// The spheroidal harmonics along an inspiral. Their c = aω changes with time, but stays within a
+// short interval for each m. So each mixing coefficient b_k is one Chebyshev series in c, the same
+// for all sources of a table.
 #pragma once
 
+#include "flux/eccentric_table.hpp"
 #include "flux/sum.hpp"
-#include "numeric/chebyshev.hpp"
 #include "numeric/matrix.hpp"
 
 namespace emri {
 
 inline constexpr int max_waveform_degree = 20;
-inline constexpr Interval<double> spin_frequency_range{-0.046875, 0.453125};
 
 template <class R>
 struct Mixing {
-  int first_degree = 0;
-  Matrix<R> terms;  // [Chebyshev term][k − first_degree]
+  struct Harmonic {
+    int first_degree = 0;
+    Matrix<R> terms;  // [Chebyshev term][k − first_degree]
+  };
+
+  std::vector<Interval<double>> ranges;  // of c, for m = 0, 1, ...; empty for an m that is not used
+  std::vector<Harmonic> harmonics;       // by harmonic_index
 };
 
-/// For each mode up to lmax, by ℓ and then m.
+/// For every circular orbit outside the ISCO, and for the modes of a table of eccentric ones.
 template <class R>
-std::vector<Mixing<R>> fit_mixing(int lmax, const R& unit);
+Mixing<R> fit_mixing(int lmax, const R& unit);
+Mixing<double> fit_mixing(const AmplitudeTable& table);
 
-/// Series in aΩ of S(ϑ) + S(π − ϑ) and S(ϑ) − S(π − ϑ), for each mode.
+/// Series in c of S(ϑ) + S(π − ϑ) and S(ϑ) − S(π − ϑ).
 template <class T>
 struct ViewedHarmonic {
   std::vector<T> even;
   std::vector<T> odd;
 };
 
+/// By harmonic_index.
 template <class T, class R>
-std::vector<ViewedHarmonic<T>> viewed_harmonics(const std::vector<Mixing<R>>& mixing, int lmax,
-                                                const T& cosine, const T& sine) {
-  std::vector<ViewedHarmonic<T>> viewed(mode_count(lmax));
-  for (int m = 1; m <= lmax; ++m) {
+std::vector<ViewedHarmonic<T>> viewed_harmonics(const Mixing<R>& mixing, int lmax, const T& cosine,
+                                                const T& sine) {
+  std::vector<ViewedHarmonic<T>> viewed(harmonic_index(lmax + 1, 0));
+  for (int m = 0; m <= lmax; ++m) {
+    if (mixing.ranges[m].low == mixing.ranges[m].high) continue;
     const int first_l = std::max(m, lowest_degree);
     int last_degree = lmax;
     for (int l = first_l; l <= lmax; ++l) {
-      const Mixing<R>& b = mixing[mode_index(l, m)];
+      const auto& b = mixing.harmonics[harmonic_index(l, m)];
       last_degree = std::max(last_degree, b.first_degree + static_cast<int>(b.terms[0].size()));
     }
     const Primal<T> order = like(primal(cosine), m);
@@ -45,8 +52,8 @@ std::vector<ViewedHarmonic<T>> viewed_harmonics(const std::vector<Mixing<R>>& mi
     const std::vector<T> north = spherical_harmonics(order, X, cosine, sine);
     const std::vector<T> south = spherical_harmonics(order, X, -cosine, sine);
     for (int l = first_l; l <= lmax; ++l) {
-      const Mixing<R>& b = mixing[mode_index(l, m)];
-      ViewedHarmonic<T>& harmonic = viewed[mode_index(l, m)];
+      const auto& b = mixing.harmonics[harmonic_index(l, m)];
+      ViewedHarmonic<T>& harmonic = viewed[harmonic_index(l, m)];
       for (const std::vector<R>& term : b.terms) {
         T above(0.0);
         T below(0.0);

@@ -1,21 +1,18 @@
-// The two polarisations, each as h = Σ_m Re[z_m(t) exp(−imΦ)] with slowly varying z:
+// The two polarisations, each as the voices of waveform/voices.hpp:
 //
-//   z₊ = (2μ/D) Σ_ℓ [S(ϑ) + S(π − ϑ)] A_ℓm,    z× = i (2μ/D) Σ_ℓ [S(ϑ) − S(π − ϑ)] A_ℓm.
+//   z₊ = (2μ/D) Σ_ℓ [S(ϑ) + S(π − ϑ)] A_ℓmn,    z× = i (2μ/D) Σ_ℓ [S(ϑ) − S(π − ϑ)] A_ℓmn.
 //
 // The wave travels along k = −N̂, cosϑ = k·L̂, and h_ij = h₊(e_ϑe_ϑ − e_φe_φ) + h×(e_ϑe_φ + e_φe_ϑ).
 #pragma once
 
 #include "inspiral/trajectory.hpp"
 #include "waveform/mixing.hpp"
+#include "waveform/voices.hpp"
 
 namespace emri {
 
 /// `paper` makes the five changes that reproduce the tables of arXiv:2105.07083.
 enum class Convention { physical, paper };
-
-/// z_m at every node of a timeline: [m − 1][node].
-template <class T>
-using Envelope = Matrix<Complex<T>>;
 
 template <class T>
 struct WaveFrame {
@@ -47,31 +44,53 @@ struct Polarisations {
   Envelope<T> cross;
 };
 
-template <class T, class R>
-Polarisations<T> polarisations(const FluxCurve<T>& curve, const std::vector<Mixing<R>>& mixing,
+/// One mode of a voice, and its place among the amplitudes.
+struct VoicePart {
+  int l;
+  std::size_t amplitude;
+};
+
+/// `amplitudes_at(node)` gives A of all modes, and `parts` says which of them make up each voice.
+template <class T, class R, class Amplitudes>
+Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& parts,
+                               const Amplitudes& amplitudes_at, const Mixing<R>& mixing,
                                const Source<T>& source, const Trajectory<T>& path, int lmax,
                                Convention convention) {
   const WaveFrame<T> frame = wave_frame(source);
   // The paper measures ϑ from N̂ instead of k, which turns h× over.
   const T cosine = convention == Convention::paper ? -frame.cosine : frame.cosine;
   const auto harmonics = viewed_harmonics(mixing, lmax, cosine, frame.sine);
-  std::size_t terms = 1;
-  for (const auto& harmonic : harmonics) terms = std::max(terms, harmonic.even.size());
+  std::vector<std::size_t> terms(lmax + 1);
+  for (int l = lowest_degree; l <= lmax; ++l) {
+    for (int m = 0; m <= l; ++m)
+      terms[m] = std::max(terms[m], harmonics[harmonic_index(l, m)].even.size());
+  }
   const Primal<T>& unit = primal(source.spin);
   const T scale =
       2 * source.secondary_mass / source.distance * (solar_mass_seconds(unit) / gpc_seconds(unit));
 
-  const Envelope<T> zero(lmax, std::vector<Complex<T>>(path.time.size()));
+  const Envelope<T> zero(voices.size(), std::vector<Complex<T>>(path.time.size()));
   Polarisations<T> z{zero, zero};
   for (std::size_t node = 0; node < path.time.size(); ++node) {
-    const std::vector<Complex<T>> A = curve.amplitudes(path.radius[node]);
-    const ChebyshevPoint<T> at(spin_frequency_range.to_unit(source.spin * path.frequency[node]),
-                               terms);
-    for (int l = lowest_degree, mode = 0; l <= lmax; ++l) {
-      for (int m = 1; m <= l; ++m, ++mode) {
-        z.plus[m - 1][node] += A[mode] * (scale * at(harmonics[mode].even));
-        z.cross[m - 1][node] += times_i(A[mode]) * (scale * at(harmonics[mode].odd));
+    const std::vector<Complex<T>> A = amplitudes_at(node);
+    const T azimuthal = source.spin * path.azimuthal.frequency[node];
+    const T radial =
+        path.radial.frequency.empty() ? T(0.0) : source.spin * path.radial.frequency[node];
+    for (std::size_t v = 0; v < voices.size(); ++v) {
+      const auto [m, n] = voices[v];
+      T x = mixing.ranges[m].to_unit(m * azimuthal + n * radial);
+      // A mode is out of the range only where it is below its table's tolerance.
+      if (abs(primal(x)) > 1) x = T(primal(x) < 0 ? -1.0 : 1.0);
+      const ChebyshevPoint<T> at(x, terms[m]);
+      Complex<T> even;
+      Complex<T> odd;
+      for (const VoicePart& part : parts[v]) {
+        const ViewedHarmonic<T>& harmonic = harmonics[harmonic_index(part.l, m)];
+        even += A[part.amplitude] * at(harmonic.even);
+        odd += A[part.amplitude] * at(harmonic.odd);
       }
+      z.plus[v][node] = even * scale;
+      z.cross[v][node] = times_i(odd) * scale;
     }
   }
   return z;

@@ -15,7 +15,7 @@ void sample_piece(const PanelSeries<double>& series, double x0, double dx, std::
 void sample_piece(const PanelSeries<BigFloat>& series, const BigFloat& x0, const BigFloat& dx,
                   std::size_t first, std::size_t count, const std::vector<BigFloat*>& outputs,
                   Simd /*simd*/) {
-  Synthesiser<1, BigFloat> synthesiser(series.terms, series.harmonics);
+  Synthesiser<1, BigFloat> synthesiser(series);
   for (std::size_t i = 0; i < count; ++i) {
     synthesiser.evaluate(series, {x0 + dx * static_cast<double>(i)},
                          [&](int output, const auto& h) { outputs[output][first + i] = h[0]; });
@@ -26,21 +26,28 @@ void sample_piece(const PanelSeries<BigFloat>& series, const BigFloat& x0, const
 template <class R>
 class Panel {
  public:
-  Panel(const ChebyshevGrid<R>& grid, int index, const std::vector<R>& phase,
+  Panel(const ChebyshevGrid<R>& grid, int index, const Carrier<R>& carrier,
         const std::vector<Envelope<R>>& envelopes)
-      : cycles_(grid.fit(on_panel(phase, index, grid.size()))),
-        harmonics_(static_cast<int>(envelopes.at(0).size())),
+      : voices_(carrier.voices),
+        // Eccentric amplitudes have fewer digits. All outputs are cut alike, so no Fisher matrix
+        // amplifies this.
+        envelope_share_(carrier.phases.radial.empty() ? 1 : 1e-7),
         outputs_(static_cast<int>(envelopes.size())),
-        weights_(grid.size()) {
-    for (R& term : cycles_) term = term / (2 * pi_like(grid.node(0)));
-    weigh(cycles_, largest(cycles_));
+        phase_weights_(grid.size()),
+        envelope_weights_(grid.size()) {
+    for (const std::vector<R>* phase : {&carrier.phases.azimuthal, &carrier.phases.radial}) {
+      if (phase->empty()) continue;
+      std::vector<R>& cycles = cycles_.emplace_back(grid.fit(on_panel(*phase, index, grid.size())));
+      for (R& term : cycles) term = term / (2 * pi_like(grid.node(0)));
+      weigh(phase_weights_, cycles, largest(cycles));
+    }
     for (const Envelope<R>& envelope : envelopes) {
       double size = 0;
       for (const auto& harmonic : envelope)
         size = max(size, largest(on_panel(harmonic, index, grid.size())));
       for (const auto& harmonic : envelope) {
         envelopes_.push_back(grid.fit(on_panel(harmonic, index, grid.size())));
-        weigh(envelopes_.back(), size);
+        weigh(envelope_weights_, envelopes_.back(), size / envelope_share_);
       }
     }
   }
@@ -50,27 +57,32 @@ class Panel {
               const std::vector<R*>& outputs, Simd simd) const {
     const R half_width = dx * (static_cast<double>(count) / 2);
     const Matrix<R> rows =
-        chebyshev_restriction(x0 + half_width, half_width, static_cast<int>(cycles_.size()));
-    std::size_t terms = rows.size();
-    for (double dropped = 0; terms > 1; --terms) {
-      for (std::size_t k = terms - 1; k < rows.size(); ++k)
-        dropped += weights_[k] * abs(to_double(rows[k][terms - 1]));
-      if (dropped > to_double(roundoff_of(dx)) / 2) break;
-    }
+        chebyshev_restriction(x0 + half_width, half_width, static_cast<int>(phase_weights_.size()));
+    const auto terms_for = [&](const std::vector<double>& weights) {
+      int terms = static_cast<int>(rows.size());
+      for (double dropped = 0; terms > 1; --terms) {
+        for (std::size_t k = terms - 1; k < rows.size(); ++k)
+          dropped += weights[k] * abs(to_double(rows[k][terms - 1]));
+        if (dropped > to_double(roundoff_of(dx)) / 2) break;
+      }
+      return terms;
+    };
+    const int phase_terms = terms_for(phase_weights_);
+    const int terms = terms_for(envelope_weights_);
     std::vector<R> cycles;
     std::vector<Complex<R>> envelopes;
-    append_restricted(cycles, cycles_, rows, terms);
+    for (const auto& series : cycles_) append_restricted(cycles, series, rows, phase_terms);
     for (const auto& series : envelopes_) append_restricted(envelopes, series, rows, terms);
-    sample_piece({static_cast<int>(terms), harmonics_, outputs_, cycles.data(), envelopes.data()},
+    sample_piece({phase_terms, terms, voices_, outputs_, cycles.data(), envelopes.data()},
                  like(dx, -1), like(dx, 2) / static_cast<double>(count), first, count, outputs,
                  simd);
   }
 
  private:
   template <class V>
-  void weigh(const std::vector<V>& series, double size) {
+  static void weigh(std::vector<double>& weights, const std::vector<V>& series, double size) {
     for (std::size_t k = 0; size > 0 && k < series.size(); ++k)
-      weights_[k] = max(weights_[k], to_double(magnitude(series[k])) / size);
+      weights[k] = max(weights[k], to_double(magnitude(series[k])) / size);
   }
 
   template <class V>
@@ -82,20 +94,23 @@ class Panel {
     }
   }
 
-  std::vector<R> cycles_;
-  Matrix<Complex<R>> envelopes_;
-  int harmonics_;
+  const Voices& voices_;
+  double envelope_share_;
   int outputs_;
-  std::vector<double> weights_;  // of each term: its largest relative size in any series
+  Matrix<R> cycles_;
+  Matrix<Complex<R>> envelopes_;
+  // Of each term: its largest relative size in any series.
+  std::vector<double> phase_weights_;
+  std::vector<double> envelope_weights_;
 };
 
 }  // namespace
 
 template <class R>
-void synthesise(const Timeline<R>& timeline, const std::vector<R>& phase,
-                const std::vector<Envelope<R>>& envelopes, const Sampling<R>& sampling,
-                const std::vector<R*>& outputs, Simd simd) {
+void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
+                const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd) {
   constexpr std::size_t piece_samples = std::is_same_v<R, double> ? 4096 : 512;
+  const Timeline<R>& timeline = carrier.timeline;
   const ChebyshevGrid<R> grid(timeline.nodes, sampling.interval);
   const std::size_t stop = sampling.first + sampling.count;
   std::size_t first = sampling.first;
@@ -105,7 +120,7 @@ void synthesise(const Timeline<R>& timeline, const std::vector<R>& phase,
         static_cast<std::size_t>(std::ceil(to_double(span.high / sampling.interval)));
     const std::size_t end = i + 1 == timeline.panels() ? stop : std::min(beyond, stop);
     if (end <= first) continue;
-    const Panel<R> panel(grid, i, phase, envelopes);
+    const Panel<R> panel(grid, i, carrier, envelopes);
     for (std::size_t count = 0; first < end; first += count) {
       count = std::min(piece_samples, end - first);
       panel.sample(span.to_unit(sampling.interval * static_cast<double>(first)),
@@ -135,10 +150,9 @@ double interpolation_error(const Timeline<R>& timeline, const Envelope<R>& envel
   return size > 0 ? tail / size : 0;
 }
 
-#define EMRI_INSTANTIATE(R)                                                     \
-  template void synthesise(const Timeline<R>&, const std::vector<R>&,           \
-                           const std::vector<Envelope<R>>&, const Sampling<R>&, \
-                           const std::vector<std::add_pointer_t<R>>&, Simd);    \
+#define EMRI_INSTANTIATE(R)                                                                        \
+  template void synthesise(const Carrier<R>&, const std::vector<Envelope<R>>&, const Sampling<R>&, \
+                           const std::vector<std::add_pointer_t<R>>&, Simd);                       \
   template double interpolation_error(const Timeline<R>&, const Envelope<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

@@ -1,4 +1,4 @@
-// From slow envelopes and a phase, known at the nodes of a timeline, to evenly spaced samples.
+// From slow envelopes and phases, known at the nodes of a timeline, to evenly spaced samples.
 #pragma once
 
 #include "waveform/polarisations.hpp"
@@ -22,11 +22,18 @@ struct Sampling {
   }
 };
 
-/// Writes Σ_m Re[z_m exp(−imΦ)] for envelopes[i] to outputs[i]. All have the same harmonics.
+/// What all signals of one source share.
 template <class R>
-void synthesise(const Timeline<R>& timeline, const std::vector<R>& phase,
-                const std::vector<Envelope<R>>& envelopes, const Sampling<R>& sampling,
-                const std::vector<R*>& outputs, Simd simd);
+struct Carrier {
+  Timeline<R> timeline;
+  Voices voices;
+  Phases<R> phases;
+};
+
+/// Writes the signal of envelopes[i] to outputs[i].
+template <class R>
+void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
+                const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd);
 
 /// The largest truncation error of the envelope on any panel, over its largest value: an estimate.
 /// What the rounding of time accounts for is left out; the error budget still sees it.

@@ -10,7 +10,7 @@ template <Simd Width>
                                        double* const* outputs) {
   constexpr int tile = 4;
   constexpr std::size_t stride = std::size_t{tile} * lane_count;
-  Synthesiser<tile, Lanes> synthesiser(series.terms, series.harmonics);
+  Synthesiser<tile, Lanes> synthesiser(series);
   const Lanes offsets = gather([](int lane) { return lane; });
   for (std::size_t done = 0; done < count; done += stride) {
     std::array<Lanes, tile> x{};

@@ -1,5 +1,6 @@
-// Samples of Σ_m Re[z_m(x) exp(−imΦ(x))] within one panel, where z_m and Φ are Chebyshev series.
-// All series share the basis, and all harmonics come from one sine and cosine by recurrence.
+// Samples of a sum of voices within one panel, where their envelopes and the two phases are
+// Chebyshev series. All series share the basis, and all voices come from powers of two sines and
+// cosines.
 #pragma once
 
 #include <array>
@@ -7,45 +8,66 @@
 
 #include "numeric/chebyshev.hpp"
 #include "numeric/simd.hpp"
+#include "waveform/voices.hpp"
 
 namespace emri {
 
 template <class C>
 struct PanelSeries {
-  int terms;
-  int harmonics;
+  int phase_terms;
+  int terms;  // of an envelope
+  std::span<const Voice> voices;
   int outputs;
-  const C* cycles;              // Φ/2π: [term]
-  const Complex<C>* envelopes;  // [output][m − 1][term]
+  const C* cycles;              // Φ_φ/2π, and Φ_r/2π if some n is not zero: [phase][term]
+  const Complex<C>* envelopes;  // [output][voice][term]
 };
 
 /// Evaluates Tile arguments at once, so that each coefficient is fetched once for all of them.
 template <int Tile, class T>
 class Synthesiser {
+  using Turns = std::array<Complex<T>, Tile>;
+
  public:
-  Synthesiser(int terms, int harmonics) : basis_(terms * Tile), carriers_(harmonics * Tile) {}
+  template <class C>
+  explicit Synthesiser(const PanelSeries<C>& series)
+      : stride_(std::max(series.phase_terms, series.terms)),
+        basis_(stride_ * Tile),
+        carriers_(series.voices.size()) {
+    int m = 0;
+    int n = 0;
+    for (const Voice& voice : series.voices) {
+      m = std::max(m, voice.m);
+      n = std::max({n, voice.n, -voice.n});
+    }
+    azimuthal_.resize(m + 1);
+    radial_.resize(n + 1);
+  }
 
   /// Calls store(output, samples) for every output.
   template <class C, class Store>
   void evaluate(const PanelSeries<C>& series, const std::array<T, Tile>& x, Store store) {
-    for (int v = 0; v < Tile; ++v)
-      fill_chebyshev_basis(x[v], series.terms, &basis_[v * series.terms]);
-    const std::array<T, Tile> cycles = sum<T>(series.cycles, series.terms);
-    for (int v = 0; v < Tile; ++v) {
-      carriers_[v] = cis(2 * pi_like(x[v]) * (cycles[v] - nearbyint(cycles[v])));
-    }
-    for (int i = Tile; i < series.harmonics * Tile; ++i) {
-      carriers_[i] = carriers_[i - Tile] * carriers_[i % Tile];
+    for (int v = 0; v < Tile; ++v) fill_chebyshev_basis(x[v], stride_, &basis_[v * stride_]);
+    fill_powers(azimuthal_, series.cycles, series.phase_terms);
+    const Turns* carriers = azimuthal_.data() + series.voices[0].m;
+    // Unless the voices are the powers of the first phase, one after another.
+    if (radial_.size() > 1 ||
+        series.voices.back().m - series.voices[0].m >= std::ssize(carriers_)) {
+      fill_powers(radial_, series.cycles + series.phase_terms, series.phase_terms);
+      for (std::size_t i = 0; i < carriers_.size(); ++i) {
+        const auto [m, n] = series.voices[i];
+        for (int v = 0; v < Tile; ++v)
+          carriers_[i][v] = azimuthal_[m][v] * (n < 0 ? conj(radial_[-n][v]) : radial_[n][v]);
+      }
+      carriers = carriers_.data();
     }
     const Complex<C>* envelope = series.envelopes;
     for (int output = 0; output < series.outputs; ++output) {
       std::array<T, Tile> h;
       h.fill(T(0.0));
-      for (int m = 0; m < series.harmonics; ++m, envelope += series.terms) {
+      for (std::size_t i = 0; i < carriers_.size(); ++i, envelope += series.terms) {
         const auto z = sum<Complex<T>>(envelope, series.terms);
-        for (int v = 0; v < Tile; ++v) {
-          h[v] += z[v].re * carriers_[m * Tile + v].re + z[v].im * carriers_[m * Tile + v].im;
-        }
+        for (int v = 0; v < Tile; ++v)
+          h[v] += z[v].re * carriers[i][v].re + z[v].im * carriers[i][v].im;
       }
       store(output, h);
     }
@@ -57,13 +79,29 @@ class Synthesiser {
     std::array<Sum, Tile> total{};
     for (int k = terms - 1; k >= 0; --k) {
 #pragma GCC unroll 8
-      for (int v = 0; v < Tile; ++v) total[v] += c[k] * basis_[v * terms + k];
+      for (int v = 0; v < Tile; ++v) total[v] += c[k] * basis_[v * stride_ + k];
     }
     return total;
   }
 
+  /// exp(ikΦ) for k = 0, 1, ...
+  template <class C>
+  void fill_powers(std::vector<Turns>& powers, const C* series, int terms) const {
+    powers[0].fill({T(1.0), T(0.0)});
+    if (powers.size() == 1) return;
+    const std::array<T, Tile> cycles = sum<T>(series, terms);
+    for (int v = 0; v < Tile; ++v)
+      powers[1][v] = cis(2 * pi_like(cycles[v]) * (cycles[v] - nearbyint(cycles[v])));
+    for (std::size_t k = 2; k < powers.size(); ++k) {
+      for (int v = 0; v < Tile; ++v) powers[k][v] = powers[k - 1][v] * powers[1][v];
+    }
+  }
+
+  int stride_;
   std::vector<T> basis_;
-  std::vector<Complex<T>> carriers_;
+  std::vector<Turns> azimuthal_;
+  std::vector<Turns> radial_;
+  std::vector<Turns> carriers_;
 };
 
 /// Writes `count` samples at x = x0, x0 + dx, ... to outputs[i] + first, for each output i.

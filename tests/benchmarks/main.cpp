@@ -50,10 +50,9 @@ void measure_signals() {
   record("transform", transform_time(sampling.count));
   Matrix<double> channels(2, std::vector<double>(sampling.count));
   record("waveform", least_seconds(10, [&] {
-           const Plan<double> plan =
-               make_plan(bench.model, bench.problem.source, bench.problem.observation);
+           const Plan<double> plan = make_plan(bench.model, bench.problem, chosen_simd());
            const Signal<double> signal = observe(bench.model, plan, plan.source).signal;
-           synthesise(plan.schedule.timeline, signal.phase, signal.channels, sampling,
+           synthesise(carrier_of(plan, signal.phase), signal.channels, sampling,
                       {channels[0].data(), channels[1].data()}, chosen_simd());
          }));
   for (const auto& run :

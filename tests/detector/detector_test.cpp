@@ -108,7 +108,7 @@ TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
       y += h / 6 * (k1 + 2 * k2 + 2 * k3 + rate(y + h * k3));
     }
     ASSERT_NEAR(path.radius[node], y.re, 1e-10) << node;
-    ASSERT_NEAR(path.phase[node], y.im, 1e-8) << node;
+    ASSERT_NEAR(path.azimuthal.phase[node], y.im, 1e-8) << node;
   }
   EXPECT_NEAR(path.t_end / bench.problem.observation.duration(), 1, 1e-13);
 }
@@ -130,25 +130,39 @@ TEST(FluxTable, InterpolatesTheSumOfModesBetweenItsNodes) {
   }
 }
 
+std::vector<std::pair<Voices, Simd>> voices_and_widths() {
+  std::vector<std::pair<Voices, Simd>> cases;
+  for (const Simd simd : supported_simd()) {
+    cases.emplace_back(circular_voices(12), simd);
+    cases.emplace_back(Voices{{0, 2}, {1, -9}, {2, -1}, {2, 0}, {2, 14}, {4, 3}}, simd);
+  }
+  return cases;
+}
+
 TEST(Synthesis, EveryVectorWidthAndEveryStretchGiveTheSignalsDefinition) {
   const Timeline<double> timeline{{0, 7000, 9999.5, 10000}, 20};
   const auto phase_at = [](double t) { return 0.3 * t + 1e-5 * t * t; };
   const auto z_at = [](int m, double t) { return cis(m + 2e-4 * t) * (1 + 1e-4 * t) / m; };
-  std::vector<double> phase;
-  Envelope<double> envelope(12);
-  for (const double t : node_times(timeline, 1.0)) {
-    phase.push_back(phase_at(t));
-    for (int m = 1; m <= 12; ++m) envelope[m - 1].push_back(z_at(m, t));
-  }
-  for (const Simd simd : supported_simd()) {
+  const auto radial_at = [](double t) { return 0.11 * t - 2e-6 * t * t; };
+  for (const auto& [voices, simd] : voices_and_widths()) {
+    Carrier<double> carrier{timeline, voices, {}};
+    Envelope<double> envelope(voices.size());
+    for (const double t : node_times(timeline, 1.0)) {
+      carrier.phases.azimuthal.push_back(phase_at(t));
+      if (voices[0].n != 0) carrier.phases.radial.push_back(radial_at(t));
+      for (int v = 0; v < std::ssize(voices); ++v) envelope[v].push_back(z_at(v + 1, t));
+    }
     for (const Sampling<double>& stretch : Sampling<double>{10001, 1.0}.stretches(6007)) {
       std::vector<double> samples(stretch.count);
-      synthesise(timeline, phase, {envelope}, stretch, {samples.data()}, simd);
+      synthesise(carrier, {envelope}, stretch, {samples.data()}, simd);
       for (std::size_t j = 0; j < stretch.count; ++j) {
         const auto t = static_cast<double>(stretch.first + j);
         double h = 0;
-        for (int m = 1; m <= 12; ++m) h += (z_at(m, t) * cis(-m * phase_at(t))).re;
-        ASSERT_NEAR(samples[j], h, 2e-10) << name_of(simd) << ", t = " << t;
+        for (int v = 0; v < std::ssize(voices); ++v)
+          h += (z_at(v + 1, t) * cis(-voices[v].m * phase_at(t) - voices[v].n * radial_at(t))).re;
+        // The envelopes of eccentric sources are cut at nine digits.
+        ASSERT_NEAR(samples[j], h, voices[0].n == 0 ? 2e-10 : 5e-9)
+            << name_of(simd) << ", t = " << t;
       }
     }
   }

@@ -5,6 +5,9 @@
 namespace emri {
 namespace {
 
+constexpr std::array<int, 13> circular_quantities{
+    0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, parameter_count, parameter_count + 1};
+
 std::map<std::string, std::string> short_source(std::map<std::string, std::string> options) {
   options.insert({{"secondary_mass", "100"},
                   {"spin", "0.5"},
@@ -29,7 +32,7 @@ TEST(Stencil, AgreesWithExactDerivativesInBothResponses) {
   for (const char* response : {"long-wavelength", "tdi"}) {
     const Forecast<double> exact = forecast_of({{"response", response}});
     const Forecast<double> stencil = forecast_of({{"response", response}}, Method::stencil);
-    for (int q = 0; q < quantity_count; ++q)
+    for (const int q : circular_quantities)
       EXPECT_NEAR(stencil.sigma[q].value / exact.sigma[q].value, 1, 1e-8) << response << ' ' << q;
   }
 }
@@ -69,7 +72,7 @@ TEST(Forecast, AtAPoleTheErrorsAreTheLimitsOfThoseNearIt) {
     const Forecast<double> near = forecast_of({{key, "1e-7"}});
     EXPECT_TRUE(std::isnan(at.sigma[azimuth].value));
     EXPECT_NEAR(at.areas[area].value / near.areas[area].value, 1, 1e-5);
-    for (int q = 0; q < quantity_count; ++q) {
+    for (const int q : circular_quantities) {
       if (q == azimuth) continue;
       EXPECT_NEAR(at.sigma[q].value / near.sigma[q].value, 1, 1e-5) << key << ' ' << q;
     }

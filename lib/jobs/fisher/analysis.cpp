@@ -7,22 +7,6 @@
 namespace emri {
 namespace {
 
-constexpr std::size_t sources_per_quadrature = 32;
-constexpr double quadrature_seconds = 4e-3;
-
-/// The time of one evaluation of the stencil.
-template <class R>
-double point_seconds(const Problem<R>& problem) {
-  const double size = std::pow(panel_nodes(problem.source.spin) / 20.0, 2.3);
-  return 0.004 * (4 + mode_count(problem.observation.lmax)) * size;
-}
-
-/// The time of the exact derivatives.
-template <class R>
-double exact_seconds(const Problem<R>& problem) {
-  return point_seconds(problem) * (std::is_same_v<R, double> ? 0.1 : 15);
-}
-
 /// Sources on their way through the full transform.
 template <class R>
 class FullAnalysis {
@@ -61,11 +45,25 @@ class FullAnalysis {
     Matrix<Ball> products = {};
   };
 
+  /// Only now are an eccentric source's voices known, and with them its samples.
+  static void check_room(Outcome<Prepared<R>>& outcome) {
+    const Plan<R>& plan = outcome.value.plan;
+    try {
+      check_memory(
+          cost_of_products(plan.source, plan.observation, outcome.value.exact.envelopes[0].size())
+              .memory_bytes,
+          "Lower --years or --lmax, or raise --voice-tolerance.");
+    } catch (const BadInput& error) {
+      outcome = {Status::bad_input, error.what(), {}};
+    }
+  }
+
   void prepare() {
     Round<PlanTask<R>> round;
     for (const Case<R>& c : cases_)
       round.add({c.problem}, exact_seconds(c.problem), c.label, c.model);
     for (auto& outcome : round.try_run(scheduler_, "inspirals")) {
+      if (outcome.ok()) check_room(outcome);
       outcomes_[prepared_.size()] = {outcome.status, outcome.message, {}};
       prepared_.push_back(std::move(outcome.value));
     }
@@ -79,12 +77,11 @@ class FullAnalysis {
     return {i, decade, steps};
   }
 
-  /// Calls visit(axis index, axis, amount) for the centre and then for each point of the stencil.
+  /// Calls visit(axis index, axis, amount) for each point of the stencil.
   template <class Visit>
   void for_each_point(const Variant& variant, Visit visit) const {
     if (variant.steps.empty()) return;
     const std::vector<Axis> axes = axes_of(cases_[variant.source].problem);
-    visit(0, Axis{}, 0.0);
     for (std::size_t i = 0; i < axes.size(); ++i) {
       for (const int offset : stencil_offsets) {
         if (axes[i].parameter != ln_D) visit(i, axes[i], offset * variant.steps[i]);
@@ -103,11 +100,10 @@ class FullAnalysis {
                   c.model);
       });
     }
-    const auto points = round.try_run(scheduler_, "stencil");
+    auto points = round.try_run(scheduler_, "stencil");
     auto point = points.begin();
     for (Variant& variant : variants) {
       const Derivatives<R>& exact = prepared_[variant.source].exact;
-      const auto centre = point;
       variant.differences.resize(variant.steps.size());
       for_each_point(variant, [&](std::size_t i, const Axis& axis, double amount) {
         if (!point->ok()) {
@@ -116,17 +112,17 @@ class FullAnalysis {
               fmt::format("With {} displaced by {:g}: {}", parameter_names[axis.parameter], amount,
                           point->message),
               {}};
-        } else if (point != centre && centre->ok()) {
-          variant.differences[i].push_back(difference(point->value, centre->value, exact.t_end));
+        } else {
+          variant.differences[i].push_back(std::move(point->value));
         }
         ++point;
       });
       if (!variant.derivatives.ok()) continue;
       variant.derivatives.value =
-          variant.steps.empty()
-              ? exact
-              : stencil_derivatives(exact, axes_of(cases_[variant.source].problem), variant.steps,
-                                    variant.differences);
+          variant.steps.empty() ? exact
+                                : stencil_derivatives(exact, prepared_[variant.source].plan.voices,
+                                                      axes_of(cases_[variant.source].problem),
+                                                      variant.steps, variant.differences);
     }
   }
 
@@ -167,7 +163,8 @@ class FullAnalysis {
           forecasts[k].status,
           forecasts[k].message,
           {std::move(forecasts[k].value), prepared_[variant.source].plan.schedule.timeline,
-           variant.steps, std::move(variant.differences), std::nullopt}};
+           prepared_[variant.source].plan.voices, variant.steps, std::move(variant.differences),
+           std::nullopt}};
     }
   }
 
@@ -214,7 +211,8 @@ std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
         order.push_back(members[k]);
       }
       const Case<double>& leader = cases[members[first]];
-      round.add(task, quadrature_seconds * static_cast<double>(task.problems.size()),
+      round.add(task,
+                quadrature_seconds(leader.problem) * static_cast<double>(task.problems.size()),
                 leader.label + " or one after it", leader.model);
     }
   }
@@ -276,8 +274,11 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
     remaining.push_back(std::move(full));
   }
   // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
-  const std::size_t together =
-      std::is_same_v<R, double> && !check ? std::clamp(scheduler.workers(), 16, 256) : 1;
+  const bool eccentric = std::ranges::any_of(
+      remaining, [](const Case<R>& c) { return c.problem.source.is_eccentric(); });
+  const int in_double = eccentric ? std::clamp(scheduler.workers() / 2, 2, 32)
+                                  : std::clamp(scheduler.workers(), 16, 256);
+  const std::size_t together = std::is_same_v<R, double> && !check ? in_double : 1;
   const bool count_sources = remaining.size() > together && !scheduler.progress().shows_overall();
   for (std::size_t first = 0; first < remaining.size(); first += together) {
     if (count_sources)
@@ -297,24 +298,9 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
   return outcomes;
 }
 
-template <class R>
-Cost cost_of_analysis(const Problem<R>& problem, bool with_stability) {
-  if (problem.method == Method::quadrature)
-    return {1.0 / sources_per_quadrature, quadrature_seconds, 0, 0};
-  const std::size_t axes = axes_of(problem).size();
-  Cost cost = cost_of_products(problem.source, problem.observation, axes);
-  const double points = problem.method == Method::stencil ? 4 * static_cast<double>(axes) - 3 : 0;
-  const double variants = with_stability ? sweep_decades.size() : 1;
-  cost.tasks = 2 + variants * (cost.tasks + points);
-  cost.seconds =
-      4 * exact_seconds(problem) + variants * (cost.seconds + points * point_seconds(problem));
-  return cost;
-}
-
-#define EMRI_INSTANTIATE(R)                                                                       \
-  template std::vector<Outcome<Analysis<R>>> analyse(Scheduler&, const std::vector<Case<R>>&,     \
-                                                     const std::optional<StabilityCheck>&, bool); \
-  template Cost cost_of_analysis(const Problem<R>&, bool);
+#define EMRI_INSTANTIATE(R)                                                                   \
+  template std::vector<Outcome<Analysis<R>>> analyse(Scheduler&, const std::vector<Case<R>>&, \
+                                                     const std::optional<StabilityCheck>&, bool);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "fisher/stability.hpp"
+#include "jobs/fisher/cost.hpp"
 #include "jobs/fisher/tasks.hpp"
-#include "jobs/job.hpp"
 #include "jobs/tables/source_tables.hpp"
 
 namespace emri {
@@ -21,6 +21,7 @@ struct Analysis {
   Forecast<R> forecast;
   // Of the stencil, if that was the method:
   Timeline<R> timeline;
+  Voices voices;
   std::vector<double> steps;
   StencilDifferences<R> differences;
   std::optional<Stability> stability;
@@ -36,8 +37,5 @@ template <class R>
 std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vector<Case<R>>& cases,
                                           const std::optional<StabilityCheck>& check,
                                           bool keep_stencils);
-
-template <class R>
-Cost cost_of_analysis(const Problem<R>& problem, bool with_stability);
 
 }  // namespace emri

@@ -19,8 +19,11 @@ Forecast<R> blank_forecast() {
           matrix,
           {missing, missing},
           no_value,
-          {no_value, no_value, no_value, no_value, no_value, no_value},
-          {}};
+          {no_value, no_value, no_value, no_value, no_value, no_value, no_value, no_value},
+          {},
+          none,
+          no_value,
+          0};
 }
 
 template <class R>
@@ -30,15 +33,19 @@ void put(ResultWriter& file, const std::string& dataset, const Bounded<R>& x) {
 }
 
 template <class R>
-void write_fiducial(ResultWriter& file, const Problem<R>* problem, const R& start) {
+void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecast<R>& forecast,
+                    int parameters) {
   const R none(no_value);
   std::vector<R> values(parameter_count, none);
   std::vector<double> free(parameter_count);
   if (problem != nullptr) {
     values = parameter_values(problem->source);
-    values[r0] = start;
+    values[r0] = forecast.r0;
+    if (problem->source.final_eccentricity > 0) values[e0] = forecast.e0;
     for (const Parameter p : problem->free) free[p] = 1;
   }
+  values.resize(parameters);
+  free.resize(parameters);
   put(file, "sources/values", values);
   put(file, "sources/free", free);
   put(file, "sources/primary_mass", problem != nullptr ? problem->source.primary_mass : none);
@@ -49,8 +56,14 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const R& star
 
 }  // namespace
 
-void write_fisher_names(ResultWriter& file, bool with_stability) {
-  for (const std::string_view name : parameter_names) {
+void write_fisher_names(ResultWriter& file, int parameters, bool with_stability) {
+  const auto n = static_cast<std::size_t>(parameters);
+  for (const char* name : {"sources/values", "sources/free"}) file.set_row(name, {n});
+  for (const char* name : {"sources/fisher", "sources/covariance"}) file.set_row(name, {n, n});
+  file.set_row("sources/sigma", {n + derived_names.size()});
+  file.set_row("sources/sigma_bounds", {n + derived_names.size(), 2});
+  file.set_row("sources/budget", {budget_parts.size()});
+  for (const std::string_view name : std::span(parameter_names).first(n)) {
     file.put_text("parameters", std::string(name));
     file.put_text("quantities", std::string(name));
   }
@@ -62,8 +75,8 @@ void write_fisher_names(ResultWriter& file, bool with_stability) {
 }
 
 template <class R>
-void write_source(ResultWriter& file, const Settings* settings, const Problem<R>* problem,
-                  const Outcome<Analysis<R>>& outcome) {
+void write_source(ResultWriter& file, int parameters, const Settings* settings,
+                  const Problem<R>* problem, const Outcome<Analysis<R>>& outcome) {
   const Forecast<R> forecast = outcome.ok() ? outcome.value.forecast : blank_forecast<R>();
   const char* failure = outcome.status == Status::bad_input ? "bad_input" : "inaccurate";
   file.put_text("sources/status", outcome.ok() ? "ok" : failure);
@@ -74,15 +87,22 @@ void write_source(ResultWriter& file, const Settings* settings, const Problem<R>
   for (const std::string key : {"label", "published", "known_differences"}) {
     file.put_text("sources/" + key, settings != nullptr ? settings->text(key) : "");
   }
-  write_fiducial(file, problem, forecast.r0);
+  write_fiducial(file, problem, forecast, parameters);
   put(file, "sources/snr", forecast.snr);
   put(file, "sources/r0", forecast.r0);
   put(file, "sources/t_end", forecast.t_end);
-  for (const Bounded<R>& sigma : forecast.sigma) put(file, "sources/sigma", sigma);
+  put(file, "sources/e0", forecast.e0);
+  file.put("sources/final_eccentricity", forecast.final_eccentricity);
+  file.put("sources/voices", forecast.voices);
+  for (int q = 0; q < quantity_count; ++q) {
+    if (q < parameters || q >= parameter_count) put(file, "sources/sigma", forecast.sigma[q]);
+  }
   put(file, "sources/sky_area", forecast.areas[0]);
   put(file, "sources/orientation_area", forecast.areas[1]);
-  put(file, "sources/fisher", forecast.fisher);
-  put(file, "sources/covariance", forecast.covariance);
+  for (int entry = 0; entry < parameters * parameters; ++entry) {
+    put(file, "sources/fisher", forecast.fisher[entry / parameters][entry % parameters]);
+    put(file, "sources/covariance", forecast.covariance[entry / parameters][entry % parameters]);
+  }
   file.put("sources/conditioning", forecast.conditioning);
   for (const auto& part : budget_parts) file.put("sources/budget", forecast.budget.*part.second);
 }
@@ -102,7 +122,10 @@ void write_stencil(ResultWriter& file, std::size_t source, const Problem<R>& pro
                                             static_cast<double>(delta.phase.size())});
       put(file, "stencil/delta_t_end", delta.t_end);
       put(file, "stencil/time", node_times(analysis.timeline, delta.t_end));
-      put(file, "stencil/delta_phase", delta.phase);
+      put(file, "stencil/delta_phase", delta.phase.azimuthal);
+      put(file, "stencil/delta_radial_phase", delta.phase.radial);
+      for (const Voice& voice : analysis.voices)
+        file.put("stencil/voices", std::array{1.0 * voice.m, 1.0 * voice.n});
       put(file, "stencil/delta_amplitude", delta.channels);
     }
   }
@@ -118,9 +141,9 @@ void write_stability(ResultWriter& file, const std::optional<Stability>& stabili
   file.put("stability/condition_scaled", written.condition_scaled);
 }
 
-#define EMRI_INSTANTIATE(R)                                                     \
-  template void write_source(ResultWriter&, const Settings*, const Problem<R>*, \
-                             const Outcome<Analysis<R>>&);                      \
+#define EMRI_INSTANTIATE(R)                                                          \
+  template void write_source(ResultWriter&, int, const Settings*, const Problem<R>*, \
+                             const Outcome<Analysis<R>>&);                           \
   template void write_stencil(ResultWriter&, std::size_t, const Problem<R>&, const Analysis<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

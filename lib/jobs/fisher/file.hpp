@@ -5,13 +5,14 @@
 
 namespace emri {
 
-/// The names along the axes of the datasets.
-void write_fisher_names(ResultWriter& file, bool with_stability);
+/// The names along the axes of the datasets. A file has places for the first `parameters`, which
+/// are as many as any of its sources has.
+void write_fisher_names(ResultWriter& file, int parameters, bool with_stability);
 
 /// One row of each dataset under sources/. `problem` and `settings` are null if they were refused.
 template <class R>
-void write_source(ResultWriter& file, const Settings* settings, const Problem<R>* problem,
-                  const Outcome<Analysis<R>>& outcome);
+void write_source(ResultWriter& file, int parameters, const Settings* settings,
+                  const Problem<R>* problem, const Outcome<Analysis<R>>& outcome);
 
 /// The waveform evaluations of one source's stencil.
 template <class R>

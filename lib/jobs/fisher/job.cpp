@@ -56,7 +56,7 @@ class FisherJob : public Job {
   void run(Scheduler& scheduler, ResultWriter& file) override {
     if (shared_table_) models_.read(settings_.text("flux_table"), digits_);
     models_.compute(scheduler);
-    write_fisher_names(file, check_.has_value());
+    write_fisher_names(file, parameters_, check_.has_value());
     file.set_attribute("frame", "detector");
     file.set_row("columns/cells", {sources_.columns().size()});
     for (const std::string& name : sources_.columns()) file.put_text("columns/names", name);
@@ -105,7 +105,10 @@ class FisherJob : public Job {
         cost_ += cost_of_analysis(source.problem, check_.has_value());
         cost_.disk_bytes +=
             (keeps_stencils() && source.problem.method == Method::stencil ? 2e6 : 3e3) *
-            (1 + digits_ * digits_ / 60.0);
+            (1 + digits_ * digits_ / 60.0) *
+            expected_voices(source.problem.source, source.problem.observation) /
+            source.problem.observation.lmax;
+        if (source.problem.source.is_eccentric()) parameters_ = parameter_count;
         ++good;
       } catch (const BadInput& error) {
         if (!sources_.is_population()) throw BadInput(placed(i, error.what()));
@@ -123,6 +126,15 @@ class FisherJob : public Job {
     table.set("spin", fmt::format("{},{}", -max_spin, max_spin));
     table.set("r_max", fmt::format("{}", max(shared_table_radius, std::ceil(models_.outermost()))));
     table.set("amplitude_lmax", std::to_string(std::max(6, models_.waveform_lmax())));
+    if (const EccentricTables::Reach& reach = models_.eccentric().reach(); reach.e_max > 0) {
+      table.set("e_max", fmt::format("{:.2f}", reach.e_max + 0.005));
+      // Eccentric orbits are dear, so only the spins that are needed.
+      const Interval<double> circles = models_.circular_spins();
+      table.set("spin", fmt::format("{},{}", min(reach.spins.low, circles.low),
+                                    max(reach.spins.high, circles.high)));
+      table.set("r_max", fmt::format("{}", max(table.number("r_max"), std::ceil(reach.r_max))));
+      table.set("amplitude_lmax", std::to_string(std::max(reach.lmax, models_.waveform_lmax())));
+    }
     table.set("output", path);
     if (digits_ > 0) table.set("digits", std::to_string(digits_));
     shared_table_ = Request{table};
@@ -144,6 +156,8 @@ class FisherJob : public Job {
         rows.push_back({Status::ok, "", std::move(source.settings)});
       } catch (const BadInput& error) {
         rows.push_back({Status::bad_input, error.what(), std::nullopt});
+      } catch (const Inaccurate& error) {  // from the making of its own table
+        rows.push_back({Status::inaccurate, error.what(), std::nullopt});
       }
     }
     std::vector<Outcome<Analysis<R>>> outcomes =
@@ -156,7 +170,7 @@ class FisherJob : public Job {
       if (!outcome.ok()) outcome.message = placed(i, outcome.message);
       if (outcome.status == Status::bad_input && !sources_.is_population())
         throw BadInput(outcome.message);
-      write_source(file, row.ok() ? &*row.value : nullptr, problem, outcome);
+      write_source(file, parameters_, row.ok() ? &*row.value : nullptr, problem, outcome);
       if (problem != nullptr && outcome.ok()) write_stencil(file, i, *problem, outcome.value);
       if (check_) write_stability(file, outcome.value.stability);
       for (std::string& cell : sources_.cells(i)) file.put_text("columns/cells", std::move(cell));
@@ -173,6 +187,7 @@ class FisherJob : public Job {
   std::optional<Request> shared_table_;
   std::string table_fingerprint_;
   Cost cost_;
+  int parameters_ = circular_parameter_count;
 };
 
 }  // namespace

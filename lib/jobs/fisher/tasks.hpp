@@ -1,6 +1,7 @@
 // The steps from a problem to its forecast, as tasks.
 #pragma once
 
+#include "fisher/plan.hpp"
 #include "fisher/quadrature.hpp"
 #include "fisher/stencil.hpp"
 #include "jobs/tasks/round.hpp"
@@ -21,7 +22,8 @@ struct PlanTask {
   Problem<R> problem;
 
   [[nodiscard]] Result run(const Shared& model) const {
-    const Plan<R> plan = make_plan(model, problem.source, problem.observation);
+    if (model.is_eccentric()) check_orientation(problem);  // Its voices need the Fisher matrix.
+    const Plan<R> plan = make_plan(model, problem, chosen_simd());
     check_orientation(problem);
     return {plan, exact_derivatives(model, plan, axes_of(problem), chosen_simd())};
   }
@@ -30,7 +32,7 @@ struct PlanTask {
 template <class R>
 struct StencilTask {
   using Shared = Model<R>;
-  using Result = Signal<BigFloat>;
+  using Result = Signal<R>;
   static constexpr int id = task_id<R>(TaskId::stencil);
   Plan<R> plan;
   Axis axis;

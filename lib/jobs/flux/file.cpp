@@ -175,8 +175,7 @@ void write_point(ResultWriter& file, const ModeWriter& write_mode, const PointFl
       point.e > 0 ? eccentric_summary(file, write_mode, point)
                   : circle_summary(file, write_mode, point, rounded(orbit.omega_phi));
   const Radiated<R>& F = summary.sum;
-  Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor],
-                                 point.e > 0 ? F[radial_action] / square(point.e) : Dual<R>());
+  Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
   if (point.degrees.empty()) G.p = G.e = {R(no_value), R(no_value)};
   static const std::array<DualName, 6> names{{{"points", "omega"},
                                               {"points", "omega_r"},
@@ -185,7 +184,7 @@ void write_point(ResultWriter& file, const ModeWriter& write_mode, const PointFl
                                               {"points", "g_p"},
                                               {"points", "g_e"}}};
   const std::array<Dual<R>, 6> values{orbit.omega_phi,        orbit.omega_r, orbit.energy,
-                                      orbit.angular_momentum, G.p,           G.e * point.e};
+                                      orbit.angular_momentum, G.p,           G.e * orbit.e};
   for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], rounded(values[i]));
   put(file, "points/a", point.a);
   put(file, "points/r", point.r);
@@ -229,15 +228,6 @@ std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
   return modes;
 }
 
-template <class Read>
-auto unless_damaged(const std::string& path, Read read) {
-  try {
-    return read();
-  } catch (const std::exception& error) {
-    throw BadInput(fmt::format("{} is damaged: {}", path, error.what()));
-  }
-}
-
 }  // namespace
 
 template <class R>
@@ -264,6 +254,20 @@ void write_table(ResultWriter& file, const FluxTable<R>& table) {
   file.put("table/lmax", table.flux_lmax);
   file.put("table/amplitude_lmax", table.amplitude_lmax);
   file.put("table/interpolation_error", table.flux_error);
+}
+
+void check_degrees(int flux_lmax, int table_lmax, int lmax, int amplitude_lmax) {
+  if (flux_lmax > table_lmax) {
+    throw BadInput(
+        fmt::format("--flux-lmax {} is outside the flux table, which is summed to l = {}.",
+                    flux_lmax, table_lmax));
+  }
+  if (lmax > amplitude_lmax) {
+    throw BadInput(
+        fmt::format("--lmax {} is outside the flux table, which has amplitudes up to l = {}. "
+                    "Make one with --amplitude-lmax {}.",
+                    lmax, amplitude_lmax, lmax));
+  }
 }
 
 Hdf5File open_fluxes(const std::string& path, int digits) {

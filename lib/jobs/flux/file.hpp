@@ -24,6 +24,19 @@ void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
 template <class R>
 void write_table(ResultWriter& file, const FluxTable<R>& table);
 
+/// Any failure of `read` becomes BadInput.
+template <class Read>
+auto unless_damaged(const std::string& path, Read read) {
+  try {
+    return read();
+  } catch (const std::exception& error) {
+    throw BadInput(path + " is damaged: " + error.what());
+  }
+}
+
+/// Refuses a source that asks for higher degrees than a table has.
+void check_degrees(int flux_lmax, int table_lmax, int lmax, int amplitude_lmax);
+
 /// Opens a result of emri_flux that has at least `digits` digits.
 Hdf5File open_fluxes(const std::string& path, int digits);
 

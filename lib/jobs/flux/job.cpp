@@ -3,6 +3,8 @@
 
 #include "jobs/flux/orbits.hpp"
 #include "jobs/tables/circular.hpp"
+#include "jobs/tables/eccentric.hpp"
+#include "jobs/tables/eccentric_file.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {
@@ -31,9 +33,14 @@ void check_combination(const Request& request) {
         "--grid chebyshev makes a table of sums at fixed radius: it does not go with --mode, "
         "--certify or another --fixed.");
   }
-  if (!table && (settings.given("spin_nodes") || settings.given("amplitude_lmax"))) {
-    throw BadInput("--spin-nodes and --amplitude-lmax need --grid chebyshev.");
+  if (!table && (settings.given("spin_nodes") || settings.given("amplitude_lmax") ||
+                 settings.given("e_max"))) {
+    throw BadInput("--spin-nodes, --amplitude-lmax and --e-max need --grid chebyshev.");
   }
+  if (settings.given("accuracy") && !settings.given("e_max"))
+    throw BadInput("--accuracy concerns the eccentric orbits of a table: give --e-max too.");
+  if (settings.given("e_max") && settings.given("digits"))
+    throw BadInput("A table of eccentric orbits is in double: --e-max does not go with --digits.");
 }
 
 template <class R>
@@ -83,6 +90,7 @@ class FluxJob : public Job {
       ComputedTable<R> computed = compute_table(scheduler, *table_, earlier_);
       write_table(file, computed.table);
       points_ = std::move(computed.points);
+      if (eccentric_) write_eccentric_table(file, compute_range(scheduler, *eccentric_));
     } else if (mode_) {
       single_mode(scheduler, sums_.modes, mode_->l, mode_->m, mode_->n, points_);
     } else {
@@ -94,6 +102,7 @@ class FluxJob : public Job {
 
  private:
   [[nodiscard]] Cost estimate() const {
+    if (eccentric_) return cost_of_sums(sums_, points_) += cost_of_table(*eccentric_);
     if (!mode_) return cost_of_sums(sums_, points_);
     const auto count = static_cast<double>(points_.size());
     return {count, count * mode_seconds(sums_.modes, mode_->l), 3 * count * sizeof(Mode<R>),
@@ -127,11 +136,13 @@ class FluxJob : public Job {
   }
 
   void plan_table() {
-    constexpr int usual_amplitude_lmax = 12;
+    const bool eccentric = settings_.given("e_max");
+    const int usual_amplitude_lmax = eccentric ? 4 : 12;
+    if (eccentric && !settings_.given("spin")) settings_.set("spin", "-0.99,0.99");
     const std::vector<R> a = spins_of(settings_, wide_);
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
-    TableDomain<R> domain =
-        table_domain(Interval<R>{*lowest, *highest}, outer_radius("21", *lowest), true);
+    TableDomain<R> domain = table_domain(Interval<R>{*lowest, *highest},
+                                         outer_radius(eccentric ? "100" : "21", *lowest), true);
     if (settings_.given("radial_nodes"))
       domain.radial_nodes = settings_.integer("radial_nodes", 6, 2000);
     if (settings_.given("spin_nodes")) domain.spin_nodes = settings_.integer("spin_nodes", 3, 1000);
@@ -144,6 +155,16 @@ class FluxJob : public Job {
     settings_.set("amplitude_lmax", std::to_string(sums_.kept_lmax));
     table_ = {domain, sums_, !settings_.given("radial_nodes") && !settings_.given("spin_nodes")};
     points_ = unsummed(table_nodes(domain));
+    if (eccentric)
+      plan_eccentric_table({to_double(*lowest), to_double(*highest)}, to_double(domain.r_max));
+  }
+
+  void plan_eccentric_table(const Interval<double>& spins, double r_max) {
+    const double accuracy = settings_.given("accuracy") ? settings_.number("accuracy", 1e-10, 1e-3)
+                                                        : default_table_accuracy;
+    eccentric_ = range_tabulation(spins, r_max, settings_.number("e_max", 0.01, max_eccentricity),
+                                  accuracy, sums_.lmax, sums_.kept_lmax);
+    if (settings_.given("tolerance")) eccentric_->tail_tolerance = sums_.tolerance;
   }
 
   void read_earlier(const std::string& path) {
@@ -167,6 +188,7 @@ class FluxJob : public Job {
   SumSettings sums_;
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
+  std::optional<Tabulation> eccentric_;
   std::vector<PointFlux<R>> points_;
   std::vector<PointFlux<R>> earlier_;
 };

@@ -220,12 +220,10 @@ double mode_seconds(const ModeSettings& settings, int l) {
 
 template <class R>
 Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& points) {
-  // A fit to the ratio of successive degrees, from the far field to the ISCO of a fast spin.
   const auto degree_for = [](const PointFlux<R>& point, double tolerance) {
-    const double periastron = to_double(point.r / (1 + point.e));
-    const double v2 = std::cbrt(square(orbital_frequency(to_double(point.a), periastron).value));
-    return static_cast<int>(
-        min(max_degree, 5 + 1.1 * log(tolerance) / log(1.85 * v2 / (1 + 0.7 * v2))));
+    const double ratio =
+        expected_degree_ratio({to_double(point.a), to_double(point.r), to_double(point.e)});
+    return static_cast<int>(min(max_degree, 5 + 1.1 * log(tolerance) / log(ratio)));
   };
   int common = settings.lmax;
   for (const PointFlux<R>& point : points) {

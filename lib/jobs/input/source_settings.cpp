@@ -9,6 +9,9 @@ namespace emri {
 namespace {
 
 constexpr double largest_angle = 1e3;
+// Shares of the signal: errors change by about the share, and the strain by its square root.
+constexpr double waveform_voice_tolerance = 1e-8;
+constexpr double fisher_voice_tolerance = 1e-5;
 
 template <class R>
 Direction<R> direction_of(const Settings& settings, const std::string& theta,
@@ -36,6 +39,25 @@ void apply_redshift(const Settings& settings, Source<R>& source, const R& unit) 
 }
 
 template <class R>
+void apply_eccentricity(const Settings& settings, Source<R>& source, const R& unit) {
+  if (settings.given("e0") && settings.given("final_eccentricity"))
+    throw BadInput("--e0 and --final-eccentricity do not go together. Give one of them.");
+  const auto eccentricity = [&](const std::string& key) {
+    const double e = settings.number(key, 0, max_initial_eccentricity);
+    return number_in(settings, key, e > 0 ? min_eccentricity : 0, max_initial_eccentricity, unit);
+  };
+  source.e0 = eccentricity("e0");
+  source.final_eccentricity = eccentricity("final_eccentricity");
+  source.phi_r0 = number_in(settings, "phi_r0", -largest_angle, largest_angle, unit);
+  if (source.is_eccentric() && !std::is_same_v<R, double>) {
+    throw BadInput(
+        "The tables of an eccentric inspiral have about ten digits, so it does not go with "
+        "--digits. "
+        "Only emri_flux takes eccentric orbits to more.");
+  }
+}
+
+template <class R>
 Observation<R> observation_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
   const Response tdi =
       settings.integer("tdi_generation", 1, 2) == 1 ? Response::tdi1 : Response::tdi2;
@@ -47,7 +69,9 @@ Observation<R> observation_of(const Settings& settings, const NoiseModel& noise,
       settings.text("response") == "tdi" ? tdi : Response::long_wavelength,
       with_confusion(noise, settings, to_double(years)),
       number_in(settings, "f_min", 1e-6, 1, unit),
-      number_in(settings, "f_max", 1e-6, 1e3, unit)};
+      number_in(settings, "f_max", 1e-6, 1e3, unit),
+      settings.given("voice_tolerance") ? settings.number("voice_tolerance", 1e-12, 1e-2)
+                                        : waveform_voice_tolerance};
   if (observation.response != Response::long_wavelength) {
     if (observation.convention == Convention::paper)
       throw BadInput("The paper has no TDI: --convention paper needs --response long-wavelength.");
@@ -65,17 +89,17 @@ Parameter parameter_named(const std::string& name) {
                                 parameter_names.begin());
 }
 
-/// The positive value that an option of pairs gives each free parameter, or zero.
+/// The positive value that an option of pairs gives each parameter, or zero. A circular source has
+/// no use for those of e0 and phi_r0, but may share a catalogue with sources that have.
 template <class R>
-std::vector<R> values_for(const Settings& settings, const std::string& key,
-                          const std::vector<Parameter>& free, const R& unit) {
+std::vector<R> values_for(const Settings& settings, const std::string& key, const R& unit) {
   std::vector<R> values(parameter_count, like(unit, 0));
   for (const auto& [name, value] : settings.pairs(key)) {
     if (!(number_value(value) > 1e-100 && number_value(value) < 1e100)) {
       throw BadInput(fmt::format("{} {}={} needs a positive value, from 1e-100 to 1e100.",
                                  flag_of(key), name, value));
     }
-    if (std::count(free.begin(), free.end(), parameter_named(name)) == 0) {
+    if (std::ranges::count(settings.list("fix"), name) > 0) {
       throw BadInput(fmt::format("{} is given for {}, which --fix leaves out. Give one of them.",
                                  flag_of(key), name));
     }
@@ -99,11 +123,13 @@ Problem<R> source_of(const Settings& settings, const NoiseModel& noise, const R&
       direction_of(settings, "theta_s", "phi_s", unit),
       direction_of(settings, "theta_k", "phi_k", unit)};
   if (settings.given("redshift")) apply_redshift(settings, source, unit);
+  apply_eccentricity(settings, source, unit);
   Problem<R> problem{
       source, observation_of(settings, noise, unit), Method::exact,
       {},     std::vector<R>(parameter_count),       std::vector<double>(parameter_count),
       R(0.0)};
-  for (int p = 0; p < parameter_count; ++p) problem.free.push_back(static_cast<Parameter>(p));
+  const int parameters = source.is_eccentric() ? parameter_count : circular_parameter_count;
+  for (int p = 0; p < parameters; ++p) problem.free.push_back(static_cast<Parameter>(p));
   check_source(rounded(source));
   const Interval<R> band = band_of(source, problem.observation);
   check_band({to_double(band.low), to_double(band.high)}, noise,
@@ -114,11 +140,13 @@ Problem<R> source_of(const Settings& settings, const NoiseModel& noise, const R&
 template <class R>
 Problem<R> problem_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
   Problem<R> problem = source_of(settings, noise, unit);
+  if (!settings.given("voice_tolerance"))
+    problem.observation.voice_tolerance = fisher_voice_tolerance;
   for (const std::string& name : settings.list("fix"))
     std::erase(problem.free, parameter_named(name));
   if (problem.free.empty()) throw BadInput("--fix leaves no parameter free.");
-  problem.priors = values_for(settings, "prior", problem.free, unit);
-  problem.steps = values_for(settings, "step", problem.free, 1.0);
+  problem.priors = values_for(settings, "prior", unit);
+  problem.steps = values_for(settings, "step", 1.0);
   problem.snr = number_in(settings, "snr", 1e-6, 1e9, unit);
   const std::string& method = settings.text("method");
   problem.method = static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) -

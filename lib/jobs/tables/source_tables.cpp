@@ -28,27 +28,21 @@ template <class R>
 void Models<R>::read(const std::string& path, int digits) {
   const Hdf5File file = open_fluxes(path, digits);
   given_ = read_table(file, path, unit_);
+  eccentric_.read(path, file);
   table_input_ = file.attribute("/", "input");
   for (auto& [flux_lmax, group] : groups_) merge(group);
 }
 
 template <class R>
 void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (problem.source.is_eccentric()) return eccentric_.require(problem, flux_lmax);
+  }
   const Source<double> source = rounded(problem.source);
   const int lmax = problem.observation.lmax;
   if (given_) {
     check_coverage(rounded(given_->domain), source);
-    if (flux_lmax > given_->lmax) {
-      throw BadInput(
-          fmt::format("--flux-lmax {} is outside the flux table, which is summed to l = {}.",
-                      flux_lmax, given_->lmax));
-    }
-    if (lmax > given_->amplitude_lmax) {
-      throw BadInput(
-          fmt::format("--lmax {} is outside the flux table, which has amplitudes up to l = {}. "
-                      "Make one with --amplitude-lmax {}.",
-                      lmax, given_->amplitude_lmax, lmax));
-    }
+    check_degrees(flux_lmax, given_->lmax, lmax, given_->amplitude_lmax);
   }
   const Need need{{problem.source.spin, problem.source.spin},
                   outermost_radius(source, to_double(problem.observation.duration())),
@@ -65,6 +59,9 @@ void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
 
 template <class R>
 void Models<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
+  if constexpr (std::is_same_v<R, double>) {
+    if (problem.source.is_eccentric()) return eccentric_.check_plunge(problem, flux_lmax);
+  }
   const Source<double> source = rounded(problem.source);
   if (source.r0 == 0) return;
   if (flux_lmax == 0 && given_) flux_lmax = given_->lmax;
@@ -84,6 +81,17 @@ double Models<R>::outermost() const {
 }
 
 template <class R>
+Interval<double> Models<R>::circular_spins() const {
+  Interval<double> spins{infinity, -infinity};
+  for (const auto& [flux_lmax, group] : groups_) {
+    for (const Need& need : group.needs)
+      spins = {min(spins.low, to_double(need.spins.low)),
+               max(spins.high, to_double(need.spins.high))};
+  }
+  return spins;
+}
+
+template <class R>
 int Models<R>::waveform_lmax() const {
   int lmax = lowest_degree;
   for (const auto& [flux_lmax, group] : groups_) {
@@ -100,7 +108,7 @@ TableRequest<R> Models<R>::request_for(const Need& need, int flux_lmax) const {
 
 template <class R>
 Cost Models<R>::cost() const {
-  Cost cost;
+  Cost cost = eccentric_.cost();
   for (const auto& [flux_lmax, group] : groups_) {
     for (const Need& need : given_ ? std::vector<Need>() : group.needs) {
       const TableRequest<R> request = request_for(need, flux_lmax);
@@ -123,11 +131,15 @@ void Models<R>::compute(Scheduler& scheduler) {
     }
   }
   if (given_) given_->points = {};
+  eccentric_.compute(scheduler);
 }
 
 template <class R>
 const std::shared_ptr<const Context>& Models<R>::of(const Problem<R>& problem,
                                                     int flux_lmax) const {
+  if constexpr (std::is_same_v<R, double>) {
+    if (problem.source.is_eccentric()) return eccentric_.of(problem, flux_lmax);
+  }
   const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
   const R& spin = problem.source.spin;
   return std::find_if(needs.begin(), needs.end() - 1,

@@ -3,6 +3,7 @@
 
 #include "fisher/parameters.hpp"
 #include "jobs/tables/circular.hpp"
+#include "jobs/tables/eccentric_tables.hpp"
 
 namespace emri {
 
@@ -21,13 +22,16 @@ class Models {
   /// Refuses a source that clearly plunges too soon, without waiting for its table.
   void check_plunge(const Problem<R>& problem, int flux_lmax) const;
 
-  /// The furthest radius and the highest degree of the waveform that any source needs.
+  /// The furthest radius and the highest degree of the waveform that any circular source needs.
+  [[nodiscard]] Interval<double> circular_spins() const;
   [[nodiscard]] double outermost() const;
   [[nodiscard]] int waveform_lmax() const;
 
+  [[nodiscard]] EccentricTables& eccentric() { return eccentric_; }
+
   [[nodiscard]] Cost cost() const;
   void compute(Scheduler& scheduler);
-  /// The packed Model of a source.
+  /// The packed Model of a source. Throws what the making of its own table did.
   [[nodiscard]] const std::shared_ptr<const Context>& of(const Problem<R>& problem,
                                                          int flux_lmax) const;
 
@@ -54,6 +58,7 @@ class Models {
   std::optional<TableNodes<R>> given_;
   std::string table_input_;
   std::map<int, Group> groups_;
+  EccentricTables eccentric_;
 };
 
 }  // namespace emri

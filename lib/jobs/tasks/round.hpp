@@ -32,17 +32,17 @@ inline void transfer(Archive& archive, Ball& x) {
 /// These numbers are part of the keys in checkpoints: give a task a new one if its words change.
 enum class TaskId {
   flux,
+  partial_products = 6,
+  spectrum_rows = 10,
+  harmonic,
   plan,
   stencil,
   products,
   samples,
   spectrum,
-  partial_products,
   forecast,
   quadrature,
-  waveform,
-  spectrum_rows,
-  harmonic
+  waveform
 };
 
 template <class R>

@@ -22,8 +22,7 @@ Matrix<BigFloat> spectra_of(Scheduler& scheduler, const SourceSignals<BigFloat>&
   const Sampling<BigFloat> sampling = sampling_of(plan.source, plan.observation);
   Round<SpectrumTask> round;
   for (std::vector<BigFloat>& samples :
-       sample(scheduler, {plan.schedule.timeline, source.phase, source.envelopes[channel]},
-              sampling)) {
+       sample(scheduler, {carrier_of(plan, source.phase), source.envelopes[channel]}, sampling)) {
     round.add({plan, channel, std::move(samples)}, 3e-5 * static_cast<double>(sampling.count),
               fmt::format("{}, the transform of channel {}", source.label, channel + 1), nullptr,
               transform_bytes<BigFloat>(sampling.count, 0));

@@ -21,8 +21,7 @@ struct ProductsTask {
 /// Envelopes with their carrier.
 template <class R>
 struct Carried {
-  Timeline<R> timeline;
-  std::vector<R> phase;
+  Carrier<R> carrier;
   std::vector<Envelope<R>> envelopes;
 };
 
@@ -32,7 +31,7 @@ Matrix<R> samples_of(const Carried<R>& signals, const Sampling<R>& stretch) {
   Matrix<R> samples(signals.envelopes.size(), std::vector<R>(stretch.count));
   std::vector<R*> outputs;
   for (std::vector<R>& series : samples) outputs.push_back(series.data());
-  synthesise(signals.timeline, signals.phase, signals.envelopes, stretch, outputs, chosen_simd());
+  synthesise(signals.carrier, signals.envelopes, stretch, outputs, chosen_simd());
   return samples;
 }
 
@@ -73,7 +72,7 @@ Matrix<BigFloat> sample(Scheduler& scheduler, const Carried<BigFloat>& signals,
 template <class R>
 struct SourceSignals {
   Plan<R> plan;
-  std::vector<R> phase;
+  Phases<R> phase;
   Matrix<Envelope<R>> envelopes;
   std::string label;
 };
@@ -90,6 +89,14 @@ inline double slowdown(const BigFloat& unit) {
   return 600 * (1 + std::pow(unit.bits() / 400.0, 1.5));
 }
 
+/// Roughly how many voices a source will have.
+template <class R>
+double expected_voices(const Source<R>& source, const Observation<R>& observation) {
+  const double e =
+      min(to_double(max(source.e0, 2 * source.final_eccentricity)), max_initial_eccentricity);
+  return observation.lmax * (source.is_eccentric() ? 4 + 14 * e / std::pow(1 - e, 1.3) : 1);
+}
+
 /// The cost of transform_products for one source.
 template <class R>
 Cost cost_of_products(const Source<R>& source, const Observation<R>& observation,
@@ -97,7 +104,8 @@ Cost cost_of_products(const Source<R>& source, const Observation<R>& observation
   const std::size_t samples = sampling_of(source, observation).count;
   const double channels = channel_count(observation.response);
   const double series = channels * static_cast<double>(samples * signals);
-  const double synthesis = 0.12e-9 * panel_nodes(source.spin) * observation.lmax;
+  const double synthesis = (source.is_eccentric() ? 0.4e-9 : 0.12e-9 * panel_nodes(source.spin)) *
+                           expected_voices(source, observation);
   const double transform = (std::is_same_v<R, double> ? 1.3e-9 : 0.6e-9) * std::log2(samples);
   const std::size_t pieces = signals + samples / 2048;
   return {std::is_same_v<R, double> ? channels : channels * static_cast<double>(pieces),

@@ -4,61 +4,35 @@
 #include "jobs/input/source_settings.hpp"
 #include "jobs/tables/source_tables.hpp"
 #include "jobs/tasks/transforms.hpp"
-#include "jobs/waveform/task.hpp"
+#include "jobs/waveform/spectrum.hpp"
 
 namespace emri {
 namespace {
 
 constexpr std::size_t stretch_samples = std::size_t{1} << 18;
-constexpr int noise_points = 400;
 
+constexpr std::array orbit_names{"r", "phi", "e", "phi_r"};
+
+/// The first two of those on a circle, and else all four.
 template <class R>
-R phase_after(const FluxTable<R>& table, const Source<R>& source, const R& seconds) {
-  const Schedule<R> schedule = schedule_inspiral(table, source, seconds, {panel_nodes(seconds)});
-  return trajectory(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, schedule)
-      .final_phase;
+Matrix<R> orbit_at_nodes(const Trajectory<R>& path, const R& spin) {
+  if (path.eccentricity.empty()) return {path.radius, path.azimuthal.phase};
+  std::vector<R> p(path.time.size());
+  for (std::size_t node = 0; node < p.size(); ++node)
+    p[node] = separatrix(spin, path.eccentricity[node]) + exp(path.log_gap[node]);
+  return {p, path.azimuthal.phase, path.eccentricity, path.radial.phase};
 }
 
 /// Slow real quantities as envelopes on a carrier that stands still.
 template <class R>
 Carried<R> standing(const Timeline<R>& timeline, const Matrix<R>& quantities) {
   const R zero = like(timeline.duration(), 0);
-  Carried<R> carried{timeline, std::vector<R>(timeline.size(), zero), {}};
+  Carried<R> carried{{timeline, {{0, 0}}, {std::vector<R>(timeline.size(), zero)}}, {}};
   for (const std::vector<R>& values : quantities) {
     std::vector<Complex<R>>& harmonic = carried.envelopes.emplace_back(1)[0];
     for (const R& value : values) harmonic.push_back({value, zero});
   }
   return carried;
-}
-
-/// Each harmonic's characteristic strain f |z|/√ḟ, and the noise that it is to be laid over.
-template <class R>
-void write_spectrum(ResultWriter& file, const SlowWaveform<R>& waveform) {
-  const Observation<R>& observation = waveform.plan.observation;
-  const double turn = 2 * std::numbers::pi;
-  for (const char* name : {"harmonics/frequency", "harmonics/strain"})
-    file.set_row(name, {waveform.full.phase_rate.size()});
-  for (int m = 1; m <= observation.lmax; ++m) {
-    for (std::size_t node = 0; node < waveform.full.phase_rate.size(); ++node) {
-      const double hertz = m * to_double(waveform.full.phase_rate[node]) / turn;
-      const auto& channels = waveform.full.signal.channels;
-      const double power =
-          to_double(norm(channels[0][m - 1][node]) + norm(channels[1][m - 1][node]));
-      file.put("harmonics/frequency", hertz);
-      file.put("harmonics/strain",
-               hertz * sqrt(power * turn /
-                            (m * to_double(waveform.full.path.chirp[node] /
-                                           waveform.plan.source.mass_seconds()))));
-    }
-  }
-  const Interval<R> band = band_of(waveform.plan.source, observation);
-  const Interval<double> logs{log(to_double(band.low)), log(to_double(band.high))};
-  std::vector<double> hertz(noise_points);
-  for (int i = 0; i < noise_points; ++i)
-    hertz[i] = exp(logs.from_unit(2.0 * i / (noise_points - 1) - 1));
-  file.put("noise/frequency", hertz);
-  file.put("noise/psd", noise_at(observation.noise, observation.response, observation.convention, 0,
-                                 hertz, chosen_simd()));
 }
 
 template <class R>
@@ -72,16 +46,8 @@ class WaveformJob : public Job {
         problem_(source_of(settings_, noise_.model, unit)),
         flux_lmax_(flux_lmax_of(settings_)),
         models_(unit),
-        sampling_(sampling_of(problem_.source, problem_.observation)) {
+        sampling_(stored_sampling(problem_.observation)) {
     problem_.free.clear();
-    if (settings_.given("dt")) {
-      const R duration = problem_.observation.duration();
-      sampling_.interval =
-          number_in(settings_, "dt", to_double(duration) * 1e-12, to_double(duration), unit);
-      sampling_.count =
-          static_cast<std::size_t>(to_double(duration / sampling_.interval) * (1 + 1e-15));
-    }
-    ++sampling_.count;  // The series includes its end.
     if (settings_.given("flux_table")) models_.read(settings_.text("flux_table"), digits);
     models_.require(problem_, flux_lmax_);
     models_.check_plunge(problem_, flux_lmax_);
@@ -89,8 +55,9 @@ class WaveformJob : public Job {
     cost_ += cost_of_products(problem_.source, problem_.observation, 1);
     check_memory(cost_.memory_bytes, "Lower --years or --lmax.");
     if (with_series_) {
-      const double values =
-          (5 + channel_count(problem_.observation.response)) * static_cast<double>(sampling_.count);
+      const double values = ((problem_.source.is_eccentric() ? 7 : 5) +
+                             channel_count(problem_.observation.response)) *
+                            static_cast<double>(sampling_.count);
       cost_ +=
           {0, 2e-8 * values * slowdown(unit), 0, values * (digits > 0 ? 50 + 1.4 * digits : 8)};
     }
@@ -109,9 +76,13 @@ class WaveformJob : public Job {
   void run(Scheduler& scheduler, ResultWriter& file) override {
     models_.compute(scheduler);
     Round<WaveformTask<R>> round;
-    round.add({problem_.source, problem_.observation}, 1e-3 * slowdown(sampling_.interval),
-              "the inspiral", models_.of(problem_, flux_lmax_));
+    round.add({problem_}, 1e-3 * slowdown(sampling_.interval), "the inspiral",
+              models_.of(problem_, flux_lmax_));
     const SlowWaveform<R> waveform = round.run(scheduler, "inspiral").at(0);
+    sampling_ = stored_sampling(
+        waveform.plan.observation);  // An eccentric source's follows from its voices.
+    check_memory(cost_of_products(waveform.plan.source, waveform.plan.observation, 1).memory_bytes,
+                 "Lower --years or --lmax, or raise --voice-tolerance.");
 
     SourceSignals<R> signals{waveform.plan, waveform.full.signal.phase, {}, "the SNR"};
     for (const Envelope<R>& channel : waveform.full.signal.channels)
@@ -120,14 +91,29 @@ class WaveformJob : public Job {
     if (!snr.is_finite()) throw Inaccurate("The source has no signal in the band.");
     write_summary(file, waveform, like(sampling_.interval, snr.midpoint()));
     write_spectrum(file, waveform);
+    write_separatrix(file, to_double(problem_.source.spin));
     if (with_series_) write_series(scheduler, file, waveform);
   }
 
  private:
+  /// The series includes its end.
+  [[nodiscard]] Sampling<R> stored_sampling(const Observation<R>& observation) const {
+    Sampling<R> sampling = sampling_of(problem_.source, observation);
+    if (settings_.given("dt")) {
+      const R duration = observation.duration();
+      sampling.interval =
+          number_in(settings_, "dt", to_double(duration) * 1e-12, to_double(duration), duration);
+      sampling.count =
+          static_cast<std::size_t>(to_double(duration / sampling.interval) * (1 + 1e-15));
+    }
+    ++sampling.count;
+    return sampling;
+  }
+
   void write_summary(ResultWriter& file, const SlowWaveform<R>& waveform, const R& snr) const {
     const Source<R>& source = waveform.plan.source;
     const Trajectory<R>& path = waveform.full.path;
-    const R turned = path.final_phase - source.phi0;
+    const R turned = path.azimuthal.final_phase - source.phi0;
     file.set_attribute("frame", "detector");
     put(file, "summary/snr", snr);
     put(file, "summary/primary_mass", source.primary_mass);
@@ -135,6 +121,10 @@ class WaveformJob : public Job {
     put(file, "summary/distance", source.distance);
     put(file, "summary/r0", source.r0);
     put(file, "summary/r_end", waveform.plan.schedule.r_end);
+    put(file, "summary/e0", source.e0);
+    file.put("summary/final_eccentricity", waveform.plan.schedule.eccentric.final_eccentricity);
+    file.put("summary/voices", static_cast<double>(waveform.plan.voices.size()));
+    file.put("summary/left_out", waveform.plan.shares.left_out);
     put(file, "summary/t_end", path.t_end);
     put(file, "summary/cycles", turned / (2 * pi_like(turned)));
     put(file, "summary/dephasing", waveform.dephasing);
@@ -149,10 +139,10 @@ class WaveformJob : public Job {
     const FullSignal<R>& full = waveform.full;
     const Timeline<R>& timeline = waveform.plan.schedule.timeline;
     const Response response = problem_.observation.response;
-    const Carried<R> orbit = standing(timeline, {full.path.radius, full.path.phase});
-    Carried<R> strain{
-        timeline, full.signal.phase, {full.polarisations.plus, full.polarisations.cross}};
-    for (Envelope<R>& channel : reported_channels(full, response))
+    const Carried<R> orbit = standing(timeline, orbit_at_nodes(full.path, problem_.source.spin));
+    Carried<R> strain{carrier_of(waveform.plan, full.signal.phase),
+                      {full.polarisations.plus, full.polarisations.cross}};
+    for (Envelope<R>& channel : reported_channels(full, waveform.plan))
       strain.envelopes.push_back(std::move(channel));
     const std::vector<std::string> names =
         response == Response::long_wavelength
@@ -165,8 +155,7 @@ class WaveformJob : public Job {
         times[j] = stretch.interval * static_cast<double>(stretch.first + j);
       put(file, "t", times);
       const Matrix<R> slow = sample(scheduler, orbit, stretch);
-      put(file, "r", slow[0]);
-      put(file, "phi", slow[1]);
+      for (std::size_t i = 0; i < slow.size(); ++i) put(file, orbit_names[i], slow[i]);
       const Matrix<R> fast = sample(scheduler, strain, stretch);
       for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], fast[i]);
       file.flush();
@@ -185,22 +174,6 @@ class WaveformJob : public Job {
 };
 
 }  // namespace
-
-template <class R>
-SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
-  const Plan<R> plan = make_plan(model, source, observation);
-  const Source<R>& resolved = plan.source;
-  Source<R> twin = resolved;
-  twin.secondary_spin = like(twin.spin, 0);
-  const R time = min(observation.duration(), longest_duration(model.table, twin));
-  const R dephasing =
-      phase_after(model.table, resolved, time) - phase_after(model.table, twin, time);
-  return {plan, observe(model, plan, resolved), dephasing, time,
-          model.table.tail_error + model.table.flux_error};
-}
-
-template struct WaveformTask<double>;
-template struct WaveformTask<BigFloat>;
 
 std::unique_ptr<Job> make_waveform_job(const Request& request) {
   if (request.sources.size() > 1 || !request.sweeps.empty())

@@ -1,7 +1,7 @@
 // One source's waveform in slow form, with what emri_waveform prints of it.
 #pragma once
 
-#include "detector/signal.hpp"
+#include "fisher/parameters.hpp"
 #include "jobs/tasks/round.hpp"
 
 namespace emri {
@@ -11,7 +11,7 @@ struct SlowWaveform {
   Plan<R> plan;
   FullSignal<R> full;
 
-  R dephasing;            // φ less that of a twin with χ = 0 and the same r0
+  R dephasing;            // φ less that of a twin with χ = 0 and the same r0 and e0
   R dephasing_time;       // when: the end of the observation, unless the twin plunges before
   double flux_error = 0;  // relative; an estimate
 };
@@ -21,8 +21,7 @@ struct WaveformTask {
   using Shared = Model<R>;
   using Result = SlowWaveform<R>;
   static constexpr int id = task_id<R>(TaskId::waveform);
-  Source<R> source;
-  Observation<R> observation;
+  Problem<R> problem;  // with no parameter free
 
   [[nodiscard]] Result run(const Shared& model) const;
 };

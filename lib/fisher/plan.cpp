@@ -1,0 +1,141 @@
+#include "fisher/plan.hpp"
+
+#include <numeric>
+
+#include "fisher/covariance.hpp"
+#include "fisher/rows.hpp"
+
+namespace emri {
+namespace {
+
+/// A voice's share of the information may be this many times its share of the squared SNR.
+constexpr double most_leverage = 300;
+
+double sum_of(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+/// Which voices remain when the least are dropped, until their shares would exceed the tolerance.
+std::vector<bool> all_but_the_least(const std::vector<double>& shares, double tolerance) {
+  std::vector<std::size_t> order(shares.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t v) { return shares[v]; });
+  std::vector<bool> kept(shares.size(), true);
+  double dropped = 0;
+  for (std::size_t i = 0; i + 1 < order.size() && (dropped += shares[order[i]]) <= tolerance; ++i)
+    kept[order[i]] = false;
+  return kept;
+}
+
+template <class V>
+void keep_only(std::vector<V>& values, const std::vector<bool>& kept) {
+  std::vector<V> remaining;
+  for (std::size_t v = 0; v < kept.size(); ++v) {
+    if (kept[v]) remaining.push_back(std::move(values[v]));
+  }
+  values = std::move(remaining);
+}
+
+void drop_voices(Plan<double>& plan, const std::vector<double>& shares,
+                 const std::vector<bool>& kept, double weight) {
+  for (std::size_t v = 0; v < kept.size(); ++v)
+    plan.shares.left_out += kept[v] ? 0 : weight * shares[v];
+  keep_only(plan.voices, kept);
+}
+
+/// The band reaches a little above the highest voice, at its highest.
+void set_top_voice(Plan<double>& plan, const Phases<double>& phase_rate) {
+  const double highest = std::ranges::max(voice_frequencies(plan.voices, phase_rate));
+  plan.observation.top_voice = 1.02 * highest + 64 / plan.observation.duration();
+}
+
+void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
+  Plan<double> rough = plan;
+  rough.schedule.timeline.nodes = 4;
+  const FullSignal<double> full = observe(model, rough, rough.source);
+  set_top_voice(rough, full.phase_rate);
+  // A noise curve need cover only the voices that will be kept.
+  if (const auto& curve = rough.observation.noise.curve)
+    rough.observation.top_voice = min(rough.observation.top_voice, exp(curve->log_hertz.back()));
+  const std::vector<double> snr2 = squared_snrs(rough, full, simd);
+  const std::vector<double> weights = node_weights(rough.schedule.timeline);
+  std::vector<double> power(snr2.size());
+  double side_bands = 0;
+  for (std::size_t v = 0; v < snr2.size(); ++v) {
+    for (std::size_t node = 0; node < weights.size(); ++node)
+      power[v] += weights[node] * (norm(full.polarisations.plus[v][node]) +
+                                   norm(full.polarisations.cross[v][node]));
+    if (plan.voices[v].n != 0) side_bands += snr2[v];
+  }
+  const double total = sum_of(snr2);
+  const double total_power = sum_of(power);
+  if (!(total > 0)) throw Inaccurate("The source has no signal in the band.");
+  plan.shares.side_bands = side_bands / total;
+  std::vector<double> shares(snr2.size());
+  for (std::size_t v = 0; v < shares.size(); ++v) {
+    // All that is known of phi_r0 is in the side bands, however faint they are.
+    const bool is_side_band = !is_final && plan.voices[v].n != 0 && side_bands > 0;
+    shares[v] =
+        max(snr2[v] / (is_side_band ? side_bands : total), is_final ? power[v] / total_power : 0);
+  }
+  const double weight = is_final ? 1 : most_leverage;
+  const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);
+  drop_voices(plan, shares, all_but_the_least(shares, tolerance), weight);
+  plan.observation.top_voice = rough.observation.top_voice;
+}
+
+}  // namespace
+
+Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
+  Plan<double> plan = draft_plan(model, problem.source, problem.observation, coarse_grading);
+  if (!model.is_eccentric()) return plan;
+  drop_faint_voices(model, plan, problem.free.empty(), simd);
+  if (problem.free.empty()) set_top_voice(plan, observe(model, plan, plan.source).phase_rate);
+  return plan;
+}
+
+void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                             const Problem<double>& problem, Simd simd) {
+  const std::vector<double> hertz = voice_frequencies(plan.voices, derivatives.phase_rate);
+  Matrix<double> columns = whitened_columns(plan, derivatives, simd);
+  silence_outside(band_of(plan.source, plan.observation), hertz, columns);
+  const Covariance covariance = covariance_of(products_of(columns, simd), problem);
+  const std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
+  const std::vector<double>& signal = columns[distance_column(axes_of(problem))];
+  const double snr2 = to_double(square(covariance.snr));
+  std::vector<double> shares(plan.voices.size());
+  for (std::size_t row = 0; row < of_rows.size(); ++row)
+    shares[row / 2 % hertz.size() / derivatives.phase.size()] +=
+        max(of_rows[row], square(signal[row]) / snr2);
+  const std::vector<bool> kept = all_but_the_least(shares, plan.observation.voice_tolerance / 2);
+  drop_voices(plan, shares, kept, 1);
+  for (auto& channel : derivatives.envelopes) {
+    for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
+  }
+  set_top_voice(plan, derivatives.phase_rate);
+  check_band(band_of(plan.source, plan.observation), plan.observation.noise,
+             plan.observation.duration());
+}
+
+template <class R>
+Plan<R> make_plan(const Model<R>& model, const Problem<R>& problem, Simd simd) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (model.is_eccentric()) {
+      Plan<R> plan = coarse_plan(model, problem, simd);
+      if (problem.free.empty()) {
+        check_band(band_of(plan.source, plan.observation), plan.observation.noise,
+                   plan.observation.duration());
+      } else {
+        Derivatives<R> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
+        keep_informative_voices(plan, derivatives, problem, simd);
+      }
+      return resolved(model, std::move(plan));
+    }
+  }
+  return resolved(model, draft_plan(model, problem.source, problem.observation, coarse_grading));
+}
+
+#define EMRI_INSTANTIATE(R) template Plan<R> make_plan(const Model<R>&, const Problem<R>&, Simd);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

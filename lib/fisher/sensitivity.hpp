@@ -1,0 +1,15 @@
+// How the errors of a source answer to the imperfections of its flux table: the derivatives are
+// taken again with the table changed, and compared on the nodes of the timeline.
+#pragma once
+
+#include "fisher/budget.hpp"
+
+namespace emri {
+
+/// Fills in the parts of the budget that come from an eccentric source's table and voices. A part
+/// is measured only if its plain bound, the table's error times ρ, is above `negligible`.
+void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
+                         const Plan<double>& plan, const Derivatives<double>& exact,
+                         const Covariance& covariance, double negligible, Simd simd);
+
+}  // namespace emri

@@ -1,0 +1,122 @@
+// The adiabatic inspiral d(p, e)/dt = −q (G⁰ + σG¹), with w = ln δ as the independent variable.
+// On each panel, Picard's iteration finds ln(e/e₀) as a Chebyshev series. The time is a quadrature.
+#pragma once
+
+#include "flux/eccentric_curve.hpp"
+#include "inspiral/countdown.hpp"
+#include "inspiral/source.hpp"
+
+namespace emri {
+
+template <class T>
+class EccentricInspiral {
+  using Slice = typename EccentricCurve<T>::Slice;
+
+ public:
+  /// The source must start within the mesh's last panel.
+  EccentricInspiral(const EccentricCurve<T>& curve, const Source<T>& source,
+                    const RadialMesh<double>& mesh)
+      : e0_(source.e0),
+        start_(log(source.r0 - separatrix(source.spin, source.e0))),
+        growth_(mesh.edges.size() - 1) {
+    const ChebyshevGrid<double> grid(mesh.nodes, 1.0);
+    const auto panel = [&](std::size_t i) {
+      return Interval<double>{mesh.edges[i], mesh.edges[i + 1]};
+    };
+    T x = panel(growth_.size() - 1).to_unit(start_);
+    if (!(magnitude(x) <= 1))
+      throw Inaccurate("A displaced source leaves the inspiral's range: the step is too large.");
+    const T seconds = source.mass_seconds() / source.mass_ratio();
+    std::vector<std::vector<T>> rates(growth_.size());
+    T u(0.0);
+    for (std::size_t i = growth_.size(); i-- > 0; x = T(1.0)) {
+      rates[i] = solve_panel(curve, grid, panel(i), x, u, growth_[i]);
+      for (T& term : rates[i]) term = term * seconds;
+      u = chebyshev_value(growth_[i], -1.0);
+    }
+    for (std::size_t i = 0; i < rates.size(); ++i)
+      countdown_.add_panel(panel(i), std::move(rates[i]), tolerance);
+  }
+
+  /// Seconds from the start until the gap is exp(w).
+  [[nodiscard]] T time_at(const T& w) const {
+    return countdown_.time_left(start_) - countdown_.time_left(w);
+  }
+  /// Seconds from the start down to the inner edge of the mesh.
+  [[nodiscard]] T lifetime() const { return countdown_.time_left(start_); }
+
+  /// w and e when this many seconds of the lifetime are left.
+  [[nodiscard]] std::pair<T, T> state(const T& time_left) const {
+    const auto at = countdown_.position_at(time_left);
+    return {countdown_.w_at(at), eccentricity(at)};
+  }
+  [[nodiscard]] T eccentricity_at(const T& w) const {
+    return eccentricity(countdown_.position_of(w));
+  }
+
+  /// The largest |y| on the path, which is at most 1 inside the table.
+  [[nodiscard]] double excursion() const { return excursion_; }
+
+ private:
+  static constexpr double tolerance = 1e-11;
+
+  [[nodiscard]] T eccentricity(const typename Countdown<T>::Position& at) const {
+    const std::vector<T>& series = growth_[at.panel];
+    return e0_ * exp(ChebyshevPoint<T>(at.x, series.size())(series));
+  }
+
+  /// Finds the series of u = ln(e/e₀) through (x_start, u_start). Returns that of −q dt/dx.
+  std::vector<T> solve_panel(const EccentricCurve<T>& curve, const ChebyshevGrid<double>& grid,
+                             const Interval<double>& w, const T& x_start, const T& u_start,
+                             std::vector<T>& series) {
+    const double half_width = (w.high - w.low) / 2;
+    const Chart& chart = curve.chart();
+    const auto guide = [&](double x) {
+      return chart.is_tube() ? chebyshev_value(chart.centre, chart.x_of(w.from_unit(x))) : 0;
+    };
+    std::vector<Slice> slices;
+    std::vector<T> u;
+    for (int j = 0; j < grid.size(); ++j) {
+      slices.emplace_back(curve, w.from_unit(grid.node(j)));
+      u.push_back(u_start + (guide(grid.node(j)) - guide(primal(x_start))));
+    }
+    std::vector<T> of_u(grid.size());
+    std::vector<T> of_time(grid.size());
+    // Derivatives converge as fast as the values do, but start from further away.
+    for (int iteration = 0, spare = layers < T >> 0 ? 2 : 0; spare >= 0; ++iteration) {
+      if (iteration == 60)
+        throw Inaccurate("The eccentricity along the inspiral did not converge.");
+      for (int j = 0; j < grid.size(); ++j) {
+        const auto slopes = slices[j](e0_ * exp(u[j]));
+        of_u[j] = slopes.of_log_e * half_width;
+        of_time[j] = slopes.of_time * half_width;
+      }
+      series = chebyshev_integral(grid.fit(of_u));
+      series[0] += u_start - chebyshev_value(series, x_start);
+      double change = 0;
+      for (int j = 0; j < grid.size(); ++j) {
+        const T next = grid.value_at(series, j);
+        change += abs(primal(next) - primal(u[j]));
+        u[j] = next;
+      }
+      if (change <= 1e-13) --spare;
+    }
+    for (int j = 0; j < grid.size(); ++j) {
+      if (!(primal(of_time[j]) > 0)) throw Inaccurate("The inspiral stalls before the plunge.");
+      excursion_ = max(excursion_, magnitude(slices[j].y_of(e0_ * exp(u[j]))));
+    }
+    if (!(excursion_ <= (chart.is_tube() ? 2 : 1.05)))
+      throw Inaccurate("The inspiral leaves its flux table.");
+    if (!(chebyshev_tail(series) <= tolerance))
+      throw Inaccurate("The eccentricity along the inspiral did not converge.");
+    return grid.fit(of_time);
+  }
+
+  T e0_;
+  T start_;
+  std::vector<std::vector<T>> growth_;
+  Countdown<T> countdown_;
+  double excursion_ = 0;
+};
+
+}  // namespace emri

@@ -1,0 +1,165 @@
+#include "inspiral/eccentric_schedule.hpp"
+
+#include <fmt/core.h>
+
+namespace emri {
+namespace {
+
+using PlainInspiral = EccentricInspiral<double>;
+
+/// The first panel is short at high e, since the rates have a branch point at e = 1 just behind it.
+RadialMesh<double> mesh_from(const Source<double>& source, double w, double e) {
+  const double inner = log(mesh_height * final_gap(source));
+  std::vector<double> edges{w + mesh_margin};
+  for (double width = 0.8 * (1 - e); edges.back() > inner; width = min(2 * width, 0.8)) {
+    const double room = edges.back() - inner;
+    edges.push_back(room <= width ? inner : edges.back() - min(width, room / 2));
+  }
+  std::reverse(edges.begin(), edges.end());
+  return {isco_radius(source.spin), edges, panel_nodes(1.0)};
+}
+
+[[noreturn]] void refuse_eccentricity(const Chart& chart, double e, const std::string& what) {
+  throw BadInput(fmt::format(
+      "{} {:.3g} is outside the flux table, which ends at e = {:g}. Make a table with a "
+      "larger --e-max, or omit --flux-table.",
+      what, e, chart.headroom));
+}
+
+/// Newton's iteration for ln δ and ln e at the start, with a Jacobian by differences.
+class StartPolisher {
+  using Pair = std::array<double, 2>;
+
+ public:
+  StartPolisher(const EccentricCurve<double>& curve, const Source<double>& asked,
+                const RadialMesh<double>& mesh, double duration)
+      : curve_(curve),
+        asked_(asked),
+        mesh_(mesh),
+        duration_(duration),
+        end_(log(final_gap(asked))) {}
+
+  [[nodiscard]] Source<double> polish(Pair x) const {
+    constexpr double step = 1e-6;
+    const bool free_gap = asked_.r0 == 0;
+    const bool free_e = asked_.final_eccentricity > 0;
+    if (!free_gap && !free_e) return asked_;
+    Pair miss = miss_at(x);
+    const auto column = [&](const Pair& moved) {
+      const Pair other = miss_at(moved);
+      return Pair{(other[0] - miss[0]) / step, (other[1] - miss[1]) / step};
+    };
+    const Pair by_gap = free_gap ? column({x[0] + step, x[1]}) : Pair{1, 0};
+    const Pair by_e = free_e ? column({x[0], x[1] + step}) : Pair{0, 1};
+    const double determinant = by_gap[0] * by_e[1] - by_gap[1] * by_e[0];
+    for (int i = 0; i < 20; ++i, miss = miss_at(x)) {
+      const Pair change{(miss[0] * by_e[1] - miss[1] * by_e[0]) / determinant,
+                        (miss[1] * by_gap[0] - miss[0] * by_gap[1]) / determinant};
+      x = {x[0] - change[0], x[1] - change[1]};
+      if (abs(change[0]) + abs(change[1]) < 1e-10) return source_at(x);
+    }
+    throw Inaccurate("The search for the start of the inspiral did not converge.");
+  }
+
+ private:
+  [[nodiscard]] Source<double> source_at(const Pair& x) const {
+    Source<double> source = asked_;
+    if (asked_.final_eccentricity > 0) source.e0 = exp(x[1]);
+    if (asked_.r0 == 0) source.r0 = separatrix(source.spin, source.e0) + exp(x[0]);
+    return source;
+  }
+
+  [[nodiscard]] Pair miss_at(const Pair& x) const {
+    const PlainInspiral inspiral(curve_, source_at(x), mesh_);
+    const auto of_e = [&](double e) {
+      return asked_.final_eccentricity > 0 ? log(e / asked_.final_eccentricity) : 0;
+    };
+    if (asked_.r0 == 0)
+      return {inspiral.time_at(end_) / duration_ - 1, of_e(inspiral.eccentricity_at(end_))};
+    const double longest = inspiral.time_at(end_ + log(last_height));
+    return {0, of_e(inspiral.state(inspiral.lifetime() - min(duration_, longest)).second)};
+  }
+
+  const EccentricCurve<double>& curve_;
+  const Source<double>& asked_;
+  const RadialMesh<double>& mesh_;
+  double duration_;
+  double end_;
+};
+
+}  // namespace
+
+void check_coverage(const Chart& chart, const Source<double>& source) {
+  check_spin_coverage(chart.spins, source.spin);
+  if (log(mesh_height * final_gap(source)) < chart.log_gaps.low - 1e-9) {
+    throw BadInput(fmt::format(
+        "The mass ratio {:g} is outside the flux table, whose eccentric orbits serve those from "
+        "{:.2g} up. Omit --flux-table.",
+        source.mass_ratio(), std::pow(exp(chart.log_gaps.low) / (4 * mesh_height), 2.5)));
+  }
+  if (chart.is_tube()) return;
+  if (source.e0 > chart.headroom) refuse_eccentricity(chart, source.e0, "--e0");
+  if (source.final_eccentricity > chart.headroom)
+    refuse_eccentricity(chart, source.final_eccentricity, "--final-eccentricity");
+}
+
+void check_start(const RoughStart& start, const Source<double>& source, double duration_seconds,
+                 double share) {
+  if (start.e > max_initial_eccentricity) {
+    throw BadInput(fmt::format(
+        "--final-eccentricity {:g} needs an initial eccentricity above the limit of {:g}. Give a "
+        "smaller one, or fewer --years.",
+        source.final_eccentricity, max_initial_eccentricity));
+  }
+  if (start.verdict == RoughStart::Verdict::inside && source.r0 > 0)
+    check_duration(source, share * duration_seconds, start.longest_seconds);
+}
+
+Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> source,
+                                   double duration_seconds, Grading grading) {
+  const Chart& chart = table.chart;
+  check_coverage(chart, source);
+  const RoughStart start = rough_start(table, source, duration_seconds);
+  check_start(start, source, duration_seconds, 0.999);
+  if (start.verdict != RoughStart::Verdict::inside) {
+    if (chart.is_tube()) throw Inaccurate("The inspiral leaves its flux table.");
+    if (start.verdict == RoughStart::Verdict::beyond_the_eccentricities)
+      refuse_eccentricity(chart, start.e, "An initial eccentricity above");
+    throw BadInput(fmt::format(
+        "This source starts outside the flux table, which ends at about p = {:.4g}. Make a table "
+        "with a larger --r-max, or omit --flux-table.",
+        separatrix(source.spin, start.e) + exp(chart.log_gaps.high - mesh_margin)));
+  }
+  RadialMesh<double> mesh = mesh_from(source, start.w, start.e);
+  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
+  const PlainInspiral inspiral(curve, source, mesh);
+  const double end = log(final_gap(source));
+  // The allowance is for an observation that was made exactly as long as longest_duration.
+  check_duration(source, duration_seconds * (1 - 1e-9), inspiral.time_at(end + log(last_height)));
+  const double margin = inspiral.lifetime() - duration_seconds;
+  return {
+      source.r0,       separatrix(source.spin, inspiral.eccentricity_at(end)) + final_gap(source),
+      std::move(mesh), graded_timeline(duration_seconds, margin, grading),
+      margin,          {source.e0, inspiral.state(margin).second, end, inspiral.excursion()}};
+}
+
+double longest_duration(const EccentricTable& table, const Source<double>& source) {
+  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  const RadialMesh<double> mesh =
+      mesh_from(source, log(source.r0 - separatrix(source.spin, source.e0)), source.e0);
+  return PlainInspiral(curve, source, mesh).time_at(log(last_height * final_gap(source)));
+}
+
+double start_per_second(const EccentricTable& table, Source<double> source,
+                        const RadialMesh<double>& mesh) {
+  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  const double step = 1e-5 * (source.r0 - separatrix(source.spin, source.e0));
+  const auto t_end = [&, r0 = source.r0](double shift) {
+    source.r0 = r0 + shift;
+    return PlainInspiral(curve, source, mesh).time_at(log(final_gap(source)));
+  };
+  return 2 * step / (t_end(step) - t_end(-step));
+}
+
+}  // namespace emri

@@ -1,0 +1,189 @@
+#include "inspiral/rough_path.hpp"
+
+#include "flux/eccentric_curve.hpp"
+#include "inspiral/schedule.hpp"
+
+namespace emri {
+namespace {
+
+using Verdict = RoughStart::Verdict;
+
+struct State {
+  double w;
+  double log_e;
+  double seconds;  // from where the tracing began, either way
+};
+
+class Tracer {
+ public:
+  Tracer(const EccentricTable& table, const Source<double>& source)
+      : curve_(table, source.spin, source.sigma()),
+        seconds_(source.mass_seconds() / source.mass_ratio()) {}
+
+  /// As far as w_stop, or until `seconds` have passed or e is beyond `largest_e`.
+  [[nodiscard]] State trace(State now, double w_stop, double seconds = infinity,
+                            double largest_e = 0.95) const {
+    while (now.w != w_stop && exp(now.log_e) <= largest_e) {
+      const double longest = min(0.4, 0.6 * (1 - exp(now.log_e)));
+      const bool last = abs(w_stop - now.w) <= longest;
+      const double h = last ? w_stop - now.w : std::copysign(longest, w_stop - now.w);
+      State next = step(now, h);
+      if (next.seconds > seconds) {
+        for (int i = 0; i < 6; ++i) {
+          const double rate = slopes(next).of_time * seconds_;
+          next =
+              step(now, next.w - now.w + std::copysign(1.0, h) * (seconds - next.seconds) / rate);
+        }
+        return {next.w, next.log_e, seconds};
+      }
+      now = {last ? w_stop : next.w, next.log_e, next.seconds};
+    }
+    return now;
+  }
+
+ private:
+  using Slice = EccentricCurve<double>::Slice;
+
+  [[nodiscard]] Slice::Slopes slopes(const State& at) const {
+    return Slice(curve_, at.w)(exp(at.log_e));
+  }
+
+  [[nodiscard]] State step(const State& from, double h) const {
+    const Slice middle(curve_, from.w + h / 2);
+    const auto k1 = slopes(from);
+    const auto k2 = middle(exp(from.log_e + h / 2 * k1.of_log_e));
+    const auto k3 = middle(exp(from.log_e + h / 2 * k2.of_log_e));
+    const auto k4 = slopes({from.w + h, from.log_e + h * k3.of_log_e, 0});
+    const auto mean = [&](double Slice::Slopes::*part) {
+      return (k1.*part + 2 * (k2.*part + k3.*part) + k4.*part) / 6;
+    };
+    const State to{from.w + h, from.log_e + h * mean(&Slice::Slopes::of_log_e),
+                   from.seconds + abs(h) * seconds_ * mean(&Slice::Slopes::of_time)};
+    if (!(to.seconds >= from.seconds && abs(to.log_e) < infinity))
+      throw Inaccurate("The inspiral stalls before the plunge.");
+    return to;
+  }
+
+  EccentricCurve<double> curve_;
+  double seconds_;
+};
+
+/// The root of a function that rises, between `low` and `high`, or the end that it lies beyond.
+/// Secant steps from `x`, with bisection where they leave the bracket.
+template <class Function>
+double rising_root(Function f, double x, double slope, Interval<double> bracket) {
+  const Interval<double> range = bracket;
+  double y = f(x);
+  for (int i = 0; i < 60; ++i) {
+    if (abs(y) < 1e-7 || (x == range.high && y < 0) || (x == range.low && y > 0)) return x;
+    (y > 0 ? bracket.high : bracket.low) = x;
+    double next = std::clamp(x - y / slope, range.low, range.high);
+    if (!bracket.contains(next) || next == x) next = bracket.from_unit(0.0);
+    const double value = f(next);
+    if ((value - y) / (next - x) > 0) slope = (value - y) / (next - x);
+    if (bracket.high - bracket.low < 1e-9) return next;
+    x = next;
+    y = value;
+  }
+  throw Inaccurate("The search for the start of the inspiral did not converge.");
+}
+
+class StartFinder {
+ public:
+  StartFinder(const EccentricTable& table, const Source<double>& source, double duration)
+      : chart_(table.chart),
+        source_(source),
+        tracer_(table, source),
+        duration_(duration),
+        end_(log(final_gap(source))),
+        last_(end_ + log(last_height)),
+        top_(chart_.log_gaps.high - mesh_margin),
+        edges_(chart_.edges(chart_.x_of(top_))) {}
+
+  [[nodiscard]] RoughStart find() const {
+    RoughStart start = source_.final_eccentricity == 0 ? from_e0()
+                       : source_.r0 == 0               ? backwards()
+                                                       : from_r0();
+    if (start.verdict == Verdict::inside && !(start.w <= top_))
+      start.verdict = Verdict::beyond_the_radii;
+    if (start.verdict == Verdict::inside && start.w > last_)
+      start.longest_seconds = tracer_.trace({start.w, log(start.e), 0}, last_).seconds;
+    return start;
+  }
+
+ private:
+  /// Minus infinity, in effect, inside the separatrix.
+  [[nodiscard]] double gap_at(double e) const {
+    return log(max(source_.r0 - separatrix(source_.spin, e), 1e-300));
+  }
+
+  [[nodiscard]] RoughStart from_e0() const {
+    if (source_.r0 > 0) return {Verdict::inside, gap_at(source_.e0), source_.e0};
+    const auto miss = [&](double w) {
+      return log(tracer_.trace({w, log(source_.e0), 0}, end_).seconds / duration_);
+    };
+    const double w = rising_root(miss, top_, 3, {end_ + 1e-12, top_});
+    return {w < top_ ? Verdict::inside : Verdict::beyond_the_radii, w, source_.e0};
+  }
+
+  [[nodiscard]] RoughStart backwards() const {
+    const double largest_e = chart_.is_tube() ? max_eccentricity : edges_.high;
+    const State start =
+        tracer_.trace({end_, log(source_.final_eccentricity), 0}, top_, duration_, largest_e);
+    const double e = exp(start.log_e);
+    if (e > largest_e) return {Verdict::beyond_the_eccentricities, start.w, e};
+    return {start.seconds < duration_ ? Verdict::beyond_the_radii : Verdict::inside, start.w, e};
+  }
+
+  /// A trial that plunges too soon counts with its eccentricity there.
+  [[nodiscard]] RoughStart from_r0() const {
+    const double target = log(source_.final_eccentricity);
+    const auto miss = [&](double log_e) {
+      const double w = min(gap_at(exp(log_e)), chart_.log_gaps.high);
+      return (w > last_ ? tracer_.trace({w, log_e, 0}, last_, duration_).log_e : log_e) - target;
+    };
+    const double highest = log(edges_.high);
+    const double first =
+        chart_.is_tube() ? chebyshev_value(chart_.centre, chart_.x_of(top_)) : target;
+    const double log_e = rising_root(miss, min(first, highest), 1, {target - 5, highest});
+    return {log_e < highest ? Verdict::inside : Verdict::beyond_the_eccentricities,
+            gap_at(exp(log_e)), exp(log_e)};
+  }
+
+  const Chart& chart_;
+  const Source<double>& source_;
+  Tracer tracer_;
+  double duration_;
+  double end_;
+  double last_;
+  double top_;
+  Interval<double> edges_;
+};
+
+}  // namespace
+
+RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
+                       double duration_seconds) {
+  return StartFinder(table, source, duration_seconds).find();
+}
+
+Chart tube_around(const EccentricTable& table, const Source<double>& source,
+                  const RoughStart& start, double spread, double headroom) {
+  const Tracer tracer(table, source);
+  Chart chart{{source.spin, source.spin},
+              {log(mesh_height * final_gap(source)), start.w + 2.5 * mesh_margin},
+              {},
+              spread,
+              headroom};
+  const ChebyshevGrid<double> grid(12, 1.0);
+  std::vector<double> values;
+  State now{start.w, log(start.e), 0};
+  for (int j = 0; j < grid.size(); ++j) {
+    now = tracer.trace(now, chart.log_gaps.from_unit(-grid.node(j)));
+    values.push_back(now.log_e);
+  }
+  chart.centre = grid.fit(values);
+  return chart;
+}
+
+}  // namespace emri

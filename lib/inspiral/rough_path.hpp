@@ -1,0 +1,27 @@
+// An eccentric inspiral to a few digits, by Runge–Kutta steps that may go either way and stop
+// anywhere. It finds where a source starts, before there is a mesh or a table that fits it.
+#pragma once
+
+#include "flux/eccentric_table.hpp"
+#include "inspiral/source.hpp"
+
+namespace emri {
+
+struct RoughStart {
+  enum class Verdict { inside, beyond_the_radii, beyond_the_eccentricities };
+  Verdict verdict = Verdict::inside;  // of the table
+  double w = 0;                       // ln δ
+  double e = 0;
+  double longest_seconds = 0;  // of an observation from there
+};
+
+/// The start that the source's r0, e0 and final eccentricity ask for, whichever are given.
+RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
+                       double duration_seconds);
+
+/// A chart around the path from `start` to the plunge, for a single spin. See Chart for the last
+/// two.
+Chart tube_around(const EccentricTable& table, const Source<double>& source,
+                  const RoughStart& start, double spread, double headroom);
+
+}  // namespace emri

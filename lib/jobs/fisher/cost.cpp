@@ -1,0 +1,25 @@
+#include "jobs/fisher/cost.hpp"
+
+#include "fisher/stability.hpp"
+#include "jobs/tasks/transforms.hpp"
+
+namespace emri {
+
+template <class R>
+Cost cost_of_analysis(const Problem<R>& problem, bool with_stability) {
+  if (problem.method == Method::quadrature)
+    return {1.0 / sources_per_quadrature, quadrature_seconds(problem), 0, 0};
+  const std::size_t axes = axes_of(problem).size();
+  Cost cost = cost_of_products(problem.source, problem.observation, axes);
+  const double points = problem.method == Method::stencil ? 4 * static_cast<double>(axes) - 4 : 0;
+  const double variants = with_stability ? sweep_decades.size() : 1;
+  cost.tasks = 2 + variants * (cost.tasks + points);
+  cost.seconds =
+      4 * exact_seconds(problem) + variants * (cost.seconds + points * point_seconds(problem));
+  return cost;
+}
+
+#define EMRI_INSTANTIATE(R) template Cost cost_of_analysis(const Problem<R>&, bool);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
+
+}  // namespace emri

@@ -1,0 +1,150 @@
+#include "jobs/tables/eccentric.hpp"
+
+#include "inspiral/eccentric_schedule.hpp"
+#include "jobs/flux/spectra.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double range_soft_gap = 0.1;
+constexpr double least_spin_width = 0.2;  // in spin_coordinate
+
+DegreeSummer summer_on(Scheduler& scheduler) {
+  return [&scheduler](const std::vector<SpectrumRequest<double>>& requests,
+                      const std::string& phase) { return sum_degrees(scheduler, requests, phase); };
+}
+
+/// All gaps that the source may have, at its own spin.
+Chart survey_chart(const TubeRequest& request, double e_max) {
+  const Source<double>& source = request.source;
+  const double gap = outermost_radius(source, request.duration_seconds) - isco_radius(source.spin);
+  return {{source.spin, source.spin},
+          {log(mesh_height * final_gap(source)), log(1.3 * gap)},
+          {},
+          0,
+          e_max,
+          range_soft_gap};
+}
+
+struct Survey {
+  EccentricTable table;
+  RoughStart start;
+};
+
+/// Its flux errs on the low side, so a source that it refuses is bad by any finer table too.
+Survey surveyed(const TubeRequest& request, double tolerance, int lmax,
+                const DegreeSummer& summer) {
+  const Source<double>& source = request.source;
+  // The eccentricity rises a little before the end.
+  double e_max = source.e0 > 0 ? source.e0 + 0.06 : 3 * source.final_eccentricity + 0.06;
+  for (;; e_max = 2 * e_max) {
+    e_max = min(e_max, (max_initial_eccentricity + max_eccentricity) / 2);
+    const EccentricTable table =
+        summed(tabulate({survey_chart(request, e_max), tolerance, tolerance, lmax}, summer), 0, 0);
+    const RoughStart start = rough_start(table, source, request.duration_seconds);
+    check_start(start, source, request.duration_seconds, 0.98);
+    if (start.verdict == RoughStart::Verdict::inside) return {table, start};
+    if (start.verdict == RoughStart::Verdict::beyond_the_radii || e_max > max_initial_eccentricity)
+      throw Inaccurate("The start of the inspiral could not be found.");
+  }
+}
+
+Tabulation tube_tabulation(const TubeRequest& request, Chart chart) {
+  const double y = spin_coordinate(request.source.spin);
+  const double spin_reach = request.roomy ? 0.15 : 0.02;
+  if (request.spin_derivatives) chart.spins = {spin_at(y - spin_reach), spin_at(y + spin_reach)};
+  // Nearly circular sources have the worst conditioned Fisher matrices, and the cheapest modes.
+  const double e = exp(chebyshev_value(chart.centre, -1.0));
+  const double tolerance = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0);
+  return {std::move(chart),  tolerance,    min(default_eccentric_tolerance, tolerance / 10),
+          request.flux_lmax, request.lmax, 1e3 * tolerance};
+}
+
+double spread_of(const TubeRequest& request) { return request.roomy ? 0.1 : 0.02; }
+double headroom_of(const TubeRequest& request) { return request.roomy ? 0.02 : 0.003; }
+
+}  // namespace
+
+Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, double accuracy,
+                            int flux_lmax, int amplitude_lmax) {
+  const Interval<double> y{spin_coordinate(spins.low), spin_coordinate(spins.high)};
+  if (const double margin = (least_spin_width - (y.high - y.low)) / 2; margin > 0)
+    spins = {spin_at(y.low - margin), spin_at(y.high + margin)};
+  const Interval<double> log_gaps{log(least_table_gap),
+                                  log(r_max - isco_radius(spins.high)) + mesh_margin};
+  return {{spins, log_gaps, {}, 0, e_max, range_soft_gap},
+          accuracy,
+          accuracy / 2,
+          flux_lmax,
+          amplitude_lmax,
+          min(1e-3, 3e3 * accuracy)};
+}
+
+EccentricTable compute_range(Scheduler& scheduler, const Tabulation& request) {
+  EccentricTable table = tabulate(request, summer_on(scheduler));
+  table.errors.measured = measured_error(table, request, summer_on(scheduler));
+  return table;
+}
+
+Cost cost_of_table(const Tabulation& request) {
+  const TabulationCost cost = cost_of_tabulation(request);
+  return {cost.degrees + cost.seconds / 0.04, cost.seconds, 4 * cost.bytes, cost.bytes};
+}
+
+TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roomy) {
+  Source<double> source = problem.source;
+  source.phi0 = source.phi_r0 = source.distance = 0;
+  source.sky = source.momentum = {};
+  return {source,
+          problem.observation.duration(),
+          problem.observation.lmax,
+          flux_lmax,
+          std::ranges::count(problem.free, spin_a) > 0,
+          roomy};
+}
+
+void check_roughly(const TubeRequest& request) {
+  if (request.source.r0 == 0 && request.source.final_eccentricity == 0) return;
+  constexpr int rough_lmax = 4;
+  surveyed(request, 3e-3,
+           request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax,
+           serial_summer(chosen_simd()));
+}
+
+EccentricTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
+  const Source<double>& source = request.source;
+  Survey survey = surveyed(request, 2e-4, request.flux_lmax, summer_on(scheduler));
+  for (int attempt = 0;; ++attempt) {
+    const Chart chart = tube_around(survey.table, source, survey.start,
+                                    spread_of(request) * (1 + 2 * attempt), headroom_of(request));
+    EccentricTable table =
+        summed(tabulate(tube_tabulation(request, chart), summer_on(scheduler)), 0, request.lmax);
+    try {
+      if (schedule_inspiral(table, source, request.duration_seconds, {2}).eccentric.excursion <=
+          1.05)
+        return table;
+    } catch (const Inaccurate&) {
+      if (attempt > 0) throw;
+    }
+    if (attempt > 0) throw Inaccurate("The inspiral leaves its flux table.");
+    scheduler.progress().say(
+        "The survey missed the path of the inspiral, so its table is made again, wider.");
+  }
+}
+
+Cost cost_of_tube(const TubeRequest& request) {
+  const Source<double>& source = request.source;
+  const double e = min(max(source.e0, 2 * source.final_eccentricity), max_initial_eccentricity);
+  const double last = source.e0 > 0 ? e * (0.2 + 0.5 * e * e) : source.final_eccentricity;
+  Chart chart = survey_chart(request, e);
+  chart = {chart.spins,
+           chart.log_gaps,
+           {log(last) + 0.35 * log(e / last), -0.5 * log(e / last), 0.15 * log(e / last)},
+           spread_of(request),
+           headroom_of(request)};
+  Cost cost = cost_of_table(tube_tabulation(request, chart));
+  cost.disk_bytes = 0;
+  return cost;
+}
+
+}  // namespace emri

@@ -1,0 +1,96 @@
+#include "jobs/tables/eccentric_tables.hpp"
+
+#include <fmt/core.h>
+
+#include "inspiral/eccentric_schedule.hpp"
+#include "jobs/flux/file.hpp"
+
+namespace emri {
+namespace {
+
+constexpr std::size_t most_tubes = 1000;
+
+}  // namespace
+
+void EccentricTables::read(const std::string& path, const Hdf5File& file) {
+  path_ = path;
+  if (file.has("eccentric"))
+    given_ = unless_damaged(path, [&] { return read_eccentric_range(file); });
+  tubes_.clear();
+}
+
+void EccentricTables::require(const Problem<double>& problem, int flux_lmax) {
+  const Source<double>& source = problem.source;
+  const int lmax = problem.observation.lmax;
+  if (!path_.empty() && !given_) {
+    throw BadInput(fmt::format(
+        "{} holds circular orbits only, and this source is eccentric. Make a table with "
+        "emri_flux --grid chebyshev --e-max E, or omit --flux-table.",
+        path_));
+  }
+  if (given_) {
+    check_coverage(given_->chart, source);
+    check_degrees(flux_lmax, given_->flux_lmax, lmax, given_->amplitude_lmax);
+  } else if (tubes_.size() <= most_tubes) {
+    tubes_.try_emplace(pack(tube_request(problem, flux_lmax, roomy_)));
+  }
+  by_flux_lmax_.try_emplace(flux_lmax);
+  // Going back from a final eccentricity, there is no telling how high it gets.
+  const double e = source.e0 > 0 ? source.e0 + 0.02 : max_initial_eccentricity;
+  reach_ = {{min(reach_.spins.low, source.spin), max(reach_.spins.high, source.spin)},
+            max(reach_.e_max, min(e, max_initial_eccentricity)),
+            max(reach_.r_max, 1.3 * outermost_radius(source, problem.observation.duration())),
+            std::max(reach_.lmax, lmax)};
+}
+
+void EccentricTables::check_plunge(const Problem<double>& problem, int flux_lmax) const {
+  // With a table, the source's own schedule is the first thing done, and refuses it as quickly.
+  if (!given_) check_roughly(tube_request(problem, flux_lmax, roomy_));
+}
+
+Cost EccentricTables::cost() const {
+  if (tubes_.size() > most_tubes) {
+    throw BadInput(fmt::format(
+        "More than {} eccentric sources would each need a table of their own. Make one for "
+        "all with emri_flux --grid chebyshev --e-max E, and give it as --flux-table.",
+        most_tubes));
+  }
+  Cost cost;
+  for (const auto& entry : tubes_) cost += cost_of_tube(unpack<TubeRequest>(entry.first));
+  cost.memory_bytes *= 1 + 0.25 * static_cast<double>(tubes_.size());
+  return cost;
+}
+
+void EccentricTables::compute(Scheduler& scheduler) {
+  if (given_ && !by_flux_lmax_.empty()) {
+    const int lmax = std::min(reach_.lmax, given_->amplitude_lmax);
+    const EccentricTable table =
+        unless_damaged(path_, [&] { return read_eccentric_table(open_result(path_), lmax); });
+    for (auto& [flux_lmax, model] : by_flux_lmax_)
+      model = make_context(pack(make_model(summed(table, flux_lmax, lmax))));
+  }
+  std::size_t done = 0;
+  for (auto& [words, made] : tubes_) {
+    if (tubes_.size() > 1)
+      scheduler.progress().say(
+          fmt::format("The table of eccentric source {} of {}.", ++done, tubes_.size()));
+    try {
+      made.value =
+          make_context(pack(make_model(compute_tube(scheduler, unpack<TubeRequest>(words)))));
+    } catch (const BadInput& error) {
+      made = {Status::bad_input, error.what(), nullptr};
+    } catch (const Inaccurate& error) {
+      made = {Status::inaccurate, error.what(), nullptr};
+    }
+  }
+}
+
+const std::shared_ptr<const Context>& EccentricTables::of(const Problem<double>& problem,
+                                                          int flux_lmax) const {
+  if (given_) return by_flux_lmax_.at(flux_lmax);
+  const Made& made = tubes_.at(pack(tube_request(problem, flux_lmax, roomy_)));
+  if (!made.ok()) raise(made.status, made.message);
+  return made.value;
+}
+
+}  // namespace emri

@@ -1,0 +1,45 @@
+// The tables that a job's eccentric sources need: from the user's file, or a tube for each source.
+#pragma once
+
+#include <map>
+
+#include "jobs/tables/eccentric.hpp"
+#include "jobs/tables/eccentric_file.hpp"
+
+namespace emri {
+
+class EccentricTables {
+ public:
+  /// Takes the fluxes from this file from now on.
+  void read(const std::string& path, const Hdf5File& file);
+  void leave_room_for_sampling() { roomy_ = true; }
+
+  /// As in Models.
+  void require(const Problem<double>& problem, int flux_lmax);
+  void check_plunge(const Problem<double>& problem, int flux_lmax) const;
+  [[nodiscard]] Cost cost() const;
+  void compute(Scheduler& scheduler);
+  [[nodiscard]] const std::shared_ptr<const Context>& of(const Problem<double>& problem,
+                                                         int flux_lmax) const;
+
+  /// What one table for all the sources must cover.
+  struct Reach {
+    Interval<double> spins{infinity, -infinity};
+    double e_max = 0;
+    double r_max = 0;
+    int lmax = 0;
+  };
+  [[nodiscard]] const Reach& reach() const { return reach_; }
+
+ private:
+  using Made = Outcome<std::shared_ptr<const Context>>;
+
+  bool roomy_ = false;
+  std::string path_;
+  std::optional<EccentricRange> given_;
+  Reach reach_;
+  std::map<int, std::shared_ptr<const Context>> by_flux_lmax_;  // from the file
+  std::map<Words, Made> tubes_;                                 // by their packed requests
+};
+
+}  // namespace emri
