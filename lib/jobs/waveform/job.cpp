@@ -35,6 +35,23 @@ Carried<R> standing(const Timeline<R>& timeline, const Matrix<R>& quantities) {
   return carried;
 }
 
+/// The last four orbits, sampled finely enough to be drawn.
+template <class R>
+void write_closing(Scheduler& scheduler, ResultWriter& file, const FullSignal<R>& full,
+                   const Carried<R>& channels) {
+  constexpr std::size_t count = 1000;
+  const R& duration = channels.carrier.timeline.duration();
+  const double orbits =
+      to_double(duration * full.phase_rate.azimuthal.back()) / (2 * std::numbers::pi);
+  const auto steps = static_cast<std::size_t>(count * max(1, orbits / 4));
+  const Sampling<R> closing{count + 1, duration / static_cast<double>(steps), steps - count};
+  const Matrix<R> samples = sample(scheduler, channels, closing);
+  for (std::size_t j = 0; j <= count; ++j) {
+    file.put("closing/t", to_double(closing.interval) * static_cast<double>(closing.first + j));
+    file.put("closing/signal", std::array{to_double(samples[0][j]), to_double(samples[1][j])});
+  }
+}
+
 template <class R>
 class WaveformJob : public Job {
  public:
@@ -148,6 +165,8 @@ class WaveformJob : public Job {
         response == Response::long_wavelength
             ? std::vector<std::string>{"h_plus", "h_cross", "h_I", "h_II"}
             : std::vector<std::string>{"h_plus", "h_cross", "tdi_A", "tdi_E", "tdi_T"};
+    write_closing(scheduler, file, full,
+                  {strain.carrier, {strain.envelopes[2], strain.envelopes[3]}});
     for (const Sampling<R>& stretch : sampling_.stretches(stretch_samples)) {
       scheduler.set_overall("samples", stretch.first, sampling_.count);
       std::vector<R> times(stretch.count);

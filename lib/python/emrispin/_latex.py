@@ -16,6 +16,8 @@ SYMBOLS = {
     "phi_S": r"\phi_S",
     "theta_K": r"\theta_K",
     "phi_K": r"\phi_K",
+    "e0": "e_0",
+    "phi_r0": r"\phi_{r0}",
     "t_end": r"t_\mathrm{end}",
     "r0_offset": r"\hat{r}_0",
     "sky_area": r"\Delta\Omega_S",
@@ -27,7 +29,7 @@ UNITS = {
     "r0": "M",
     "r0_offset": "M",
     "t_end": "s",
-    **dict.fromkeys(["phi0", "theta_S", "phi_S", "theta_K", "phi_K"], "rad"),
+    **dict.fromkeys(["phi0", "phi_r0", "theta_S", "phi_S", "theta_K", "phi_K"], "rad"),
     **dict.fromkeys(["sky_area", "orientation_area"], "sr"),
 }
 

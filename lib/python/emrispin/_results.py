@@ -86,7 +86,7 @@ class FluxResult(Result):
             values = self["modes/" + name][first : first + counts[point]]
             if values.ndim == 2:
                 values = values[:, 0] + 1j * values[:, 1]
-            modes[name] = values.astype(int) if name in ("l", "m") else values
+            modes[name] = values.astype(int) if name in ("l", "m", "n") else values
         return modes
 
 
@@ -99,7 +99,7 @@ class WaveformResult(Result):
                 return self[name]
             if name in self._names_in("summary/"):
                 value = self["summary/" + name][0]
-                return int(value) if name == "samples" else float(value)
+                return int(value) if name in ("samples", "voices") else float(value)
         raise AttributeError(name)
 
     def __dir__(self) -> list[str]:
@@ -132,7 +132,8 @@ class FisherResult(Result):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._names_in("sources/"):
             raise AttributeError(name)
-        return self._of_sources("sources/" + name)
+        values = self._of_sources("sources/" + name)
+        return values.astype(int) if name == "voices" else values
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._names_in("sources/")]

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from . import BadInput, FisherResult, FluxResult, Result, WaveformResult, __version__, load
 from . import _plot_errors as errors
-from . import _plot_signals as signals
+from . import _plot_fluxes as fluxes
+from . import _plot_waveforms as waveforms
 from ._plot_errors import corner
 
 __all__ = ["corner", "figure", "kinds", "main"]
@@ -18,8 +19,11 @@ _MOST_FOR_A_CORNER = 8
 
 def kinds(result: Result) -> list[str]:
     """The pictures that can be drawn of a result, the one that suits it best first."""
+    if isinstance(result, WaveformResult):
+        return ["waveform", *(waveforms.PANELS if waveforms.is_eccentric(result) else ["voices"])]
     if not isinstance(result, FisherResult):
-        return [result.attributes["format"]]
+        eccentric = "modes/n" in result.datasets and bool(result["points/e"].any())
+        return ["flux"] + ["spectrum"] * eccentric
     names = ["corner", "correlations"]
     if len(result) > 1:
         names.insert(0 if len(result) > _MOST_FOR_A_CORNER else 2, "population")
@@ -34,9 +38,13 @@ def figure(
     if kind not in kinds(result):
         raise BadInput(f"This result has no picture {kind!r}. It has: {', '.join(kinds(result))}.")
     if isinstance(result, FluxResult):
-        return signals.fluxes(result)
+        if kind == "flux":
+            return fluxes.fluxes(result)
+        if not 0 <= source < len(result["points/a"]):
+            raise BadInput(f"There is no such orbit: this result has {len(result['points/a'])}.")
+        return fluxes.spectrum(result, source)
     if isinstance(result, WaveformResult):
-        return signals.waveform(result)
+        return waveforms.waveform(result) if kind == "waveform" else waveforms.panel(result, kind)
     assert isinstance(result, FisherResult)
     if not 0 <= source < len(result):
         raise BadInput(f"There is no such source: this result has {len(result)}.")
@@ -55,8 +63,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "-o", "--output", type=Path, help="a .png or .pdf, or .tex for a table [FILE as .png]"
     )
-    parser.add_argument("--kind", help="corner, correlations, plateau or population")
-    parser.add_argument("--source", type=int, default=1, help="which source, from 1")
+    parser.add_argument("--kind", help="corner, correlations, plateau, population, path, spectrum or voices")
+    parser.add_argument("--source", type=int, default=1, help="which source or orbit, from 1")
     parser.add_argument("--parameters", help="those of a corner plot, as NAME,NAME,...")
     parser.add_argument("--version", action="version", version=f"emri_plot {__version__}")
     return parser
