@@ -48,6 +48,16 @@ def test_a_file_is_read_as_its_clean_twin(twin, name):
         assert ours["values"] == approx(theirs["values"], rel=1e-12)
 
 
+def test_an_eccentric_row_is_not_taken_for_a_circular_one():
+    """16.937 is from the independent implementation of the model."""
+    (circular,), (eccentric,) = (
+        sources_of("--flux-lmax 4 --catalogue", name)
+        for name in ("eccentric_circular.csv", "eccentric.csv")
+    )
+    assert circular["snr"] == approx(15.711293, abs=1e-6)
+    assert eccentric["snr"] == approx(16.937, rel=3e-3)
+
+
 def test_an_inclined_row_fails_and_names_its_column():
     first, second = result(LINE, "--catalogue", CASES / "inclined.csv", status=3)["sources"]
     assert first["snr"] == approx(17.007305, abs=1e-6)

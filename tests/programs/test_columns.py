@@ -246,6 +246,14 @@ def test_a_file_that_could_be_misread_is_refused_with_the_cause(text, cause):
         emrispin.fisher(catalogue="c.csv")
 
 
+def test_an_eccentricity_under_another_name_is_the_options():
+    options = {"spin": 0.5, "years": 0.1, "secondary_mass": 100, "lmax": 2, "flux_lmax": 2}
+    Path("c.csv").write_text("ecc,Phi_r0 [deg],e_f\n0.05,90,0.01\n")
+    ours = emrispin.fisher(catalogue="c.csv", final_eccentricity=0.2, **options)
+    theirs = emrispin.fisher(e0=0.05, phi_r0="pi/2", method="quadrature", **options)
+    assert_same(ours.json()["sources"], theirs.json()["sources"])
+
+
 def test_our_own_csv_is_a_catalogue_again(read):
     Path("c.csv").write_text("spin,distance\n0.5,2")
     line = "emri_fisher --catalogue c.csv --lmax 2 --flux-lmax 2 --csv"

@@ -61,12 +61,7 @@ class RowReader {
 
   /// A cell may leave out what is optional. It does not stand for a default mass or angle.
   [[nodiscard]] bool is_given(const ColumnUse& use) const {
-    const Options& options = settings_.options();
-    if (std::ranges::count(options, use.key(), &Option::key) == 0) {
-      if (use.key() != "phi_r0" && has_value(use) && number_in(use) != 0) refuse_physics(use, "0");
-      return false;
-    }
-    const Option& option = find_option(options, use.key());
+    const Option& option = find_option(settings_.options(), use.key());
     const bool is_word =
         option.kind == Kind::text || std::ranges::count(option.names, key_form(cell(use))) > 0;
     if (is_word ? !cell(use).empty() : has_value(use)) return true;

@@ -93,10 +93,6 @@ std::optional<Heading> named(const std::string& name, const Options& options) {
     if (option.scope == Scope::source && replaced(option.key, "_", "") == form)
       return Heading{own_heading(option.key).quantity};
   }
-  for (const Quantity& quantity : known_quantities()) {
-    if (!form.empty() && replaced(std::string(quantity.key), "_", "") == form)
-      return Heading{quantity, key == quantity.key};
-  }
   return std::nullopt;
 }
 
