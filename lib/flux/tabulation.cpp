@@ -56,7 +56,11 @@ class Nodes {
   std::map<Degrees, Node> nodes_;
 };
 
-Degrees first_nodes(const Chart& chart) { return {4, 1, chart.has_spins() ? 1 : 0}; }
+SparseGrid grid_over(const Chart& chart, std::vector<double> tolerances) {
+  const double spin_width = spin_coordinate(chart.spins.high) - spin_coordinate(chart.spins.low);
+  const double enough = (chart.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width));
+  return {{4, 1, chart.has_spins() ? 1 : 0}, std::move(tolerances), enough};
+}
 
 SparseSeries whole_series(const SparseGrid& grid, const Matrix<double>& coefficients) {
   return series_of(grid.terms(), coefficients, 0, std::array<double, 4>{});
@@ -73,7 +77,7 @@ SparseSeries tabulate_frequencies(const Tabulation& request, Nodes& nodes) {
   // allows.
   const double tolerance =
       max(request.tolerance / 30, 2e-14 + 1e-15 / exp(request.chart.log_gaps.low));
-  SparseGrid grid(first_nodes(request.chart), {tolerance, tolerance * slope_allowance});
+  SparseGrid grid = grid_over(request.chart, {tolerance, tolerance * slope_allowance});
   while (!grid.pending().empty()) {
     Matrix<double> values;
     for (const Degrees& index : grid.pending()) {
@@ -153,9 +157,9 @@ class RateTabulator {
       if (count >= max_degree) throw Inaccurate("The table's sum over l does not converge.");
     }
     while (std::ssize(grids_) < count) {
-      grids_.emplace_back(first_nodes(request_.chart),
-                          std::vector{request_.tolerance, request_.tolerance * slope_allowance,
-                                      e_tolerance_, e_tolerance_ * slope_allowance});
+      grids_.push_back(
+          grid_over(request_.chart, {request_.tolerance, request_.tolerance * slope_allowance,
+                                     e_tolerance_, e_tolerance_ * slope_allowance}));
       row_tails_.push_back(0);
     }
   }
@@ -200,8 +204,8 @@ class AmplitudeGrid {
   AmplitudeGrid(const Tabulation& request, int l)
       : l_(l),
         tolerance_(request.amplitude_tolerance),
-        grid_(first_nodes(request.chart), {tolerance_, tolerance_, tolerance_ * slope_allowance,
-                                           tolerance_ * slope_allowance}) {}
+        grid_(grid_over(request.chart, {tolerance_, tolerance_, tolerance_ * slope_allowance,
+                                        tolerance_ * slope_allowance})) {}
 
   void run(const DegreeSummer& sum_degrees, Nodes& nodes, AmplitudeTable& table) {
     for (int round = 1; !grid_.pending().empty(); ++round) {

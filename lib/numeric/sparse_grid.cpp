@@ -67,8 +67,8 @@ Degrees moved(Degrees term, int axis, int steps) {
 
 double leja_node(int index) { return leja_basis().nodes.at(index); }
 
-SparseGrid::SparseGrid(Degrees start, std::vector<double> tolerances)
-    : start_(start), tolerances_(std::move(tolerances)) {
+SparseGrid::SparseGrid(Degrees start, std::vector<double> tolerances, double enough)
+    : start_(start), tolerances_(std::move(tolerances)), enough_(enough) {
   std::map<Degrees, bool> wanted;
   for (int axis = 0; axis < 3; ++axis) request(moved({}, axis, start[axis]), wanted);
   for (const auto& entry : wanted) pending_.push_back(entry.first);
@@ -93,6 +93,7 @@ double SparseGrid::over_tolerance(const std::vector<double>& values) const {
 
 void SparseGrid::add(std::vector<std::vector<double>> values) {
   const Matrix<double>& at_node = leja_basis().at_node;
+  const double threshold = max(1, power(static_cast<double>(size()) / enough_, 4));
   std::vector<Degrees> to_follow;
   // In the order of a map, each node comes after all those below it.
   for (std::size_t i = 0; i < pending_.size(); ++i) {
@@ -104,7 +105,7 @@ void SparseGrid::add(std::vector<std::vector<double>> values) {
       if (u <= x && v <= y && w <= z)
         add_multiple(surplus, -at_node[x][u] * at_node[y][v] * at_node[z][w], surpluses_[t]);
     }
-    if (over_tolerance(surplus) > 1) to_follow.push_back(pending_[i]);
+    if (over_tolerance(surplus) > threshold) to_follow.push_back(pending_[i]);
     places_[pending_[i]] = terms_.size();
     terms_.push_back(pending_[i]);
     surpluses_.push_back(std::move(surplus));

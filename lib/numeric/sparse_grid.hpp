@@ -20,8 +20,10 @@ double leja_node(int index);
 class SparseGrid {
  public:
   /// Begins with the nodes along each axis up to `start`. A variable whose start is zero stays at
-  /// its first node. Functions take `tolerances` in turn, and from the beginning again.
-  SparseGrid(Degrees start, std::vector<double> tolerances);
+  /// its first node. Functions take `tolerances` in turn, and from the beginning again. Beyond
+  /// `enough` nodes the tolerances grow steeply, so that a function with noise or a kink gets an
+  /// end, and an `excess` that says so.
+  SparseGrid(Degrees start, std::vector<double> tolerances, double enough);
 
   /// The nodes that are wanted next, or none once the interpolant has converged.
   [[nodiscard]] const std::vector<Degrees>& pending() const { return pending_; }
@@ -50,6 +52,7 @@ class SparseGrid {
 
   Degrees start_;
   std::vector<double> tolerances_;
+  double enough_;
   std::vector<Degrees> pending_;
   std::vector<Degrees> terms_;
   std::map<Degrees, std::size_t> places_;

@@ -144,7 +144,7 @@ def test_a_final_eccentricity_leads_back_to_the_source_that_ends_with_it(table, 
 
 
 def test_quadrature_gives_way_where_voices_stay_at_one_frequency():
-    line = "emri_fisher --primary-mass 1e4 --secondary-mass 0.01 --r0 400 --e0 0.3 --years 0.02 --lmax 2"
+    line = "emri_fisher --primary-mass 1e4 --secondary-mass 0.01 --r0 400 --e0 0.3 --years 0.008 --lmax 2"
     found = source(f"{line} --flux-lmax 2 {ANGLES} --method quadrature --fix ln_M,ln_mu,a,chi,theta_S,phi_S,theta_K,phi_K")
     assert found["method"] == "exact" and any("one frequency" in w for w in found["warnings"])
 

@@ -57,11 +57,15 @@ Tabulation tube_tabulation(const TubeRequest& request, Chart chart) {
   const double e = exp(chebyshev_value(chart.centre, -1.0));
   const double tolerance = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0);
   return {std::move(chart),  tolerance,    min(default_eccentric_tolerance, tolerance / 10),
-          request.flux_lmax, request.lmax, 1e3 * tolerance};
+          request.flux_lmax, request.lmax, 1e-7};
 }
 
 double spread_of(const TubeRequest& request) { return request.roomy ? 0.1 : 0.02; }
-double headroom_of(const TubeRequest& request) { return request.roomy ? 0.02 : 0.003; }
+double headroom_of(const TubeRequest& request) {
+  // Side bands are tabulated over e, so no node may have an e so small that they are noise.
+  const double e = max(request.source.e0, request.source.final_eccentricity);
+  return request.roomy || e < 0.03 ? 0.02 : 0.003;
+}
 
 }  // namespace
 
