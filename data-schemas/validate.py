@@ -46,7 +46,9 @@ def faults_of(path: str | Path) -> list[str]:
         paths: list[str] = []
         file.visit(paths.append)
         found = {p: file[p] for p in paths if isinstance(file[p], h5py.Dataset)}
-        due = [p for p, e in entries.items() if not e.get("optional") and e.get("since", 0) <= version]
+        due = [
+            p for p, e in entries.items() if not e.get("optional") and e.get("since", 0) <= version
+        ]
         faults += [f"lacks {p}" for p in due if p not in found]
         for p, dataset in found.items():
             twin = p.removeprefix("exact/")

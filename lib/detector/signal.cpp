@@ -21,8 +21,9 @@ bool is_resolved(const Model<R>& model, const Plan<R>& plan) {
     frequencies.emplace_back();
     for (const R& frequency : angle->frequency) frequencies.back().push_back({frequency});
   }
-  return error <= model.eccentric.errors.amplitudes &&
-         interpolation_error(timeline, frequencies) <= 1e-10;
+  const TableErrors& errors = model.eccentric.errors;
+  return error <= 4 * errors.amplitudes &&
+         interpolation_error(timeline, frequencies) <= max(1e-10, errors.interpolation / 30);
 }
 
 }  // namespace

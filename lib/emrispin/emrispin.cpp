@@ -139,6 +139,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   if (problem.observation.convention == Convention::paper)
     throw BadInput("The paper's convention is for its tables, not for a likelihood.");
   Models<double> models(1.0);
+  models.eccentric().leave_room_for_sampling();
   if (settings.given("flux_table")) models.read(settings.text("flux_table"), 0);
   models.require(problem, flux_lmax_of(settings));
   models.check_plunge(problem, flux_lmax_of(settings));

@@ -3,14 +3,14 @@
 #pragma once
 
 #include "flux/eccentric_table.hpp"
-#include "numeric/tangent.hpp"
+#include "numeric/series_plane.hpp"
 
 namespace emri {
 
 template <class T>
 class EccentricCurve {
   using Narrow = decltype(narrowed(std::declval<T>(), 0));  // depends on z, x and y
-  using Plane = SeriesPlane<Narrow, 4>;
+  using Plane = SeriesPlane<Narrow>;
   using Values = typename Plane::Values;
 
  public:
@@ -18,6 +18,7 @@ class EccentricCurve {
   EccentricCurve(const EccentricTable& table, const T& a, const T& sigma,
                  const std::vector<const ModeSeries*>& modes = {})
       : chart_(table.chart),
+        error_(table.errors.interpolation),
         sigma_(sigma),
         isco_(isco_radius(a)),
         z_(chart_.z_of(a)),
@@ -37,6 +38,8 @@ class EccentricCurve {
   }
 
   [[nodiscard]] const Chart& chart() const { return chart_; }
+  /// Of the rates, as in TableErrors.
+  [[nodiscard]] double error() const { return error_; }
 
   /// How the inspiral runs at one gap, for any e.
   class Slice {
@@ -133,6 +136,7 @@ class EccentricCurve {
   }
 
   const Chart& chart_;
+  double error_;
   T sigma_;
   T isco_;
   T z_;

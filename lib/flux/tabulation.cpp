@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "numeric/matrix.hpp"
+#include "numeric/series_plane.hpp"
 #include "numeric/sparse_grid.hpp"
 
 namespace emri {
@@ -10,6 +11,7 @@ namespace {
 
 /// A σ-derivative is multiplied by a small σ in the phase. Only its own Fisher column needs digits.
 constexpr double slope_allowance = 30;
+constexpr double worst_rate_error = 1e-5;
 constexpr int first_degrees = 7;
 constexpr int parts_per_mode = 4;
 /// Bounds the memory that the modes of one call take.
@@ -129,8 +131,10 @@ class RateTabulator {
     for (add_degrees(); refine(sum_degrees);) add_degrees();
     table.doubt.width = 4;
     for (const SparseGrid& grid : grids_) {
-      // Modes whose ω passes through zero are not analytic there, and may use up the nodes.
-      if (grid.excess() > 100) {
+      // Around a fast spin, harmonics ring as they pass the quasinormal frequencies, and a mode is
+      // not analytic at ω = 0. Both are faint, but may use up the nodes. The table's error shows
+      // that.
+      if (grid.excess() > max(100, worst_rate_error / request_.tolerance)) {
         throw Inaccurate(
             fmt::format("The flux table has not converged to {:g} with {} nodes. Narrow its range.",
                         request_.tolerance, grid.size()));
@@ -320,7 +324,7 @@ double measured_error(const EccentricTable& table, const Tabulation& request,
     const auto place = [&](double step) { return 2 * std::fmod(0.5 + i * step, 1) - 1; };
     const std::array at{place(0.8191725), place(0.6710436), place(0.5497005)};
     const Node& node = nodes.emplace_back(node_at(table.chart, at[0], at[1], at[2]));
-    misses.push_back(SeriesPlane<double, 4>(rates, chebyshev_basis(at[2], terms[2]))(
+    misses.push_back(SeriesPlane<double>(rates, chebyshev_basis(at[2], terms[2]))(
         chebyshev_basis(at[0], terms[0]), chebyshev_basis(at[1], terms[1]))[0]);
     for (int l = lowest_degree; l <= std::ssize(table.degrees) + 1; ++l)
       requests.push_back({.orbit = node.name, .l = l, .allowance = allowance_at(request, node)});

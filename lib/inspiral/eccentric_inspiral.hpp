@@ -13,10 +13,12 @@ class EccentricInspiral {
   using Slice = typename EccentricCurve<T>::Slice;
 
  public:
-  /// The source must start within the mesh's last panel.
+  /// The source must start within the mesh's last panel. Unless this `is_trial` of the mesh, a
+  /// series that is far from converged is an error.
   EccentricInspiral(const EccentricCurve<T>& curve, const Source<T>& source,
-                    const RadialMesh<double>& mesh)
-      : e0_(source.e0),
+                    const RadialMesh<double>& mesh, bool is_trial = false)
+      : tolerance_(max(1e-11, curve.error() / 30)),
+        e0_(source.e0),
         start_(log(source.r0 - separatrix(source.spin, source.e0))),
         growth_(mesh.edges.size() - 1) {
     const ChebyshevGrid<double> grid(mesh.nodes, 1.0);
@@ -34,8 +36,10 @@ class EccentricInspiral {
       for (T& term : rates[i]) term = term * seconds;
       u = chebyshev_value(growth_[i], -1.0);
     }
+    if (!is_trial && !(roughness_ <= most_roughness))
+      throw Inaccurate("The quadrature of the inspiral did not converge.");
     for (std::size_t i = 0; i < rates.size(); ++i)
-      countdown_.add_panel(panel(i), std::move(rates[i]), tolerance);
+      countdown_.add_panel(panel(i), std::move(rates[i]), 1);
   }
 
   /// Seconds from the start until the gap is exp(w).
@@ -54,11 +58,13 @@ class EccentricInspiral {
     return eccentricity(countdown_.position_of(w));
   }
 
+  /// The last terms of the series over their tolerance, which is at most 1 on a mesh that suits.
+  [[nodiscard]] double roughness() const { return roughness_; }
   /// The largest |y| on the path, which is at most 1 inside the table.
   [[nodiscard]] double excursion() const { return excursion_; }
 
  private:
-  static constexpr double tolerance = 1e-11;
+  static constexpr double most_roughness = 100;
 
   [[nodiscard]] T eccentricity(const typename Countdown<T>::Position& at) const {
     const std::vector<T>& series = growth_[at.panel];
@@ -107,16 +113,19 @@ class EccentricInspiral {
     }
     if (!(excursion_ <= (chart.is_tube() ? 2 : 1.05)))
       throw Inaccurate("The inspiral leaves its flux table.");
-    if (!(chebyshev_tail(series) <= tolerance))
-      throw Inaccurate("The eccentricity along the inspiral did not converge.");
-    return grid.fit(of_time);
+    std::vector<T> rate = grid.fit(of_time);
+    roughness_ = max(
+        roughness_, max(chebyshev_tail(series), chebyshev_tail(rate) / largest(rate)) / tolerance_);
+    return rate;
   }
 
+  double tolerance_;
   T e0_;
   T start_;
   std::vector<std::vector<T>> growth_;
   Countdown<T> countdown_;
   double excursion_ = 0;
+  double roughness_ = 0;
 };
 
 }  // namespace emri

@@ -8,15 +8,24 @@ namespace {
 using PlainInspiral = EccentricInspiral<double>;
 
 /// The first panel is short at high e, since the rates have a branch point at e = 1 just behind it.
-RadialMesh<double> mesh_from(const Source<double>& source, double w, double e) {
+/// All are made shorter until they resolve the rates.
+RadialMesh<double> mesh_from(const EccentricCurve<double>& curve, Source<double> source, double w,
+                             double e) {
   const double inner = log(mesh_height * final_gap(source));
-  std::vector<double> edges{w + mesh_margin};
-  for (double width = 0.8 * (1 - e); edges.back() > inner; width = min(2 * width, 0.8)) {
-    const double room = edges.back() - inner;
-    edges.push_back(room <= width ? inner : edges.back() - min(width, room / 2));
+  source.e0 = e;
+  source.r0 = separatrix(source.spin, e) + exp(w);
+  for (double widest = 0.8; widest > 0.04; widest *= 0.6) {
+    std::vector<double> edges{w + mesh_margin};
+    for (double width = max(widest * (1 - e), 2 * mesh_margin); edges.back() > inner;
+         width = min(2 * width, widest)) {
+      const double room = edges.back() - inner;
+      edges.push_back(room <= width ? inner : edges.back() - min(width, room / 2));
+    }
+    std::reverse(edges.begin(), edges.end());
+    RadialMesh<double> mesh{isco_radius(source.spin), edges, panel_nodes(1.0)};
+    if (PlainInspiral(curve, source, mesh, true).roughness() <= 1) return mesh;
   }
-  std::reverse(edges.begin(), edges.end());
-  return {isco_radius(source.spin), edges, panel_nodes(1.0)};
+  throw Inaccurate("The quadrature of the inspiral did not converge.");
 }
 
 [[noreturn]] void refuse_eccentricity(const Chart& chart, double e, const std::string& what) {
@@ -130,8 +139,8 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
         "with a larger --r-max, or omit --flux-table.",
         separatrix(source.spin, start.e) + exp(chart.log_gaps.high - mesh_margin)));
   }
-  RadialMesh<double> mesh = mesh_from(source, start.w, start.e);
   const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  RadialMesh<double> mesh = mesh_from(curve, source, start.w, start.e);
   source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
   const PlainInspiral inspiral(curve, source, mesh);
   const double end = log(final_gap(source));
@@ -147,7 +156,7 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
 double longest_duration(const EccentricTable& table, const Source<double>& source) {
   const EccentricCurve<double> curve(table, source.spin, source.sigma());
   const RadialMesh<double> mesh =
-      mesh_from(source, log(source.r0 - separatrix(source.spin, source.e0)), source.e0);
+      mesh_from(curve, source, log(source.r0 - separatrix(source.spin, source.e0)), source.e0);
   return PlainInspiral(curve, source, mesh).time_at(log(last_height * final_gap(source)));
 }
 

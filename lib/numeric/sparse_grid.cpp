@@ -113,8 +113,9 @@ void SparseGrid::add(std::vector<std::vector<double>> values) {
   std::map<Degrees, bool> wanted;
   for (const Degrees& term : to_follow) {
     for (int axis = 0; axis < 3; ++axis) {
-      // In x, which needs the most terms, two at a time: one alone may be small by chance.
-      const int steps = std::min(axis == 0 ? 2 : 1, most_leja_nodes - 1 - term[axis]);
+      // In x, which needs the most terms, several at a time: one alone may be small by chance.
+      const int steps =
+          std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
       if (start_[axis] > 0) request(moved(term, axis, steps), wanted);
     }
   }

@@ -12,7 +12,7 @@
 
 namespace emri {
 
-inline constexpr int most_leja_nodes = 96;
+inline constexpr int most_leja_nodes = 200;
 
 /// The first is next to 1. None is at either end, where a function may be hard to evaluate.
 double leja_node(int index);

@@ -12,14 +12,13 @@ namespace emri {
 
 Reply work_on(const std::vector<Assignment>& batch, const Handler& handler) {
   const double start = seconds_now();
-  const Words none;
+  const Context none{};
   Reply reply;
   for (const auto& [index, task] : batch) {
     reply.indices.push_back(index);
     try {
       reply.outcomes.push_back(
-          {Status::ok, "",
-           handler(task.kind, task.context ? task.context->words : none, task.input)});
+          {Status::ok, "", handler(task.kind, task.context ? *task.context : none, task.input)});
     } catch (const std::bad_alloc&) {
       reply.outcomes.push_back({Status::failed, "Out of memory.", {}});
     } catch (const std::exception& error) {

@@ -16,6 +16,8 @@ namespace emri {
 struct Context {
   Words words;
   Digest digest;
+  /// What a handler has made of the words, for its next task. Only one worker's thread touches it.
+  mutable std::shared_ptr<const void> unpacked = nullptr;
 };
 
 inline std::shared_ptr<const Context> make_context(Words words) {
@@ -42,7 +44,7 @@ struct Outcome {
   [[nodiscard]] bool ok() const { return status == Status::ok; }
 };
 
-using Handler = std::function<Words(int kind, const Words& context, const Words& input)>;
+using Handler = std::function<Words(int kind, const Context& context, const Words& input)>;
 
 struct Assignment {
   std::size_t index;

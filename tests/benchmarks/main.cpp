@@ -1,6 +1,7 @@
 #include <fftw3.h>
 
 #include "benchmarks/benchmarks.hpp"
+#include "fisher/likelihood.hpp"
 #include "sources.hpp"
 
 namespace emri {
@@ -44,19 +45,21 @@ double transform_time(std::size_t length) {
   return seconds / 11;
 }
 
-void measure_signals() {
-  Bench bench({});
+void measure_signals(const std::map<std::string, std::string>& options) {
+  Bench bench(options);
   const Sampling<double> sampling = sampling_of(bench.plan.source, bench.plan.observation);
   record("transform", transform_time(sampling.count));
   Matrix<double> channels(2, std::vector<double>(sampling.count));
-  record("waveform", least_seconds(10, [&] {
-           const Plan<double> plan = make_plan(bench.model, bench.problem, chosen_simd());
+  Problem<double> waveform = bench.problem;
+  waveform.free.clear();
+  record("waveform", least_seconds(5, [&] {
+           const Plan<double> plan = make_plan(bench.model, waveform, chosen_simd());
            const Signal<double> signal = observe(bench.model, plan, plan.source).signal;
            synthesise(carrier_of(plan, signal.phase), signal.channels, sampling,
                       {channels[0].data(), channels[1].data()}, chosen_simd());
          }));
   for (const auto& run :
-       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, 256}}) {
+       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, 64}}) {
     const double seconds = least_seconds(3, [&] {
       const auto outcome = bench.analysed(run.first, run.second).back();
       if (!outcome.ok() || outcome.value.forecast.method != run.first)
@@ -64,6 +67,10 @@ void measure_signals() {
     });
     record(std::string(method_names[static_cast<int>(run.first)]), seconds / run.second);
   }
+  const HeterodynedLikelihood likelihood(bench.model, bench.problem, chosen_simd());
+  std::vector<double> trial = likelihood.truth();
+  trial[phi0] += 0.01;
+  record("likelihood", least_seconds(20, [&] { static_cast<void>(likelihood(trial)); }));
 }
 
 }  // namespace
@@ -74,13 +81,15 @@ int main(int argc, char** argv) {
   if (what == "fluxes") {
     emri::measure_fluxes();
   } else if (what == "signals") {
-    emri::measure_signals();
+    emri::measure_signals({});
+  } else if (what == "eccentric") {
+    emri::measure_signals({{"e0", "0.4"}});
   } else if (what == "arithmetic") {
     emri::measure_arithmetic();
   } else if (what == "scaling") {
     emri::project_scaling(argc, argv);
   } else {
-    fmt::print(stderr, "usage: emri_benchmark fluxes|signals|arithmetic|scaling\n");
+    fmt::print(stderr, "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling\n");
     return 2;
   }
 }

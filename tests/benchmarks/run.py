@@ -2,8 +2,9 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, tables, growth, speedup, ranks and population; the default is all but the
-last. The first needs pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
+The parts are kernels, eccentric_fluxes, eccentric_signals, tables, growth, speedup, ranks,
+population and eccentric_population; the default is all but the last two. The first two need pybhpt.
+Run it on an idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -18,25 +19,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 
+from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
+import eccentric
+from figures import measured, show, timed
 from populations import random_sources, write_catalogue
-from running import ENVIRONMENT, TEMPLATES, command, run
-
-
-def measured(part, ranks=None):
-    lines = run("emri_benchmark", part, ranks=ranks).stdout.splitlines()
-    return {name: float(value) for name, value in map(str.split, lines)}
-
-
-def timed(line, *more, ranks=None, status=0):
-    """Seconds on the clock, the peak memory in MiB, and the summary line."""
-    start = time.perf_counter()
-    summary = run(line, *more, ranks=ranks, status=status, timeout=None).stderr
-    amount, unit = re.findall(r"(\S+) (.iB) on any rank", summary)[-1]
-    return time.perf_counter() - start, float(amount) * (1024 if unit == "GiB" else 1), summary
-
-
-def show(what, value, target=""):
-    print(f"{what:<66} {value:>22}   {target}", flush=True)
 
 
 def pybhpt_seconds(radii):
@@ -77,6 +63,12 @@ def kernels():
     show("  times as fast", f"{four / f['mode_four_radii']:.0f}", "at least 100")
     show("mode on the paper's grid: ours, pybhpt", f"{grid * 1e6:.1f} us, {sample * 1e3:.1f} ms")
     show("  times as fast", f"{sample / grid:.0f}", "at least 300")
+    whole = eccentric.processor_seconds("emri_flux --radial-nodes 2000") / (2000 * 209)
+    show(
+        "  through the whole program",
+        f"{sample / whole:.0f} ({whole * 1e6:.1f} us)",
+        "at least 500",
+    )
     for width, target in (("avx512", 4), ("avx2", 2.5)):
         if "mode_grid_" + width in f:
             ratio = f["mode_grid_scalar"] / f["mode_grid_" + width]
@@ -207,8 +199,17 @@ def population():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (kernels, tables, growth, speedup, ranks, population)}
+    usual = (
+        kernels,
+        eccentric.eccentric_fluxes,
+        eccentric.eccentric_signals,
+        tables,
+        growth,
+        speedup,
+        ranks,
+    )
+    parts = {p.__name__: p for p in (*usual, population, eccentric.eccentric_population)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in sys.argv[1:] or list(parts)[:-1]:
+        for name in sys.argv[1:] or list(parts)[:-2]:
             parts[name]()

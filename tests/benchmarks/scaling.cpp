@@ -72,7 +72,7 @@ double message_seconds(Transport& transport, const Task& task) {
 void project_scaling(int argc, char** argv) {
   const BigFloat wide(1.0, 2 * bits_for(106) + 512);
   const Words result = pack(task_at(4 * wide, 2, 2).run());
-  const Handler answer = [&](int /*kind*/, const Words& /*context*/, const Words& /*input*/) {
+  const Handler answer = [&](int /*kind*/, const Context& /*context*/, const Words& /*input*/) {
     return Words(result);
   };
   run_on_ranks(argc, argv, answer, [&](Transport& transport) {

@@ -47,7 +47,7 @@ class Squares : public testing::Test {
 
   /// Returns the share of the workers' time that went into tasks.
   double run(int count, int workers, const Limits& limits = {}) {
-    const auto square = [&](int /*kind*/, const Words& /*context*/, const Words& input) {
+    const auto square = [&](int /*kind*/, const Context& /*context*/, const Words& input) {
       if (input[0] == failing_) throw std::runtime_error("It broke.");
       ++computed_;
       return Words(50, input[0] * input[0]);

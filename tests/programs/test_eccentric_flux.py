@@ -88,7 +88,8 @@ def test_the_rates_balance_energy_and_angular_momentum(a, p, e):
     found = point(a, p, e, "--lmax", 2)
     line = f"emri_flux --mode 2,2 --paired --spin={a},{a},{a},{a}"
     around = result(
-        f"{line} --radius {p + step},{p - step},{p},{p} --eccentricity {e},{e},{e + step},{e - step}"
+        f"{line} --radius {p + step},{p - step},{p},{p}",
+        f"--eccentricity={e},{e},{e + step},{e - step}",
     )["points"]
 
     def change(name, rates):
@@ -105,9 +106,13 @@ def test_a_geodesics_frequencies_are_those_of_a_direct_integration():
     p, e = 7.3, 0.6
 
     def average(f):
-        return quad(lambda x: f(e * math.cos(x)) / math.sqrt(p - 6 - 2 * e * math.cos(x)), 0, math.pi)[0]
+        return quad(
+            lambda x: f(e * math.cos(x)) / math.sqrt(p - 6 - 2 * e * math.cos(x)), 0, math.pi
+        )[0]
 
-    time = average(lambda c: p * p * math.sqrt((p - 2) ** 2 - 4 * e * e) / ((p - 2 - 2 * c) * (1 + c) ** 2))
+    time = average(
+        lambda c: p * p * math.sqrt((p - 2) ** 2 - 4 * e * e) / ((p - 2 - 2 * c) * (1 + c) ** 2)
+    )
     found = point(0, p, e, "--mode", "2,2")
     assert found["omega_r"] == approx(math.pi / time, rel=1e-11)
     assert found["omega"] == approx(average(lambda c: math.sqrt(p)) / time, rel=1e-11)
@@ -138,7 +143,10 @@ def test_a_tiny_eccentricity_has_the_circular_fluxes_and_rates(fixed):
 def test_another_fixed_quantity_adds_the_change_of_the_orbit(fixed):
     a, p, e, step = 0.5, 7, 0.35, 1e-5
     here = point(a, p, e, "--lmax", 2)
-    ends = [point(a, p + dp, e + de, "--lmax", 2) for dp, de in ((step, 0), (-step, 0), (0, step), (0, -step))]
+    ends = [
+        point(a, p + dp, e + de, "--lmax", 2)
+        for dp, de in ((step, 0), (-step, 0), (0, step), (0, -step))
+    ]
 
     def gradient(name):
         return [(ends[i][name] - ends[i + 1][name]) / (2 * step) for i in (0, 2)]
@@ -164,7 +172,12 @@ def test_the_mode_of_opposite_indices_is_the_conjugate():
 
 @pytest.mark.parametrize(
     "case",
-    [(0, 10, 0.25, "6,6,-9"), (0, 10, 0.2, "6,6,-9"), (0.9, 4.0625, 0.25, "2,1,-2"), (0.984375, 2, 0.5, "2,0,60")],
+    [
+        (0, 10, 0.25, "6,6,-9"),
+        (0, 10, 0.2, "6,6,-9"),
+        (0.9, 4.0625, 0.25, "2,1,-2"),
+        (0.984375, 2, 0.5, "2,0,60"),
+    ],
 )
 def test_a_mode_that_cancels_keeps_the_digits_that_it_claims(case):
     quick = mode(*case)
@@ -185,7 +198,9 @@ def test_more_digits_leave_the_earlier_ones_of_a_sum_as_they_are():
         assert relative(double[name], float(more[name])) < 1e-11
 
 
-@pytest.mark.parametrize(("a", "e"), [(0.0017, 0.043), (0.999, 0.9), (-0.5, 0.5), (1e-9, 0.3), (-1e-9, 0.3)])
+@pytest.mark.parametrize(
+    ("a", "e"), [(0.0017, 0.043), (0.999, 0.9), (-0.5, 0.5), (1e-9, 0.3), (-1e-9, 0.3)]
+)
 def test_the_separatrix_is_where_the_periastron_is_a_double_root(a, e):
     """Levin and Perez-Giz (arXiv:0811.3814) give the apastron of each homoclinic orbit."""
 
@@ -194,7 +209,9 @@ def test_the_separatrix_is_where_the_periastron_is_a_double_root(a, e):
         return 2 * r * (a - root) ** 2 / (r * r - 4 * r + 4 * a * root - a * a)
 
     marginally_bound = 2 - a + 2 * math.sqrt(1 - a)
-    r = brentq(lambda r: r / apastron(r) - (1 - e) / (1 + e), marginally_bound + 1e-9, 9, xtol=1e-15)
+    r = brentq(
+        lambda r: r / apastron(r) - (1 - e) / (1 + e), marginally_bound + 1e-9, 9, xtol=1e-15
+    )
     assert point(a, 20, e, "--mode", "2,2")["separatrix"] == approx(r * (1 + e), rel=1e-12)
 
 

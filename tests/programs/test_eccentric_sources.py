@@ -8,7 +8,18 @@ import emrispin
 import numpy as np
 import pytest
 from pytest import approx
-from running import ANGLES, DATA, contents, long_only, result, rows, run, source, worst_ratio
+from running import (
+    ANGLES,
+    DATA,
+    NO_ANGLES,
+    contents,
+    long_only,
+    result,
+    rows,
+    run,
+    source,
+    worst_ratio,
+)
 from scipy.integrate import solve_ivp
 from scipy.optimize import newton
 from validate import faults_of
@@ -21,13 +32,20 @@ BRIEF = f"--secondary-mass 100 --spin 0.5 --years 0.1 --lmax 2 --flux-lmax 3 {AN
 
 
 def options_of(row):
-    return " ".join(f"--{key.replace('_', '-')}={row[key]}" for key in list(row)[:12]) + " --flux-lmax 4"
+    return (
+        " ".join(f"--{key.replace('_', '-')}={row[key]}" for key in list(row)[:12])
+        + " --flux-lmax 4"
+    )
 
 
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
     path = tmp_path_factory.mktemp("eccentric") / "table.h5"
-    run("emri_flux --grid chebyshev --spin 0.5 --e-max 0.35 --r-max 20 --lmax 3 --amplitude-lmax 2 --output", path)
+    run(
+        "emri_flux --grid chebyshev --spin 0.5 --e-max 0.35 --r-max 20 --lmax 3"
+        " --amplitude-lmax 2 --output",
+        path,
+    )
     return path
 
 
@@ -56,7 +74,10 @@ def test_the_waveform_matches_the_reference():
         for name, tolerance in {"r": 1e-8, "e": 1e-8, "phi": 1e-3, "phi_r": 1e-3}.items():
             assert found[name][i] == approx(float(row[name]), abs=tolerance, rel=0), (name, row)
         for name in ("h_I", "h_II"):
-            assert found[name][i] == approx(float(row[name]), abs=3e-3 * 1.6e-22, rel=0), (name, row)
+            assert found[name][i] == approx(float(row[name]), abs=3e-3 * 1.6e-22, rel=0), (
+                name,
+                row,
+            )
 
 
 def test_far_out_the_waveform_is_the_quadrupole_of_a_kepler_ellipse():
@@ -67,7 +88,9 @@ def test_far_out_the_waveform_is_the_quadrupole_of_a_kepler_ellipse():
         lmax=2, flux_lmax=2, theta_s=0, theta_k=math.pi - tilt, dt=20,
     )  # fmt: skip
     anomaly = newton(lambda x: x - e * np.sin(x) - found.phi_r, found.phi_r)
-    true = 2 * np.arctan2(math.sqrt(1 + e) * np.sin(anomaly / 2), math.sqrt(1 - e) * np.cos(anomaly / 2))
+    true = 2 * np.arctan2(
+        math.sqrt(1 + e) * np.sin(anomaly / 2), math.sqrt(1 - e) * np.cos(anomaly / 2)
+    )
     phi = found.phi - found.phi_r + true
     # The second derivative of z² over 2, for z = x + iy, and of |z|² over 2.
     radial, angular = e * np.sin(true), 1 + e * np.cos(true)
@@ -90,7 +113,9 @@ def test_the_path_follows_the_rates_of_emri_flux_and_rises_at_the_end():
     def rates(_, y):
         at = emrispin.flux(spin=-0.7, radius=y[0], eccentricity=y[1], lmax=2)
         names = {"g_p": -q, "g_e": -q, "omega": 1, "omega_r": 1}
-        return [k * (getattr(at, n) - 2 * q * getattr(at, "d" + n)) / seconds for n, k in names.items()]
+        return [
+            k * (getattr(at, n) - 2 * q * getattr(at, "d" + n)) / seconds for n, k in names.items()
+        ]
 
     stop = int(0.9 * len(found.t))
     start = [found.r0, 0.25, 0, 0]
@@ -101,7 +126,9 @@ def test_the_path_follows_the_rates_of_emri_flux_and_rises_at_the_end():
 def test_a_tiny_eccentricity_has_the_circular_signal_and_errors():
     line = f"emri_fisher {BRIEF} --method exact"
     circle, tiny, small = source(line), source(line, "--e0", 1e-12), source(line, "--e0", 1e-9)
-    assert tiny["snr"] == approx(circle["snr"], rel=1e-7) and tiny["r0"] == approx(circle["r0"], rel=1e-10)
+    assert tiny["snr"] == approx(circle["snr"], rel=1e-7) and tiny["r0"] == approx(
+        circle["r0"], rel=1e-10
+    )
     for name in circle["parameters"]:
         assert tiny["sigma"][name] == approx(circle["sigma"][name], rel=1e-4), name
     assert tiny["sigma"]["phi_r0"] == approx(1000 * small["sigma"]["phi_r0"], rel=1e-4)
@@ -110,8 +137,11 @@ def test_a_tiny_eccentricity_has_the_circular_signal_and_errors():
 
 @pytest.mark.parametrize("response", ["long-wavelength", "tdi"])
 def test_the_three_methods_agree(table, response):
-    line = f"emri_fisher {BRIEF} --years 0.3 --e0 0.3 --response {response} --flux-table {table} --method"
-    exact, stencil, quadrature = (source(line, method) for method in ("exact", "stencil", "quadrature"))
+    line = f"emri_fisher {BRIEF} --years 0.3 --e0 0.3 --response {response}"
+    line += f" --flux-table {table} --method"
+    exact, stencil, quadrature = (
+        source(line, method) for method in ("exact", "stencil", "quadrature")
+    )
     assert worst_ratio(stencil, exact) < 1e-8
     assert quadrature["method"] == "quadrature"
     assert worst_ratio(quadrature, exact) < quadrature["budget"]["estimated"]["quadrature"]
@@ -140,27 +170,44 @@ def test_a_final_eccentricity_leads_back_to_the_source_that_ends_with_it(table, 
     line = f"emri_waveform {BRIEF} --flux-table {table} {start}"
     forwards = source(line, "--e0", 0.3)
     backwards = source(line, "--final-eccentricity", forwards["final_eccentricity"])
-    assert [backwards[name] for name in ("e0", "r0", "snr")] == approx([0.3, forwards["r0"], forwards["snr"]], rel=1e-8)
+    assert [backwards[name] for name in ("e0", "r0", "snr")] == approx(
+        [0.3, forwards["r0"], forwards["snr"]], rel=1e-8
+    )
 
 
 def test_quadrature_gives_way_where_voices_stay_at_one_frequency():
-    line = "emri_fisher --primary-mass 1e4 --secondary-mass 0.01 --r0 400 --e0 0.3 --years 0.008 --lmax 2"
-    found = source(f"{line} --flux-lmax 2 {ANGLES} --method quadrature --fix ln_M,ln_mu,a,chi,theta_S,phi_S,theta_K,phi_K")
+    line = "emri_fisher --primary-mass 1e4 --secondary-mass 0.01 --r0 300 --e0 0.3 --years 0.02"
+    found = source(
+        f"{line} --lmax 3 --flux-lmax 2 {ANGLES} --method quadrature",
+        f"--fix=ln_M,ln_mu,a,chi,{NO_ANGLES}",
+    )
     assert found["method"] == "exact" and any("one frequency" in w for w in found["warnings"])
 
 
 def test_a_catalogue_holds_circular_and_eccentric_sources(table):
     Path("sources.csv").write_text("e0,secondary_mass\n0,100\n0.2,100\n0.5,100\n")
     line = f"emri_fisher {BRIEF} --flux-table {table} --method exact"
-    circle, ellipse, beyond = result(line, "--catalogue", "sources.csv", "--output", "f.h5", status=3)["sources"]
+    circle, ellipse, beyond = result(
+        line, "--catalogue", "sources.csv", "--output", "f.h5", status=3
+    )["sources"]
     assert faults_of("f.h5") == []
-    assert circle["sigma"] == source(line)["sigma"] and ellipse["sigma"] == source(line, "--e0", 0.2)["sigma"]
+    assert (
+        circle["sigma"] == source(line)["sigma"]
+        and ellipse["sigma"] == source(line, "--e0", 0.2)["sigma"]
+    )
     assert "--e-max" in beyond["message"]
     assert np.isnan(emrispin.load("f.h5").sigma["e0"]).tolist() == [True, False, True]
 
 
 def test_the_likelihood_falls_as_the_fisher_matrix_says():
-    options = {"secondary_mass": 100, "spin": 0.5, "years": 0.3, "lmax": 2, "flux_lmax": 2, "e0": 0.2}
+    options = {
+        "secondary_mass": 100,
+        "spin": 0.5,
+        "years": 0.3,
+        "lmax": 2,
+        "flux_lmax": 2,
+        "e0": 0.2,
+    }
     likelihood = emrispin.Likelihood(**options)
     assert likelihood.parameters[-2:] == ["e0", "phi_r0"] and likelihood(likelihood.truth) == 0
     root = np.linalg.cholesky(emrispin.fisher(**options, method="exact").covariance)
@@ -180,7 +227,13 @@ def test_a_source_is_the_same_on_any_number_of_ranks_and_across_a_stop():
     assert stops > 0 and contents("one.h5") == contents("stopped.h5") == contents("three.h5")
 
 
-@pytest.mark.parametrize(("kind", "line"), [("waveform", f"emri_waveform {BRIEF} --e0 0.3"), ("flux", "emri_flux --radius 7 --eccentricity 0.4 --lmax 3")])
+@pytest.mark.parametrize(
+    ("kind", "line"),
+    [
+        ("waveform", f"emri_waveform {BRIEF} --e0 0.3"),
+        ("flux", "emri_flux --radius 7 --eccentricity 0.4 --lmax 3"),
+    ],
+)
 def test_every_picture_is_drawn(kind, line):
     run(line, "--output", "a.h5")
     for picture in [kind, "spectrum", *["path", "voices"] * (kind == "waveform")]:

@@ -41,7 +41,7 @@ def test_far_out_it_is_the_quadrupole_formula(inclination):
     assert w["phi"][-1] == approx(w["t"][-1] * v**3 / (1000 * lisa.SUN_SECONDS), rel=1e-9)
 
 
-@pytest.mark.parametrize(("years", "fit"), [(0.1, 0.5), (3.5, 4)])
+@pytest.mark.parametrize(("years", "fit"), [(0.1, 0.5), (4.5, 4)])
 def test_the_snr_is_that_of_the_stored_channels(years, fit):
     w = waveform(f"{QUICK} --primary-mass 3e6 --years {years}")
     f_max = 3 / (4.233002529531**1.5 + 0.5) / (2 * np.pi * 3e6 * lisa.SUN_SECONDS)

@@ -54,10 +54,12 @@ Tabulation tube_tabulation(const TubeRequest& request, Chart chart) {
   const double spin_reach = request.roomy ? 0.15 : 0.02;
   if (request.spin_derivatives) chart.spins = {spin_at(y - spin_reach), spin_at(y + spin_reach)};
   // Nearly circular sources have the worst conditioned Fisher matrices, and the cheapest modes.
+  // Very eccentric ones have the best, and rates that ring faintly with each harmonic.
   const double e = exp(chebyshev_value(chart.centre, -1.0));
-  const double tolerance = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0);
-  return {std::move(chart),  tolerance,    min(default_eccentric_tolerance, tolerance / 10),
-          request.flux_lmax, request.lmax, 1e-7};
+  const double tolerance = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0) *
+                           std::pow(100, std::clamp((e - 0.45) / 0.25, 0.0, 1.0));
+  return {std::move(chart),  tolerance,    tolerance / 10,
+          request.flux_lmax, request.lmax, max(1e-7, 300 * tolerance)};
 }
 
 double spread_of(const TubeRequest& request) { return request.roomy ? 0.1 : 0.02; }

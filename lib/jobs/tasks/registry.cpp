@@ -13,25 +13,28 @@ struct ThreadCaches {
 };
 
 template <class Work>
-Words perform(const Words& context, const Words& input) {
+Words perform(const Context& context, const Words& input) {
   const auto work = unpack<Work>(input);
   if constexpr (requires { work.run(); }) {
     return pack(work.run());
   } else {
-    return pack(work.run(unpack<typename Work::Shared>(context)));
+    using Shared = typename Work::Shared;
+    if (!context.unpacked)
+      context.unpacked = std::make_shared<const Shared>(unpack<Shared>(context.words));
+    return pack(work.run(*std::static_pointer_cast<const Shared>(context.unpacked)));
   }
 }
 
 template <class... Work>
-Words perform_any(int kind, const Words& context, const Words& input) {
-  static const std::map<int, Words (*)(const Words&, const Words&)> known{
+Words perform_any(int kind, const Context& context, const Words& input) {
+  static const std::map<int, Words (*)(const Context&, const Words&)> known{
       {Work::id, perform<Work>}...};
   return known.at(kind)(context, input);
 }
 
 }  // namespace
 
-Words handle_task(int kind, const Words& context, const Words& input) {
+Words handle_task(int kind, const Context& context, const Words& input) {
   thread_local const ThreadCaches caches;
   return perform_any<FluxTask<double>, FluxTask<BigFloat>, RowsTask<double>, RowsTask<BigFloat>,
                      HarmonicTask<double>, HarmonicTask<BigFloat>, PlanTask<double>,

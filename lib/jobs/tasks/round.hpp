@@ -51,7 +51,7 @@ constexpr int task_id(TaskId id) {
 }
 
 /// Runs any task of any job.
-Words handle_task(int kind, const Words& context, const Words& input);
+Words handle_task(int kind, const Context& context, const Words& input);
 
 /// Tasks of one type that do not depend on each other.
 template <class Work>

@@ -37,21 +37,22 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, str]:
 def flux(
     spin: ArrayLike | None = None, radius: ArrayLike | None = None, **options: Any
 ) -> FluxResult:
-    """Fluxes at each spin and radius, which broadcast against each other.
+    """Fluxes at each spin, radius and `eccentricity`, which broadcast against each other.
 
     Without a radius, the orbits are those of `grid`. With `digits`, give numbers as strings if
     they have more digits than a float holds.
     """
     if radius is None:
         return FluxResult(_core.flux(_arguments({"spin": spin, **options})))
-    radii = np.asarray(radius, dtype=object)
-    if spin is None:
-        arguments = {"radius": radii.ravel()}
-    else:
-        spins, radii = np.broadcast_arrays(np.asarray(spin, dtype=object), radii)
-        arguments = {"spin": spins.ravel(), "radius": radii.ravel()}
+    given = {"spin": spin, "radius": radius, "eccentricity": options.pop("eccentricity", None)}
+    if spin is None and given["eccentricity"] is not None:
+        given["spin"] = 0.9  # Rows need their spin; this is the option's default.
+    lists = {key: np.asarray(x, dtype=object) for key, x in given.items() if x is not None}
+    arrays = np.broadcast_arrays(*lists.values())
+    arguments = {key: array.ravel() for key, array in zip(lists, arrays, strict=True)}
+    if len(lists) > 1:
         options = {**options, "paired": True}
-    return FluxResult(_core.flux(_arguments({**arguments, **options})), radii.shape)
+    return FluxResult(_core.flux(_arguments({**arguments, **options})), arrays[0].shape)
 
 
 def waveform(**options: Any) -> WaveformResult:

@@ -76,7 +76,7 @@ def shares_over_voices(axes: Any, m: Any, n: Any, parts: Any, label: str, least:
     image = axes.pcolormesh(
         np.arange(n.min() - 0.5, n.max() + 1),
         np.arange(-0.5, m.max() + 1),
-        np.ma.masked_less(grid, least),
+        np.where(grid >= least, grid, np.nan),
         norm=LogNorm(least, 1),
         cmap="magma_r",
     )

@@ -63,7 +63,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "-o", "--output", type=Path, help="a .png or .pdf, or .tex for a table [FILE as .png]"
     )
-    parser.add_argument("--kind", help="corner, correlations, plateau, population, path, spectrum or voices")
+    parser.add_argument(
+        "--kind", help="corner, correlations, plateau, population, path, spectrum or voices"
+    )
     parser.add_argument("--source", type=int, default=1, help="which source or orbit, from 1")
     parser.add_argument("--parameters", help="those of a corner plot, as NAME,NAME,...")
     parser.add_argument("--version", action="version", version=f"emri_plot {__version__}")
