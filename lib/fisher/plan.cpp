@@ -49,6 +49,20 @@ void set_top_voice(Plan<double>& plan, const Phases<double>& phase_rate) {
   plan.observation.top_voice = 1.02 * highest + 64 / plan.observation.duration();
 }
 
+/// Each voice's share of the raw power, at the moment when that share is largest. Many voices sound
+/// only in the last hours, which no average over the observation would notice.
+std::vector<double> peak_power_shares(const Polarisations<double>& z) {
+  std::vector<double> shares(z.plus.size());
+  std::vector<double> power(z.plus.size());
+  for (std::size_t node = 0; node < z.plus[0].size(); ++node) {
+    for (std::size_t v = 0; v < power.size(); ++v)
+      power[v] = norm(z.plus[v][node]) + norm(z.cross[v][node]);
+    const double total = sum_of(power);
+    for (std::size_t v = 0; v < power.size(); ++v) shares[v] = max(shares[v], power[v] / total);
+  }
+  return shares;
+}
+
 void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
   Plan<double> rough = plan;
   rough.schedule.timeline.nodes = 4;
@@ -58,25 +72,18 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   if (const auto& curve = rough.observation.noise.curve)
     rough.observation.top_voice = min(rough.observation.top_voice, exp(curve->log_hertz.back()));
   const std::vector<double> snr2 = squared_snrs(rough, full, simd);
-  const std::vector<double> weights = node_weights(rough.schedule.timeline);
-  std::vector<double> power(snr2.size());
+  const std::vector<double> power =
+      is_final ? peak_power_shares(full.polarisations) : std::vector<double>(snr2.size());
   double side_bands = 0;
-  for (std::size_t v = 0; v < snr2.size(); ++v) {
-    for (std::size_t node = 0; node < weights.size(); ++node)
-      power[v] += weights[node] * (norm(full.polarisations.plus[v][node]) +
-                                   norm(full.polarisations.cross[v][node]));
-    if (plan.voices[v].n != 0) side_bands += snr2[v];
-  }
+  for (std::size_t v = 0; v < snr2.size(); ++v) side_bands += plan.voices[v].n != 0 ? snr2[v] : 0;
   const double total = sum_of(snr2);
-  const double total_power = sum_of(power);
   if (!(total > 0)) throw Inaccurate("The source has no signal in the band.");
   plan.shares.side_bands = side_bands / total;
   std::vector<double> shares(snr2.size());
   for (std::size_t v = 0; v < shares.size(); ++v) {
     // All that is known of phi_r0 is in the side bands, however faint they are.
     const bool is_side_band = !is_final && plan.voices[v].n != 0 && side_bands > 0;
-    shares[v] =
-        max(snr2[v] / (is_side_band ? side_bands : total), is_final ? power[v] / total_power : 0);
+    shares[v] = max(snr2[v] / (is_side_band ? side_bands : total), power[v]);
   }
   const double weight = is_final ? 1 : most_leverage;
   const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);

@@ -71,7 +71,7 @@ Dual<W> inner_slope(const Dual<Dual<W>>& x) {
 /// p and e as they change with σ.
 template <Plain W>
 Rates<Dual<W>> turning_points(const OrbitName<W>& name) {
-  const Rates<Dual<W>> still{Dual<W>(name.p), Dual<W>(name.e)};
+  Rates<Dual<W>> still{Dual<W>(name.p), Dual<W>(name.e)};
   if (name.fixed == Fixed::radius) return still;
   const Resolution resolution(to_double(name.a), to_double(name.p), to_double(name.e), 0);
   const auto [by_p, by_e] = gradients_of(name.a, still.p, still.e, resolution);

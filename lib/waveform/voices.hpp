@@ -14,7 +14,7 @@ struct Voice {
   int m = 0;
   int n = 0;
 
-  friend auto operator<=>(const Voice&, const Voice&) = default;
+  friend auto operator<=>(const Voice&, const Voice&) = default;  // NOLINT(*-use-nullptr)
 };
 
 /// By m and then n.

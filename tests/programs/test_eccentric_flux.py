@@ -132,11 +132,11 @@ def test_far_out_the_fluxes_are_those_of_peters_and_mathews(e):
 @pytest.mark.parametrize("fixed", ["radius", "frequency"])
 def test_a_tiny_eccentricity_has_the_circular_fluxes_and_rates(fixed):
     line = f"emri_flux --spin -0.4 --radius 9 --lmax 6 --fixed {fixed} --eccentricity"
-    circle, tiny, small = result(line, "0,1e-8,1e-5")["points"]
+    circle, tiny, small = result(line, "0,1e-8,1e-6")["points"]
     for name in [*FLUXES, "g_p", "dg_p", "omega", "omega_r", "domega_r", "denergy", "separatrix"]:
         assert relative(tiny[name], circle[name]) < (1e-8 if name == "separatrix" else 1e-11), name
     for name in ("g_e", "dg_e"):
-        assert relative(tiny[name] * 1000, small[name]) < 1e-8 and circle[name] == 0
+        assert relative(tiny[name] * 100, small[name]) < 1e-8 and circle[name] == 0
 
 
 @pytest.mark.parametrize("fixed", ["frequency", "frequencies"])

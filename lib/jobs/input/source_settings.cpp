@@ -10,7 +10,7 @@ namespace {
 
 constexpr double largest_angle = 1e3;
 // Shares of the signal: errors change by about the share, and the strain by its square root.
-constexpr double waveform_voice_tolerance = 1e-8;
+constexpr double waveform_voice_tolerance = 1e-7;
 constexpr double fisher_voice_tolerance = 1e-5;
 
 template <class R>
