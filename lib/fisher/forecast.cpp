@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "inspiral/eccentric_schedule.hpp"
+#include "numeric/decimal.hpp"
 
 namespace emri {
 namespace {
@@ -13,12 +14,15 @@ double nearest(const Ball& x, double /*unit*/) { return to_double(x); }
 BigFloat nearest(const Ball& x, const BigFloat& unit) { return like(unit, x.midpoint()); }
 
 Bounded<double> bounded(const Ball& x, double /*unit*/) {
-  return {to_double(x), mpfr_get_d(x.lower().get(), MPFR_RNDD),
-          mpfr_get_d(x.upper().get(), MPFR_RNDU)};
+  // Widened for the rounding of the SNR, the priors and the distance: docs/proofs.md, §4.
+  Ball wide = x;
+  wide.widen(x * (9 * roundoff_of(1.0)));
+  return {to_double(x), to_double(wide.lower(), Towards::below),
+          to_double(wide.upper(), Towards::above)};
 }
 
 Bounded<BigFloat> bounded(const Ball& x, const BigFloat& unit) {
-  // Widened so that the bounds still hold when they are printed to the digits asked for.
+  // Widened likewise, and by far more than the rounding of the ends themselves.
   Ball wide = x;
   wide.widen(x * (16 * interpolation_tolerance(unit)));
   return {nearest(x, unit), like(unit, wide.lower()), like(unit, wide.upper())};

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "flux/conditioning.hpp"
 #include "flux/finishing.hpp"
 #include "flux/harmonic_kernel.hpp"
 #include "numeric/precision.hpp"
@@ -23,6 +24,8 @@ struct Trial {
   Harmonic<R> harmonic;  // with the error of rounding alone
   Radiated<R> aliasing;
   double relative_aliasing = 0;
+  double of_input =
+      0;  // relative; what the rounding of a, p and e may add, from the integrand's size
   double unresolved = 0;  // the largest change on halving the stations, over the integrand's size
 };
 
@@ -34,10 +37,17 @@ Dual<P> aliasing_of(const OrbitIntegral<P>& x) {
   return {part(x.halving.value, x.spread.value), part(x.halving.slope, x.spread.slope)};
 }
 
-/// `frequency_error` is the absolute rounding error of ω, and `phase_error` that of ωt.
+/// The errors of what goes into a mode's integral.
+template <class P>
+struct Roundings {
+  P frequency;    // absolute, of ω
+  Dual<P> phase;  // of ωt
+  double orbit;   // relative; see orbit_rounding
+};
+
 template <class R, class P>
-Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const P& frequency_error,
-                  const Dual<P>& phase_error, const R& unit) {
+Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const Roundings<P>& roundings,
+                  const R& unit) {
   const Wave<Dual<P>>& wave = amplitudes.wave;
   const auto [of_inf, of_hor] = action_weights(wave);
   const int m = static_cast<int>(to_double(wave.m));
@@ -50,7 +60,10 @@ Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const P& f
     const int exponent = 2 * static_cast<int>(to_double(x.exponent));
     const Dual<P> size = sizes(x.z);
     const Dual<P> power = norm(x.z);
-    const Dual<P> rounding = rounding_safety * (x.rounding + x.spread * phase_error) + size * drift;
+    const Dual<P> rounding =
+        rounding_safety * (x.rounding + x.spread * roundings.phase) + size * drift;
+    const Dual<P> moved =
+        (x.spread * (2 + l + std::abs(n)) + size * (drift / roundoff_of(drift))) * roundings.orbit;
     const Dual<P> aliasing = aliasing_of(x);
     const auto carry = [&](Conveyed q, const Dual<P>& factor) {
       const Dual<P> rounded = sizes(factor) * (2 * size + rounding) * rounding;
@@ -60,6 +73,8 @@ Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const P& f
       trial.aliasing[q] += unscaled(aliased, exponent, unit);
       if (q > momentum_hor) return;
       error = max(error, worst_ratio(rounded, sizes(factor * power)));
+      trial.of_input = max(trial.of_input, worst_ratio(sizes(factor) * (2 * size + moved) * moved,
+                                                       sizes(factor * power)));
       trial.relative_aliasing =
           max(trial.relative_aliasing, worst_ratio(aliased, sizes(factor * power)));
     };
@@ -69,11 +84,12 @@ Trial<R> trial_of(const OrbitAmplitudes<P>& amplitudes, int l, int n, const P& f
     if (energy == energy_inf) carry(strain_power, 1 / square(square(wave.omega)));
     error = max(error, 2 * worst_ratio(rounding, size));
     trial.relative_aliasing = max(trial.relative_aliasing, 2 * worst_ratio(aliasing, size));
+    trial.of_input = max(trial.of_input, worst_ratio(moved, size));
     trial.unresolved = max(trial.unresolved, worst_ratio(x.halving, x.spread));
     return ScaledRadiation<Dual<P>>{x.z, wave.omega * weight * power, x.exponent};
   };
-  const P slow = frequency_error / wave.omega.value;
-  const P near_threshold = frequency_error / magnitude(horizon_wavenumber(wave));
+  const P slow = roundings.frequency / wave.omega.value;
+  const P near_threshold = roundings.frequency / magnitude(horizon_wavenumber(wave));
   const ScaledMode<Dual<P>> mode{
       radiate(amplitudes.inf, of_inf, (l + 2) * slow, energy_inf, momentum_inf),
       radiate(amplitudes.hor, of_hor, near_threshold, energy_hor, momentum_hor), wave.lambda,
@@ -105,7 +121,10 @@ template <class R, class P>
 class Level {
  public:
   Level(const OrbitName<P>& name, int l, const R& unit, Simd simd)
-      : orbit_(name, l), l_(l), unit_(unit), simd_(simd) {}
+      : orbit_(name, l), l_(l), unit_(unit), simd_(simd) {
+    if constexpr (std::is_same_v<R, double>)
+      orbit_rounding_ = orbit_rounding(to_double(name.a), to_double(name.p), to_double(name.e));
+  }
 
   [[nodiscard]] const SampledOrbit<P>& orbit() const { return orbit_; }
 
@@ -177,7 +196,7 @@ class Level {
       const P error = omegas[i].value > least ? 4 * roundoff_of(a) * terms : P(infinity);
       const Dual<P> of_phase = sizes(omegas[i]) * sizes(1 / orbit_.frequency(0, 1)) *
                                (roundoff_of(a) * 3 / std::sqrt(stations.size()));
-      trials.push_back(trial_of(modes[i], l_, n, error, of_phase, unit_));
+      trials.push_back(trial_of(modes[i], l_, n, {error, of_phase, orbit_rounding_}, unit_));
     }
     return trials;
   }
@@ -186,7 +205,8 @@ class Level {
   int l_;
   R unit_;
   Simd simd_;
-  double margin_ = 0;  // of stations, beyond those that the phase needs
+  double orbit_rounding_ = 0;  // At many digits the orbit has hundreds of bits to spare.
+  double margin_ = 0;          // of stations, beyond those that the phase needs
 };
 
 template <class R>
@@ -211,7 +231,8 @@ class HarmonicSolver<R>::Levels {
       : unit(unit_of(name.a, bits)),
         base(first_attempt(name, bits), l, unit, simd),
         name_(name),
-        l_(l) {}
+        l_(l),
+        simd_(simd) {}
 
   /// Guess a precision, verify, and retry with the bits that were seen to cancel. `excess` gives a
   /// mode's error over what it may be.
@@ -247,12 +268,39 @@ class HarmonicSolver<R>::Levels {
     return accepted(trial);
   }
 
+  /// One mode to its own relative accuracy, with a, p and e taken as exact.
+  Harmonic<R> alone(int m, int n) {
+    const double roundoff = to_double(roundoff_of(unit));
+    const double tolerance =
+        std::is_same_v<R, double> ? mode_tolerance / 2 : max(2 * roundoff, 1e-300);
+    return settled(base.one(m, n),
+                   [&](const Trial<R>& trial) { return trial.harmonic.mode.error / tolerance; });
+  }
+
+  /// The same with the input's rounding. A mode may be far smaller than its integrand and still
+  /// well conditioned, so the effect is measured, with a step that lifts it above the mode's own
+  /// error.
+  Harmonic<R> single(int m, int n) {
+    Harmonic<R> x = alone(m, n);
+    if constexpr (std::is_same_v<R, double>) {
+      x.mode.error += input_error(name_, 0x1p12, [&](const OrbitName<R>& neighbour) {
+        const Harmonic<R> y = Levels(neighbour, l_, 0, simd_).alone(m, n);
+        return std::max({relative_change(x.mode, y.mode),
+                         relative_change(x.omega.value, y.omega.value),
+                         relative_change(x.radiated[momentum_inf], y.radiated[momentum_inf]),
+                         relative_change(x.radiated[momentum_hor], y.radiated[momentum_hor])});
+      });
+    }
+    return x;
+  }
+
   R unit;
   Level<R, R> base;
 
  private:
   OrbitName<R> name_;
   int l_;
+  Simd simd_;
   std::optional<Level<double, long double>> extended_;
   std::map<int, Level<R, BigFloat>> precise_;
 };
@@ -298,18 +346,14 @@ std::vector<Harmonic<R>> HarmonicSolver<R>::block(int m, int first_n, int count,
       trial = again;
       return excess_of(trial.harmonic.error, widened(trials), allowance.rounding);
     }));
+    harmonics.back().mode.error += trial.of_input;
   }
   return harmonics;
 }
 
 template <class R>
 Harmonic<R> HarmonicSolver<R>::single(int m, int n) {
-  const double roundoff = to_double(roundoff_of(levels_->unit));
-  const double tolerance =
-      std::is_same_v<R, double> ? mode_tolerance / 2 : max(2 * roundoff, 1e-300);
-  return levels_->settled(levels_->base.one(m, n), [&](const Trial<R>& trial) {
-    return trial.harmonic.mode.error / tolerance;
-  });
+  return levels_->single(m, n);
 }
 
 template class HarmonicSolver<double>;

@@ -93,7 +93,7 @@ FluxTable<R> fit_table(const TableDomain<R>& domain, const std::vector<PointFlux
   const SurfaceFitter<R> fitter(domain, points);
   fitter.append(table.flux, [&](const auto& p) { return scaled_total(sum_to(p, flux_lmax), p.r); });
   const InterpolationError error = interpolation_error(table.flux, 2);
-  table.flux_error = max(error.radial, error.spin);
+  table.flux_error = error.radial + error.spin;
 
   // One ratio for all nodes keeps the tail as smooth as the last degree is. Where the terms do
   // not fall yet, the most that a circular orbit outside the ISCO shows stands in for it.

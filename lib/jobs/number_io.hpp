@@ -4,6 +4,7 @@
 #include "config/number.hpp"
 #include "config/settings.hpp"
 #include "numeric/complex.hpp"
+#include "numeric/decimal.hpp"
 #include "numeric/precision.hpp"
 #include "store/result_file.hpp"
 
@@ -36,8 +37,7 @@ inline int digits_of(const Settings& settings) {
 inline void put(ResultWriter& file, const std::string& dataset, double x) { file.put(dataset, x); }
 
 inline void put(ResultWriter& file, const std::string& dataset, const BigFloat& x) {
-  const int lossless = static_cast<int>(std::ceil(x.bits() * std::log10(2.0))) + 1;
-  file.put_exact(dataset, to_double(x), to_decimal(x, lossless));
+  file.put_exact(dataset, to_double(x), to_decimal(x, lossless_digits(x)));
 }
 
 template <class R>

@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "numeric/decimal.hpp"
 #include "support/errors.hpp"
 
 namespace emri {
@@ -30,6 +31,19 @@ BigFloat mixed(const BigFloat& x, double y) {
     return is_integer ? WithInteger(z, x.get(), static_cast<long>(y), MPFR_RNDN)
                       : WithDouble(z, x.get(), y, MPFR_RNDN);
   });
+}
+
+mpfr_rnd_t mode_for(Towards side) { return side == Towards::below ? MPFR_RNDD : MPFR_RNDU; }
+
+std::string spelled(const BigFloat& x, int digits, mpfr_rnd_t rounding) {
+  if (mpfr_number_p(x.get()) == 0) return fmt::format("{}", to_double(x));
+  // Not MPFR's printf, which takes its decimal mark from the locale.
+  std::string text(digits + 8, '\0');
+  mpfr_exp_t point = 0;
+  mpfr_get_str(text.data(), &point, 10, digits, x.get(), rounding);
+  text.resize(text.find('\0'));
+  if (digits > 1) text.insert(text.begin() + (text[0] == '-' ? 2 : 1), '.');
+  return fmt::format("{}e{:+03}", text, x == 0 ? 0 : point - 1);
 }
 
 }  // namespace
@@ -122,15 +136,11 @@ BigFloat pi_like(const BigFloat& x) {
 
 double to_double(const BigFloat& x) { return mpfr_get_d(x.get(), MPFR_RNDN); }
 
-std::string to_decimal(const BigFloat& x, int digits) {
-  if (mpfr_number_p(x.get()) == 0) return fmt::format("{}", to_double(x));
-  // Not MPFR's printf, which takes its decimal mark from the locale.
-  std::string text(digits + 8, '\0');
-  mpfr_exp_t point = 0;
-  mpfr_get_str(text.data(), &point, 10, digits, x.get(), MPFR_RNDN);
-  text.resize(text.find('\0'));
-  if (digits > 1) text.insert(text.begin() + (text[0] == '-' ? 2 : 1), '.');
-  return fmt::format("{}e{:+03}", text, x == 0 ? 0 : point - 1);
+double to_double(const BigFloat& x, Towards side) { return mpfr_get_d(x.get(), mode_for(side)); }
+
+std::string to_decimal(const BigFloat& x, int digits) { return spelled(x, digits, MPFR_RNDN); }
+std::string to_decimal(const BigFloat& x, int digits, Towards side) {
+  return spelled(x, digits, mode_for(side));
 }
 
 std::vector<double> to_doubles(const BigFloat& x) {

@@ -75,11 +75,11 @@ class SourceRecords {
         source["values"][quantities_[q]] = rows.at("values", i, q);
       }
       source["sigma"][quantities_[q]] = rows.at("sigma", i, q);
-      source["sigma_bounds"][quantities_[q]] = rows.list("sigma_bounds", i, 2 * q, 2);
+      source["sigma_bounds"][quantities_[q]] = rows.bounds("sigma_bounds", i, 2 * q);
     }
     for (const std::string name : {"sky_area", "orientation_area"}) {
       source[name] = rows.at(name, i);
-      source[name + "_bounds"] = rows.list(name + "_bounds", i, 0, 2);
+      source[name + "_bounds"] = rows.bounds(name + "_bounds", i, 0);
     }
     source["conditioning"] = rows.at("conditioning", i);
     add_budget(source, rows, i);

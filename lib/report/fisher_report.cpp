@@ -60,13 +60,14 @@ std::string budget_of(const Json& source) {
   const Json& budget = source["budget"];
   std::vector<std::string> parts;
   for (const auto& [name, part] : budget["estimated"].items()) {
-    if (as_double(part) > 0) parts.push_back(name + " " + shown(part, 1));
+    if (as_double(part) > 0) parts.push_back(name + " " + shown_error(as_double(part), 1));
   }
   return fmt::format(
-      "About {} digits of each error can be trusted (rho = {}). Relative errors:\n  proven:    "
+      "About {} digits of each error can be trusted (rho = {}). Relative errors, before rounding "
+      "for print:\n  proven:    "
       "inner products and inversion {}\n  estimated: {}\n",
       dumped(budget["trusted_digits"]), shown(source["conditioning"], 2),
-      shown(budget["proven"]["inversion"], 1), joined(parts, ", "));
+      shown_error(as_double(budget["proven"]["inversion"]), 1), joined(parts, ", "));
 }
 
 std::string stability_of(const Json& stability) {

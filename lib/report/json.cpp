@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "numeric/bigfloat.hpp"
+#include "numeric/decimal.hpp"
 
 namespace emri {
 namespace {
@@ -54,6 +54,11 @@ std::string shown(const Json& number, int digits) {
   return number.is_null() ? "-" : fmt::format("{:.{}e}", as_double(number), digits - 1);
 }
 
+std::string shown_error(double error, int digits) {
+  if (!std::isfinite(error)) return "-";
+  return to_decimal(BigFloat(error), digits, Towards::above);
+}
+
 Rows::Rows(const Hdf5File& file, std::string group, std::size_t first, std::size_t count)
     : file_(file),
       group_(std::move(group)),
@@ -100,6 +105,45 @@ Json Rows::list(const std::string& name, std::size_t row, std::size_t first, std
   Json values = Json::array();
   for (std::size_t i = first; i < first + count; ++i) values.push_back(at(name, row, i));
   return values;
+}
+
+Json Rows::input(const std::string& name, std::size_t row) {
+  if (column(name).texts.empty()) return at(name, row);
+  // A decimal comes back from binary with noise in its last two places, after a run of 0 or of 9.
+  const std::string& stored = text(name, row);
+  const auto places = [](const std::string& decimal, std::size_t end) {
+    return static_cast<int>(end) - (decimal[0] == '-' ? 2 : 1);
+  };
+  const int all = places(stored, stored.find('e'));
+  const BigFloat value(stored, BigFloat::max_bits);
+  const std::string cleaned = to_decimal(value, all - 3);
+  const std::size_t last = cleaned.find_last_not_of('0', cleaned.find('e') - 1);
+  const int needed = std::max(digits_, places(cleaned, last + 1));
+  return long_number(value == 0 || needed + 5 < all ? to_decimal(value, needed) : stored);
+}
+
+Json Rows::error(const std::string& name, std::size_t row) {
+  if (column(name).texts.empty() || !std::isfinite(number(name, row))) return at(name, row);
+  return long_number(text(name, row));
+}
+
+Json Rows::bounds(const std::string& name, std::size_t row, std::size_t first) {
+  // So many digits, rounded either way, still read back as the same double.
+  constexpr int double_digits = 18;
+  Json ends = Json::array();
+  for (const Towards side : {Towards::below, Towards::above}) {
+    const std::size_t entry = first + ends.size();
+    if (!std::isfinite(number(name, row, entry))) {
+      ends.push_back(nullptr);
+    } else if (column(name).texts.empty()) {
+      ends.push_back(
+          long_number(to_decimal(BigFloat(number(name, row, entry)), double_digits, side)));
+    } else {
+      const BigFloat end(text(name, row, entry), BigFloat::max_bits);
+      ends.push_back(long_number(to_decimal(end, digits_, side)));
+    }
+  }
+  return ends;
 }
 
 void write_document(const Sink& sink, const Json& head, const std::string& key,

@@ -19,6 +19,8 @@ double as_double(const Json& number);
 std::string dumped(const Json& value);
 /// For a table: `digits` significant digits of a double, all those of a long number, "-" for null.
 std::string shown(const Json& number, int digits);
+/// An error for a table, rounded up. "-" if it is not finite.
+std::string shown_error(double error, int digits);
 
 /// Consecutive rows of the datasets in one group, read when first asked for.
 class Rows {
@@ -29,6 +31,12 @@ class Rows {
   Json at(const std::string& name, std::size_t row, std::size_t entry = 0);
   /// Entries first, first + 1, ... of a row.
   Json list(const std::string& name, std::size_t row, std::size_t first, std::size_t count);
+  /// An input, with as many digits as it takes to give the number that was used.
+  Json input(const std::string& name, std::size_t row);
+  /// The error that holds for the numbers that `at` gives.
+  Json error(const std::string& name, std::size_t row);
+  /// The entries `first` and `first + 1` as a lower and an upper bound, rounded outwards.
+  Json bounds(const std::string& name, std::size_t row, std::size_t first);
   double number(const std::string& name, std::size_t row, std::size_t entry = 0);
   long integer(const std::string& name, std::size_t row, std::size_t entry = 0) {
     return std::lround(number(name, row, entry));

@@ -44,8 +44,9 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
   }
   const auto print = [&](const Line& line) {
     const Json& value = source[line.key];
-    sink(fmt::format("{:<18} {:>17}  {}\n", line.key,
-                     value.is_number_integer() ? dumped(value) : shown(value, 10), line.meaning));
+    std::string text = value.is_number_integer() ? dumped(value) : shown(value, 10);
+    if (std::string_view(line.key) == "phase_error") text = shown_error(as_double(value), 2);
+    sink(fmt::format("{:<18} {:>17}  {}\n", line.key, text, line.meaning));
   };
   std::ranges::for_each(lines, print);
   if (as_double(source.value("e0", Json())) > 0) std::ranges::for_each(eccentric_lines, print);

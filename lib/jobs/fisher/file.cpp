@@ -26,10 +26,19 @@ Forecast<R> blank_forecast() {
           0};
 }
 
+void put_bound(ResultWriter& file, const std::string& dataset, double x, Towards /*side*/) {
+  file.put(dataset, x);
+}
+
+void put_bound(ResultWriter& file, const std::string& dataset, const BigFloat& x, Towards side) {
+  file.put_exact(dataset, to_double(x, side), to_decimal(x, lossless_digits(x), side));
+}
+
 template <class R>
 void put(ResultWriter& file, const std::string& dataset, const Bounded<R>& x) {
   put(file, dataset, x.value);
-  put(file, dataset + "_bounds", std::vector<R>{x.lower, x.upper});
+  put_bound(file, dataset + "_bounds", x.lower, Towards::below);
+  put_bound(file, dataset + "_bounds", x.upper, Towards::above);
 }
 
 template <class R>

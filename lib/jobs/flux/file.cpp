@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include "jobs/flux/summary.hpp"
+
 namespace emri {
 namespace {
 
-constexpr std::size_t points_per_flush = 64;
+constexpr std::size_t rows_per_flush = 16384;
 
 /// The datasets of a quantity and of its σ-derivative.
 struct DualName {
@@ -55,154 +57,99 @@ struct FluxNames {
   }
 };
 
-template <class R>
-Fluxes<R> fluxes_of(const Mode<R>& mode) {
-  return {mode.inf.flux, mode.hor.flux};
-}
-
-/// On a circle, dJ/dt = (dE/dt)/Ω.
-template <class R>
-Radiated<R> on_circle(const Fluxes<R>& fluxes, const Dual<R>& frequency) {
-  return {fluxes.inf, fluxes.hor, fluxes.inf / frequency, fluxes.hor / frequency};
-}
-
-class ModeWriter {
+class PointWriter {
  public:
+  PointWriter(ResultWriter& file, Fixed fixed, int digits, bool with_modes)
+      : file_(file), fixed_(fixed), digits_(digits), with_modes_(with_modes) {}
+
+  /// Returns the number of rows that it added.
   template <class R>
-  void operator()(ResultWriter& file, const Mode<R>& mode, int n, const Dual<R>& omega,
-                  const Radiated<R>& fluxes) const {
-    file.put("modes/l", mode.l);
-    file.put("modes/m", mode.m);
-    file.put("modes/n", n);
-    file.put("modes/error", mode.error);
-    put(file, omega_, omega);
-    put(file, z_inf_, mode.inf.z.re);
-    put(file, z_inf_, mode.inf.z.im);
-    put(file, z_hor_, mode.hor.z.re);
-    put(file, z_hor_, mode.hor.z.im);
-    put(file, eigenvalue_, mode.eigenvalue);
-    fluxes_.write(file, fluxes);
+  [[nodiscard]] std::size_t write(const PointFlux<R>& point) const {
+    const PointSummary<R> summary = summary_of(point, fixed_);
+    std::vector<ModeSummary<R>> modes;
+    if (with_modes_) modes = kept_modes(point, fixed_);
+    for (const ModeSummary<R>& mode : modes) write_mode(mode);
+    write_orbit(point, summary.sum);
+    of_points_.write(file_, summary.sum);
+    file_.put("points/lmax", summary.lmax);
+    file_.put("points/tail", summary.tail < infinity ? summary.tail : no_value);
+    put_error("points/error", summary.error);
+    const double most = digits_ > 0 ? digits_ : std::numeric_limits<double>::digits10;
+    const bool known = !point.degrees.empty() && !std::isnan(summary.error);
+    file_.put("points/whole_digits",
+              known ? min(most, digits_within(summary.error + summary.left_out)) : no_value);
+    file_.put("points/degree_count", static_cast<double>(point.degrees.size()));
+    file_.put("points/mode_count", static_cast<double>(modes.size()));
+    for (const Fluxes<R>& degree : point.degrees) {
+      put(file_, of_degrees_.inf, degree.inf);
+      put(file_, of_degrees_.hor, degree.hor);
+    }
+    return 1 + point.degrees.size() + modes.size();
   }
 
  private:
-  FluxNames fluxes_{"modes"};
+  /// Each twin holds for its own kind: the double for the doubles and their shortest decimals, and
+  /// the exact one for the exact decimals, also when those are rounded to the digits asked for.
+  void put_error(const std::string& dataset, double error) const {
+    constexpr double margin = 1 + 0x1p-10;
+    const double of_double = margin * (error + (digits_ > 0 ? 2 : 1) * roundoff_of(1.0));
+    if (digits_ == 0) return file_.put(dataset, of_double);
+    const BigFloat printed(margin * (error + decimal_roundoff(digits_)));
+    file_.put_exact(dataset, of_double, to_decimal(printed, 3, Towards::above));
+  }
+
+  template <class R>
+  void write_mode(const ModeSummary<R>& summary) const {
+    const Mode<R>& mode = *summary.mode;
+    file_.put("modes/l", mode.l);
+    file_.put("modes/m", mode.m);
+    file_.put("modes/n", summary.n);
+    file_.put("modes/solver_error", mode.error);
+    put_error("modes/error", summary.error);
+    put(file_, omega_, summary.omega);
+    put(file_, z_inf_, mode.inf.z.re);
+    put(file_, z_inf_, mode.inf.z.im);
+    put(file_, z_hor_, mode.hor.z.re);
+    put(file_, z_hor_, mode.hor.z.im);
+    put(file_, eigenvalue_, mode.eigenvalue);
+    of_modes_.write(file_, summary.fluxes);
+  }
+
+  template <class R>
+  void write_orbit(const PointFlux<R>& point, const Radiated<R>& F) const {
+    const R unit = like(F[energy_inf].value, 1);
+    const auto [orbit, error] = orbit_summary(point, fixed_, unit);
+    Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
+    if (point.degrees.empty()) G.p = G.e = {R(no_value), R(no_value)};
+    const std::array<Dual<R>, 6> values{orbit.omega_phi,        orbit.omega_r, orbit.energy,
+                                        orbit.angular_momentum, G.p,           G.e * orbit.e};
+    for (std::size_t i = 0; i < values.size(); ++i)
+      put(file_, elements_[i], Dual<R>(like(unit, values[i].value), like(unit, values[i].slope)));
+    put(file_, "points/a", point.a);
+    put(file_, "points/r", point.r);
+    put(file_, "points/e", point.e);
+    put(file_, "points/separatrix", like(unit, orbit.separatrix));
+    put_error("points/orbit_error", error);
+  }
+
+  ResultWriter& file_;
+  Fixed fixed_;
+  int digits_;
+  bool with_modes_;
+  FluxNames of_points_{"points"};
+  FluxNames of_degrees_{"degrees"};
+  FluxNames of_modes_{"modes"};
   DualName omega_{"modes", "omega"};
   DualName z_inf_{"modes", "z_inf"};
   DualName z_hor_{"modes", "z_hor"};
   DualName eigenvalue_{"modes", "eigenvalue"};
+  std::array<DualName, 6> elements_{{{"points", "omega"},
+                                     {"points", "omega_r"},
+                                     {"points", "energy"},
+                                     {"points", "angular_momentum"},
+                                     {"points", "g_p"},
+                                     {"points", "g_e"}}};
 };
-
-/// The largest relative error of the four sums that their modes' errors allow. If those are
-/// proven, so is this: the factor 2 is far more than the rounding of the sums and of this bound.
-template <class R>
-double error_of_sum(const PointFlux<R>& point, const Fluxes<R>& sum) {
-  const double rounding = to_double(roundoff_of(sum.inf.value)) *
-                          static_cast<double>(std::is_same_v<R, double> ? 1 : point.modes.size());
-  Fluxes<R> spread;
-  for (const Mode<R>& mode : point.modes) {
-    spread += {sizes(mode.inf.flux) * (mode.error + rounding),
-               sizes(mode.hor.flux) * (mode.error + rounding)};
-  }
-  const auto ratio = [](const R& x, const R& total) {
-    return x == 0 ? 0 : 2 * abs(to_double(x / total));
-  };
-  return std::max({ratio(spread.inf.value, sum.inf.value), ratio(spread.inf.slope, sum.inf.slope),
-                   ratio(spread.hor.value, sum.hor.value), ratio(spread.hor.slope, sum.hor.slope)});
-}
-
-/// What is written of a point's sums.
-template <class R>
-struct PointSummary {
-  Radiated<R> sum;
-  int lmax = 0;
-  double tail = no_value;
-  double error = no_value;
-  std::size_t modes = 0;
-};
-
-/// Writes the modes of a circle too.
-template <class R>
-PointSummary<R> circle_summary(ResultWriter& file, const ModeWriter& write_mode,
-                               const PointFlux<R>& point, const Dual<R>& frequency) {
-  for (const Mode<R>& mode : point.modes)
-    write_mode(file, mode, 0, mode.m * frequency, on_circle(fluxes_of(mode), frequency));
-  const bool lone = point.degrees.empty();
-  const Fluxes<R> sum = lone ? fluxes_of(point.modes.at(0)) : sum_to(point, point.lmax());
-  const bool all_kept = lone || std::ssize(point.modes) == mode_count(point.lmax());
-  return {on_circle(sum, frequency), lone ? point.modes[0].l : point.lmax(),
-          estimate_tail(point, point.lmax()).relative,
-          all_kept ? error_of_sum(point, sum) : no_value, point.modes.size()};
-}
-
-/// Likewise, by ℓ, m and n.
-template <class R>
-PointSummary<R> eccentric_summary(ResultWriter& file, const ModeWriter& write_mode,
-                                  const PointFlux<R>& point) {
-  std::vector<const Harmonic<R>*> harmonics;
-  for (const Spectrum<R>& spectrum : point.spectra) {
-    for (const Harmonic<R>& harmonic : spectrum.modes) harmonics.push_back(&harmonic);
-  }
-  std::sort(harmonics.begin(), harmonics.end(), [](const auto* x, const auto* y) {
-    return std::tie(x->mode.l, x->mode.m, x->n) < std::tie(y->mode.l, y->mode.m, y->n);
-  });
-  for (const Harmonic<R>* x : harmonics) write_mode(file, x->mode, x->n, x->omega, x->radiated);
-  if (point.degrees.empty())
-    return {harmonics.at(0)->radiated, harmonics[0]->mode.l, no_value, harmonics[0]->mode.error, 1};
-  Totals<R> totals(point.spectra, static_cast<int>(point.spectra.size()));
-  add_to(totals.beyond, totals.within);
-  return {totals.sum, point.lmax(), largest_part(totals.beyond, totals.sum, momentum_hor),
-          largest_part(totals.error, totals.sum, momentum_hor), harmonics.size()};
-}
-
-/// The elements at the precision of `unit`, from more bits than that.
-template <class R>
-OrbitElements<R> elements_at(const PointFlux<R>& point, Fixed fixed, const R& unit) {
-  if constexpr (std::is_same_v<R, double>) {
-    return orbit_elements<R>({point.a, point.r, point.e, fixed});
-  } else {
-    const int bits = std::min(unit.bits() + 128, BigFloat::max_bits);
-    return orbit_elements<R>({{point.a, bits}, {point.r, bits}, {point.e, bits}, fixed});
-  }
-}
-
-template <class R>
-void write_point(ResultWriter& file, const ModeWriter& write_mode, const PointFlux<R>& point,
-                 const OrbitElements<R>& orbit, const R& unit) {
-  const auto rounded = [&](const Dual<R>& x) {
-    return Dual<R>(like(unit, x.value), like(unit, x.slope));
-  };
-  const PointSummary<R> summary =
-      point.e > 0 ? eccentric_summary(file, write_mode, point)
-                  : circle_summary(file, write_mode, point, rounded(orbit.omega_phi));
-  const Radiated<R>& F = summary.sum;
-  Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
-  if (point.degrees.empty()) G.p = G.e = {R(no_value), R(no_value)};
-  static const std::array<DualName, 6> names{{{"points", "omega"},
-                                              {"points", "omega_r"},
-                                              {"points", "energy"},
-                                              {"points", "angular_momentum"},
-                                              {"points", "g_p"},
-                                              {"points", "g_e"}}};
-  const std::array<Dual<R>, 6> values{orbit.omega_phi,        orbit.omega_r, orbit.energy,
-                                      orbit.angular_momentum, G.p,           G.e * orbit.e};
-  for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], rounded(values[i]));
-  put(file, "points/a", point.a);
-  put(file, "points/r", point.r);
-  put(file, "points/e", point.e);
-  put(file, "points/separatrix", like(unit, orbit.separatrix));
-  static const FluxNames of_points("points");
-  static const FluxNames of_degrees("degrees");
-  of_points.write(file, F);
-  file.put("points/lmax", summary.lmax);
-  file.put("points/tail", summary.tail < infinity ? summary.tail : no_value);
-  file.put("points/error", summary.error);
-  file.put("points/degree_count", static_cast<double>(point.degrees.size()));
-  file.put("points/mode_count", static_cast<double>(summary.modes));
-  for (const Fluxes<R>& degree : point.degrees) {
-    put(file, of_degrees.inf, degree.inf);
-    put(file, of_degrees.hor, degree.hor);
-  }
-}
 
 template <class R>
 std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
@@ -210,7 +157,8 @@ std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
   const FluxNames names("modes");
   const std::vector<double> l = file.numbers("modes/l");
   const std::vector<double> m = file.numbers("modes/m");
-  const std::vector<double> error = file.numbers("modes/error");
+  const std::vector<double> error =
+      file.numbers(file.has("modes/solver_error") ? "modes/solver_error" : "modes/error");
   const auto z_inf = get(file, DualName("modes", "z_inf"), unit);
   const auto z_hor = get(file, DualName("modes", "z_hor"), unit);
   const auto inf = get(file, names.inf, unit);
@@ -232,15 +180,16 @@ std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
 
 template <class R>
 void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
-                  const ModeSettings& settings) {
+                  const ModeSettings& settings, int digits, bool with_modes) {
   file.set_attribute("fixed", std::string(fixed_names[static_cast<int>(settings.fixed)]));
   file.set_attribute("errors", settings.certify ? "proven" : "estimated");
-  R unit(1.0);
-  if constexpr (!std::is_same_v<R, double>) unit = BigFloat(1.0, settings.bits);
-  const ModeWriter write_mode;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    write_point(file, write_mode, points[i], elements_at(points[i], settings.fixed, unit), unit);
-    if ((i + 1) % points_per_flush == 0) file.flush();
+  const PointWriter writer(file, settings.fixed, digits, with_modes);
+  std::size_t rows = 0;
+  for (const PointFlux<R>& point : points) {
+    rows += writer.write(point);
+    if (rows < rows_per_flush) continue;
+    file.flush();
+    rows = 0;
   }
 }
 
@@ -336,11 +285,11 @@ TableNodes<R> read_table(const Hdf5File& file, const std::string& path, const R&
   });
 }
 
-#define EMRI_INSTANTIATE(R)                                                                      \
-  template void write_points(ResultWriter&, const std::vector<PointFlux<R>>&,                    \
-                             const ModeSettings&);                                               \
-  template void write_table(ResultWriter&, const FluxTable<R>&);                                 \
-  template std::vector<PointFlux<R>> read_points(const Hdf5File&, const std::string&, const R&); \
+#define EMRI_INSTANTIATE(R)                                                                        \
+  template void write_points(ResultWriter&, const std::vector<PointFlux<R>>&, const ModeSettings&, \
+                             int, bool);                                                           \
+  template void write_table(ResultWriter&, const FluxTable<R>&);                                   \
+  template std::vector<PointFlux<R>> read_points(const Hdf5File&, const std::string&, const R&);   \
   template TableNodes<R> read_table(const Hdf5File&, const std::string&, const R&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

@@ -15,10 +15,11 @@ struct TableNodes {
   std::vector<PointFlux<R>> points;
 };
 
-/// A point with no degrees stands for its one mode.
+/// A point with no degrees stands for its one mode. `digits` are those that will be printed, or
+/// zero for double. Without `with_modes`, the modes that were kept serve only for the errors.
 template <class R>
 void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
-                  const ModeSettings& settings);
+                  const ModeSettings& settings, int digits, bool with_modes);
 
 /// What makes the points a table.
 template <class R>

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "jobs/flux/orbits.hpp"
+#include "jobs/flux/summary.hpp"
 #include "jobs/tables/circular.hpp"
 #include "jobs/tables/eccentric.hpp"
 #include "jobs/tables/eccentric_file.hpp"
@@ -11,6 +12,8 @@ namespace emri {
 namespace {
 
 constexpr int certified_digits = 20;
+/// Up to so many circles, modes that nobody asked for are held until they have given their errors.
+constexpr std::size_t most_circles_with_errors = 2000;
 
 void check_combination(const Request& request) {
   const Settings& settings = request.settings;
@@ -37,6 +40,12 @@ void check_combination(const Request& request) {
                  settings.given("e_max"))) {
     throw BadInput("--spin-nodes, --amplitude-lmax and --e-max need --grid chebyshev.");
   }
+  if (settings.flag("whole_sum") &&
+      (table || !(settings.given("digits") || settings.flag("certify")))) {
+    throw BadInput(
+        "--whole-sum needs --digits or --certify, and does not go with --grid chebyshev. Otherwise "
+        "set --tolerance.");
+  }
   if (settings.given("accuracy") && !settings.given("e_max"))
     throw BadInput("--accuracy concerns the eccentric orbits of a table: give --e-max too.");
   if (settings.given("e_max") && settings.given("digits"))
@@ -59,6 +68,8 @@ class FluxJob : public Job {
     if (settings_.given("tolerance"))
       sums_.tolerance = sums_.eccentric_tolerance =
           settings_.number("tolerance", digits > 0 ? std::pow(10.0, -digits - 1) : 1e-14, 0.1);
+    if (settings_.flag("whole_sum"))
+      sums_.tolerance = sums_.eccentric_tolerance = std::pow(10.0, -digits - 1);
     if (settings_.given("mode")) mode_ = mode_of(settings_);
 
     if (settings_.given("radius")) {
@@ -68,9 +79,16 @@ class FluxJob : public Job {
     } else {
       paper_grid();
     }
+    with_modes_ = mode_ || sums_.kept_lmax > 0;
+    if (!with_modes_ && points_.size() <= most_circles_with_errors &&
+        std::ranges::all_of(points_, [](const auto& point) { return point.e == 0; })) {
+      sums_.kept_lmax = max_degree;
+    }
     // Circles and eccentric orbits differ in their default, so with both there is none to store.
-    if (!mode_ && sums_.lmax == 0 && !settings_.given("eccentricity") && !settings_.given("e_max"))
+    if (!mode_ && sums_.lmax == 0 && !settings_.given("eccentricity") &&
+        !settings_.given("e_max") && !settings_.flag("whole_sum")) {
       settings_.set("tolerance", fmt::format("{}", sums_.tolerance));
+    }
     check_memory(estimate().memory_bytes, "Split the radii over several jobs, or lower --lmax.");
     if (settings_.given("extend")) read_earlier(settings_.text("extend"));
   }
@@ -91,16 +109,55 @@ class FluxJob : public Job {
       write_table(file, computed.table);
       points_ = std::move(computed.points);
       if (eccentric_) write_eccentric_table(file, compute_range(scheduler, *eccentric_));
-    } else if (mode_) {
-      single_mode(scheduler, sums_.modes, mode_->l, mode_->m, mode_->n, points_);
     } else {
-      sum_fluxes(scheduler, sums_, points_);
+      compute(scheduler, sums_, points_);
+      if constexpr (!std::is_same_v<R, double>) {
+        for (PointFlux<R>& point : points_) make_up_digits(scheduler, point);
+      }
     }
     scheduler.attend();
-    write_points(file, points_, sums_.modes);
+    write_points(file, points_, sums_.modes, digits_, with_modes_);
   }
 
  private:
+  void compute(Scheduler& scheduler, const SumSettings& sums,
+               std::vector<PointFlux<R>>& points) const {
+    if (mode_) return single_mode(scheduler, sums.modes, mode_->l, mode_->m, mode_->n, points);
+    sum_fluxes(scheduler, sums, points);
+  }
+
+  /// Near the zero of a quantity the spare digits may not do. The point is then computed again with
+  /// as many more as were seen to cancel.
+  void make_up_digits(Scheduler& scheduler, PointFlux<R>& point) const {
+    const bool whole = settings_.flag("whole_sum");
+    SumSettings sums = sums_;
+    if (!whole) sums.lmax = point.lmax();
+    for (int attempt = 0;; ++attempt) {
+      const double miss = shortfall(point, sums.modes.fixed, digits_, whole);
+      if (miss <= 1) return;
+      const double bits = sums.modes.bits + 8 + std::log2(miss);
+      if (attempt == 4 || !(bits + spare_bits <= BigFloat::max_bits)) {
+        throw Inaccurate(fmt::format(
+            "At a = {}, r = {} a quantity is too near its zero for {} digits. Move the radius.",
+            to_double(point.a), to_double(point.r), digits_));
+      }
+      sums.modes.bits = static_cast<int>(bits);
+      sums.tolerance = sums.eccentric_tolerance = sums.tolerance / (2 * miss);
+      std::vector<PointFlux<R>> again{{point.a, point.r, {}, {}, point.e}};
+      compute(scheduler, sums, again);
+      point = std::move(again[0]);
+    }
+  }
+
+  /// A radius of our own choosing is one that its printed digits give exactly.
+  [[nodiscard]] R as_printed(const R& r) const {
+    if constexpr (std::is_same_v<R, double>) {
+      return r;
+    } else {
+      return {to_decimal(r, digits_), wide_.bits()};
+    }
+  }
+
   [[nodiscard]] Cost estimate() const {
     if (eccentric_) return cost_of_sums(sums_, points_) += cost_of_table(*eccentric_);
     if (!mode_) return cost_of_sums(sums_, points_);
@@ -122,7 +179,8 @@ class FluxJob : public Job {
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
     const R r_max = outer_radius("14", *lowest);
     const auto fast = [](const R& spin) { return to_double(spin) >= 0.99; };
-    if (!settings_.given("lmax") && !settings_.given("tolerance") && !mode_) {
+    if (!settings_.given("lmax") && !settings_.given("tolerance") && !mode_ &&
+        !settings_.flag("whole_sum")) {
       sums_.lmax = fast(*highest) ? 24 : 20;
       settings_.set("lmax", std::to_string(sums_.lmax));
     }
@@ -131,7 +189,7 @@ class FluxJob : public Job {
     for (const R& spin : a) {
       const int count = fast(spin) ? 200 : 180;
       for (const R& r : paper_radii(spin, r_max, nodes > 0 ? nodes : count))
-        points_.push_back({spin, r, {}, {}});
+        points_.push_back({spin, as_printed(r), {}, {}});
     }
   }
 
@@ -186,6 +244,7 @@ class FluxJob : public Job {
   R unit_;
   R wide_;
   SumSettings sums_;
+  bool with_modes_ = false;  // in the result
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
   std::optional<Tabulation> eccentric_;

@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +13,32 @@ from . import _core
 from ._latex import error_table
 
 _LONGEST_REPR = 60
+_ROUNDING = Decimal("2.3e-16")  # of a decimal to a float, and of that to its shortest decimal
+
+
+def _rounded(value: Decimal, side: float) -> float:
+    """A float on one side of `value`, as its shortest decimal is too."""
+    return math.nextafter(float(value), side)
+
+
+def _in_floats(value: Any, key: str = "") -> Any:
+    """A document of Decimals in floats, with its bounds and errors widened so that they hold."""
+    if isinstance(value, dict):
+        floats = {
+            name: _in_floats(item, key if key.endswith("_bounds") else name)
+            for name, item in value.items()
+        }
+        for name, radius in value.get("radii", {}).items():
+            size = sum(map(abs, value[name] if isinstance(value[name], list) else [value[name]]))
+            floats["radii"][name] = _rounded(radius + _ROUNDING * size, math.inf)
+        return floats
+    if isinstance(value, list):
+        if key.endswith("_bounds") and None not in value:
+            return [_rounded(value[0], -math.inf), _rounded(value[1], math.inf)]
+        return [_in_floats(item) for item in value]
+    if not isinstance(value, Decimal):
+        return value
+    return float(value + _ROUNDING if key in ("error", "orbit_error") else value)
 
 
 class Result:
@@ -40,8 +67,16 @@ class Result:
         return decimals
 
     def json(self, modes: bool = False) -> Any:
-        """What the program prints with --json."""
-        return json.loads(self._file.json(modes))
+        """What the program prints with --json, in floats.
+
+        With `digits`, bounds and errors are widened to hold for those floats.
+        """
+        text = self._file.json(modes)
+        # The estimates of format 1 leave out all rounding for print, and stay as they were.
+        old = self.attributes["format_version"] == "1"
+        if self.attributes["digits"] == "0" or old and self.attributes.get("errors") == "estimated":
+            return json.loads(text)
+        return _in_floats(json.loads(text, parse_float=Decimal))
 
     def _names_in(self, group: str) -> list[str]:
         return [name.removeprefix(group) for name in self.datasets if name.startswith(group)]
