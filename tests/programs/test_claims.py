@@ -290,3 +290,11 @@ def test_a_certified_table_marks_every_number_that_has_no_ball():
     bare = {line.split()[0] for line in lines if line and not any(x in line for x in marks)}
     assert bare == {"a", "r", "e", "lmax", "mode"}
     assert all(float(line.split()[1]) >= 5e-20 for line in lines if "proven for" in line)
+
+
+def test_a_latex_table_says_when_its_digits_do_not_hold():
+    options = {"spin": 0.5, "years": 0.5, "method": "quadrature", "fix": "ln_M,ln_mu,a,chi"}
+    cut, whole = (emrispin.fisher(**options, flux_lmax=lmax) for lmax in (3, 20))
+    percent = float(cut.latex().partition("off by up to ")[2].partition("\\")[0])
+    assert percent > 100 * max(abs(cut.sigma[name] / x - 1) for name, x in whole.sigma.items())
+    assert "off by" not in whole.latex()

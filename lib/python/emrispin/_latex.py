@@ -65,7 +65,18 @@ def _number(value: float) -> str:
     return rf"${mantissa}\times10^{{{int(exponent)}}}$"
 
 
-def error_table(names: list[str], columns: dict[str, Any]) -> str:
+def _caveat(budgets: Any, width: int) -> list[str]:
+    """A last line, if the budget of some row does not leave it all three digits."""
+    rows = np.flatnonzero(np.atleast_1d(budgets) > 1e-3)
+    if len(rows) == 0:
+        return []
+    percent = np.ceil(1000 * np.nanmax(budgets)) / 10
+    which = f"row {rows[0] + 1}" if len(rows) == 1 else f"{len(rows)} rows"
+    note = rf"The errors in {which} may be off by up to {percent:g}\%."
+    return [rf"\multicolumn{{{width}}}{{l}}{{{note}}} \\"]
+
+
+def error_table(names: list[str], columns: dict[str, Any], budgets: Any = 0) -> str:
     """One row for each of `names`, which stay text whatever they hold."""
     values = [np.atleast_1d(column) for column in columns.values()]
     lines = [
@@ -77,4 +88,5 @@ def error_table(names: list[str], columns: dict[str, Any]) -> str:
     for i, name in enumerate(names):
         cells = ["".join(_ESCAPES.get(c, c) for c in name), *(_number(v[i]) for v in values)]
         lines.append(" & ".join(cells) + r" \\")
-    return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
+    lines += [r"\hline", *_caveat(budgets, len(columns) + 1)]
+    return "\n".join([*lines, r"\end{tabular}", ""])

@@ -236,7 +236,8 @@ class FisherResult(Result):
             label or self.source(i).columns.get("name") or str(i + 1)
             for i, label in enumerate(np.atleast_1d(self.label))
         ]
-        return error_table(names, {"snr": self.snr, **self.sigma, **areas})
+        budgets = sum(self.budget.values())
+        return error_table(names, {"snr": self.snr, **self.sigma, **areas}, budgets)
 
     def __str__(self) -> str:
         if self._row is None or len(self["sources/status"]) == 1:
