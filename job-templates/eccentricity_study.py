@@ -26,7 +26,7 @@ def main(result_path: str, picture_path: str) -> None:
             axes.axhline(circular, linestyle=":", **style)
     axes.set_ylabel(r"$\sigma_\chi$ at 1 Gpc")
     axes.set_title("Dotted: on a circle. Open: the voices $n \\neq 0$ are too faint to be heard")
-    axes.legend(loc="lower left")
+    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.93), fontsize="small")
     figure.savefig(picture_path, dpi=110)
 
 

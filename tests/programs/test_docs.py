@@ -50,6 +50,15 @@ def test_the_study_runs_and_a_heavier_secondary_has_a_better_known_spin():
     assert np.all(errors[:, 0] > 10 * errors[:, -1]) and Path("study.png").exists()
 
 
+def test_the_eccentricity_study_runs_and_an_ellipse_tells_more_of_the_spin():
+    text = (TEMPLATES / "eccentricity_study.toml").read_text()
+    Path("study.toml").write_text(text.partition("[[source]]")[0] + "[sweep]\ne0 = [0, 0.2]")
+    run("emri_fisher study.toml --flux-lmax 2 --lmax 2 --output study.h5")
+    run(sys.executable, TEMPLATES / "eccentricity_study.py", "study.h5", "study.png")
+    circle, ellipse = emrispin.load("study.h5").sigma["chi"]
+    assert circle > 10 * ellipse and Path("study.png").exists()
+
+
 def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
     printed = run(sys.executable, TEMPLATES / "posterior.py", "posterior.png", 3000).stdout
     widths = np.array(re.findall(r"posterior (\S+) +Fisher (\S+)", printed), dtype=float)

@@ -89,7 +89,7 @@ def _voices(axes: Any, result: WaveformResult) -> None:
     axes.set(xlabel="f [Hz]", ylabel="characteristic strain", title=f"SNR {result.snr:.4g}")
     axes.set(xlim=(hertz[0], 1.2 * hertz[-1]))
     axes.set_ylim(bottom=1e-3 * min(noise.min(), strains.max()))
-    axes.legend(fontsize="small", ncols=2)
+    axes.legend(fontsize="x-small", loc="lower left")
 
 
 def _spectrum(axes: Any, result: WaveformResult) -> None:
