@@ -34,7 +34,7 @@ foreach(width IN LISTS widths)
 endforeach()
 set_source_files_properties(numeric/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 # These have short or long loops that only -O3 unrolls or vectorises.
-set_source_files_properties(fisher/rows.cpp detector/inner_product.cpp
+set_source_files_properties(waveform/block_synthesis.cpp fisher/rows.cpp detector/inner_product.cpp
                             PROPERTIES COMPILE_OPTIONS -O3)
 
 # The physics knows nothing of MPI or files.

@@ -30,6 +30,12 @@ double* allocate_in_huge_pages(std::size_t count) {
   return static_cast<double*>(memory);
 }
 
+/// Only the execution of a plan is thread-safe in FFTW.
+std::mutex& planner() {
+  static std::mutex mutex;
+  return mutex;
+}
+
 fftw_complex* as_complex(double* series) { return reinterpret_cast<fftw_complex*>(series); }
 
 }  // namespace
@@ -55,8 +61,7 @@ FourierBuffers::FourierBuffers(int count, std::size_t length) : length_(length) 
 }
 
 void FourierBuffers::transform() const {
-  static std::mutex planner;  // Only the execution of a plan is thread-safe in FFTW.
-  std::unique_lock lock(planner);
+  std::unique_lock lock(planner());
   const fftw_iodim64 dimension{static_cast<std::ptrdiff_t>(length_), 1, 1};
   // A plan chosen by timing would change the last bits from run to run.
   fftw_plan plan = fftw_plan_guru64_dft_r2c(1, &dimension, 0, nullptr, series(0),
@@ -68,6 +73,27 @@ void FourierBuffers::transform() const {
   lock.lock();
   fftw_destroy_plan(plan);
 }
+
+ShortTransforms::ShortTransforms(Kind kind, int count, std::size_t length)
+    : stride_(kind == Kind::complex_forward ? 2 * length : length + 8),
+      buffer_(fftw_alloc_real(count * stride_), fftw_free) {
+  if (buffer_ == nullptr) throw std::bad_alloc();
+  const int n = static_cast<int>(length);
+  const int stride = static_cast<int>(stride_);
+  fftw_complex* data = as_complex(buffer_.get());
+  const std::lock_guard lock(planner());
+  fftw_plan plan = kind == Kind::complex_forward
+                       ? fftw_plan_many_dft(1, &n, count, data, nullptr, 1, n, data, nullptr, 1, n,
+                                            FFTW_FORWARD, FFTW_ESTIMATE)
+                       : fftw_plan_many_dft_c2r(1, &n, count, data, nullptr, 1, stride / 2,
+                                                buffer_.get(), nullptr, 1, stride, FFTW_ESTIMATE);
+  plan_ = {plan, [](fftw_plan done) {
+             const std::lock_guard again(planner());
+             fftw_destroy_plan(done);
+           }};
+}
+
+void ShortTransforms::transform() const { fftw_execute(static_cast<fftw_plan>(plan_.get())); }
 
 void fourier_transform(std::vector<BigFloat>& series) {
   const auto n = static_cast<slong>(series.size());

@@ -28,6 +28,24 @@ class FourierBuffers {
   std::vector<std::unique_ptr<double, void (*)(void*)>> buffers_;
 };
 
+/// Several short series, transformed in place again and again by one plan.
+class ShortTransforms {
+ public:
+  /// The first takes (re, im) pairs to Σ x_j exp(−2πijk/n). The second takes a spectrum as above to
+  /// n times its real series.
+  enum class Kind { complex_forward, real_inverse };
+
+  ShortTransforms(Kind kind, int count, std::size_t length);
+
+  [[nodiscard]] double* series(int index) const { return buffer_.get() + index * stride_; }
+  void transform() const;
+
+ private:
+  std::size_t stride_;
+  std::unique_ptr<double, void (*)(void*)> buffer_;
+  std::shared_ptr<void> plan_;
+};
+
 void fourier_transform(std::vector<BigFloat>& series);
 
 }  // namespace emri

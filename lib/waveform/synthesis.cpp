@@ -1,6 +1,8 @@
 #include "waveform/synthesis.hpp"
 
-#include "waveform/synthesis_kernel.hpp"
+#include <map>
+
+#include "waveform/block_synthesis.hpp"
 
 namespace emri {
 namespace {
@@ -52,31 +54,49 @@ class Panel {
     }
   }
 
-  /// Writes `count` samples from x0 in steps of dx. Over so short a piece, far fewer terms will do.
-  void sample(const R& x0, const R& dx, std::size_t first, std::size_t count,
-              const std::vector<R*>& outputs, Simd simd) const {
-    const R half_width = dx * (static_cast<double>(count) / 2);
-    const Matrix<R> rows =
-        chebyshev_restriction(x0 + half_width, half_width, static_cast<int>(phase_weights_.size()));
-    const auto terms_for = [&](const std::vector<double>& weights) {
-      int terms = static_cast<int>(rows.size());
+  /// The series over `count` samples from x0 in steps of dx. So short a piece needs far fewer
+  /// terms.
+  class Piece {
+   public:
+    Piece(const Panel& panel, const R& x0, const R& dx, std::size_t count) : panel_(panel) {
+      const R half_width = dx * (static_cast<double>(count) / 2);
+      rows_ = chebyshev_restriction(x0 + half_width, half_width,
+                                    static_cast<int>(panel.phase_weights_.size()));
+      phase_terms_ = terms_for(panel.phase_weights_);
+      for (const auto& series : panel.cycles_)
+        append_restricted(cycles_, series, rows_, phase_terms_);
+    }
+
+    [[nodiscard]] bool suits_a_block() const {
+      return BlockSynthesiser::may_serve(panel_.voices_, cycles_.data(), phase_terms_);
+    }
+
+    /// It points into the piece.
+    PanelSeries<R> series() {
+      const int terms = terms_for(panel_.envelope_weights_);
+      for (const auto& series : panel_.envelopes_)
+        append_restricted(envelopes_, series, rows_, terms);
+      return {phase_terms_,    terms,          panel_.voices_,
+              panel_.outputs_, cycles_.data(), envelopes_.data()};
+    }
+
+   private:
+    [[nodiscard]] int terms_for(const std::vector<double>& weights) const {
+      int terms = static_cast<int>(rows_.size());
       for (double dropped = 0; terms > 1; --terms) {
-        for (std::size_t k = terms - 1; k < rows.size(); ++k)
-          dropped += weights[k] * abs(to_double(rows[k][terms - 1]));
-        if (dropped > to_double(roundoff_of(dx)) / 2) break;
+        for (std::size_t k = terms - 1; k < rows_.size(); ++k)
+          dropped += weights[k] * abs(to_double(rows_[k][terms - 1]));
+        if (dropped > to_double(roundoff_of(rows_[0][0])) / 2) break;
       }
       return terms;
-    };
-    const int phase_terms = terms_for(phase_weights_);
-    const int terms = terms_for(envelope_weights_);
-    std::vector<R> cycles;
-    std::vector<Complex<R>> envelopes;
-    for (const auto& series : cycles_) append_restricted(cycles, series, rows, phase_terms);
-    for (const auto& series : envelopes_) append_restricted(envelopes, series, rows, terms);
-    sample_piece({phase_terms, terms, voices_, outputs_, cycles.data(), envelopes.data()},
-                 like(dx, -1), like(dx, 2) / static_cast<double>(count), first, count, outputs,
-                 simd);
-  }
+    }
+
+    const Panel& panel_;
+    Matrix<R> rows_;
+    int phase_terms_ = 0;
+    std::vector<R> cycles_;
+    std::vector<Complex<R>> envelopes_;
+  };
 
  private:
   template <class V>
@@ -104,14 +124,86 @@ class Panel {
   std::vector<double> envelope_weights_;
 };
 
+/// Samples one panel after another, by blocks where that pays and directly elsewhere.
+template <class R>
+class Sampler {
+  using Range = Interval<std::size_t>;
+
+ public:
+  Sampler(const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd)
+      : sampling_(sampling), outputs_(outputs), simd_(simd) {}
+
+  /// The samples, which exclude their upper end, must lie in the panel.
+  void sample(const Panel<R>& panel, const Interval<R>& span, Range samples, bool by_blocks) {
+    panel_ = &panel;
+    span_ = span;
+    fill(samples, by_blocks ? BlockSynthesiser::longest : 0);
+  }
+
+ private:
+  [[nodiscard]] typename Panel<R>::Piece piece(std::size_t first, std::size_t count) const {
+    return {*panel_, span_.to_unit(sampling_.interval * static_cast<double>(first)),
+            2 * sampling_.interval / (span_.high - span_.low), count};
+  }
+
+  /// A block must lie within the panel, so shorter ones serve near its ends, and where voices chirp
+  /// fast.
+  void fill(Range samples, std::size_t length) {
+    if constexpr (std::is_same_v<R, double>) {
+      if (length >= BlockSynthesiser::shortest && samples.low < samples.high) {
+        const auto start = static_cast<std::size_t>(std::ceil(span_.low / sampling_.interval));
+        const auto stop = static_cast<std::size_t>(span_.high / sampling_.interval);
+        if (stop < start + length || 4 * (samples.high - samples.low) <= length)
+          return fill(samples, length / 2);
+        const std::size_t low = std::clamp(start + length / 4, samples.low, samples.high);
+        const std::size_t high = std::clamp(stop - length / 4, low, samples.high);
+        fill({samples.low, low}, length / 2);
+        for (std::size_t first = low; first < high; first += length / 2) {
+          const Range part{first, std::min(first + length / 2, high)};
+          if (!by_block(part, std::min(first - length / 4, stop - length), length))
+            fill(part, length / 2);
+        }
+        return fill({high, samples.high}, length / 2);
+      }
+    }
+    constexpr std::size_t piece_samples = std::is_same_v<R, double> ? 4096 : 512;
+    for (std::size_t first = samples.low; first < samples.high; first += piece_samples) {
+      const std::size_t count = std::min(piece_samples, samples.high - first);
+      sample_piece(piece(first, count).series(), like(span_.low, -1),
+                   like(span_.low, 2) / static_cast<double>(count), first - sampling_.first, count,
+                   outputs_, simd_);
+    }
+  }
+
+  bool by_block(Range part, std::size_t block, std::size_t length) {
+    auto whole = piece(block, length);
+    if (!whole.suits_a_block()) return false;
+    BlockSynthesiser& synthesiser =
+        blocks_.try_emplace(length, length, static_cast<int>(outputs_.size())).first->second;
+    return synthesiser(whole.series(), part.low - block, part.high - part.low, outputs_.data(),
+                       part.low - sampling_.first);
+  }
+
+  const Sampling<R>& sampling_;
+  const std::vector<R*>& outputs_;
+  Simd simd_;
+  const Panel<R>* panel_ = nullptr;
+  Interval<R> span_;
+  std::map<std::size_t, BlockSynthesiser> blocks_;
+};
+
 }  // namespace
 
 template <class R>
 void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
                 const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd) {
-  constexpr std::size_t piece_samples = std::is_same_v<R, double> ? 4096 : 512;
+  constexpr std::size_t voices_worth_blocks = 6;
   const Timeline<R>& timeline = carrier.timeline;
   const ChebyshevGrid<R> grid(timeline.nodes, sampling.interval);
+  // Blocks keep nine digits, which is too few for a circle.
+  const bool by_blocks =
+      !carrier.phases.radial.empty() && carrier.voices.size() >= voices_worth_blocks;
+  Sampler<R> sampler(sampling, outputs, simd);
   const std::size_t stop = sampling.first + sampling.count;
   std::size_t first = sampling.first;
   for (int i = 0; i < timeline.panels(); ++i) {
@@ -120,13 +212,8 @@ void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envel
         static_cast<std::size_t>(std::ceil(to_double(span.high / sampling.interval)));
     const std::size_t end = i + 1 == timeline.panels() ? stop : std::min(beyond, stop);
     if (end <= first) continue;
-    const Panel<R> panel(grid, i, carrier, envelopes);
-    for (std::size_t count = 0; first < end; first += count) {
-      count = std::min(piece_samples, end - first);
-      panel.sample(span.to_unit(sampling.interval * static_cast<double>(first)),
-                   2 * sampling.interval / (span.high - span.low), first - sampling.first, count,
-                   outputs, simd);
-    }
+    sampler.sample(Panel<R>(grid, i, carrier, envelopes), span, {first, end}, by_blocks);
+    first = end;
   }
 }
 

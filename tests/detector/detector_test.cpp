@@ -168,5 +168,38 @@ TEST(Synthesis, EveryVectorWidthAndEveryStretchGiveTheSignalsDefinition) {
   }
 }
 
+TEST(Synthesis, BlocksGiveTheDefinitionOfALongSignalWhoseVoicesChirpFoldAndAlias) {
+  Draws draws(31);
+  for (int trial = 0; trial < 4; ++trial) {
+    const double chirp = draws.log_uniform(1e-10, 1e-6);
+    const auto phases_at = [&](double t) {
+      return std::pair{0.7 * t + chirp * t * t, 0.35 * t - 2e-9 * t * t};
+    };
+    const auto z_at = [](int v, double t) { return cis(v + 1e-5 * t) * (1 + 3e-6 * t) / (v + 1); };
+    Carrier<double> carrier{{{0, 150000.5, 200000}, 20},
+                            {{0, 1}, {1, -2}, {1, -7}, {2, 0}, {2, 5}, {3, 3}, {4, 17}},
+                            {}};
+    Envelope<double> envelope(carrier.voices.size());
+    for (const double t : node_times(carrier.timeline, 1.0)) {
+      carrier.phases.azimuthal.push_back(phases_at(t).first);
+      carrier.phases.radial.push_back(phases_at(t).second);
+      for (int v = 0; v < std::ssize(envelope); ++v) envelope[v].push_back(z_at(v, t));
+    }
+    const Sampling<double> stretch{190000, 1.0, static_cast<std::size_t>(draws.integer(0, 10000))};
+    std::vector<double> samples(stretch.count, no_value);
+    synthesise(carrier, {envelope}, stretch, {samples.data()}, chosen_simd());
+    ASSERT_LT(largest(samples), 10);
+    for (std::size_t j = 0; j < stretch.count; j += 7) {
+      const auto t = static_cast<double>(stretch.first + j);
+      double h = 0;
+      for (int v = 0; v < std::ssize(envelope); ++v)
+        h += (z_at(v, t) * cis(-carrier.voices[v].m * phases_at(t).first -
+                               carrier.voices[v].n * phases_at(t).second))
+                 .re;
+      ASSERT_NEAR(samples[j], h, 5e-9) << chirp << ", t = " << t;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace emri

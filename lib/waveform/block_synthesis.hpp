@@ -1,0 +1,42 @@
+// Samples of many voices by way of a short spectrum, at a cost that hardly grows with their number.
+//
+// Over a block of samples and under a Gaussian window, a slow chirp fills only a few dozen
+// frequency bins, and a few dozen of its values give those. The bins of all voices add up to one
+// spectrum. Its inverse transform, divided by the window, is the signal on the middle half of the
+// block.
+#pragma once
+
+#include "numeric/fourier.hpp"
+#include "waveform/synthesis_kernel.hpp"
+
+namespace emri {
+
+class BlockSynthesiser {
+ public:
+  static constexpr std::size_t shortest = 2048;
+  static constexpr std::size_t longest = 32768;
+
+  BlockSynthesiser(std::size_t length, int outputs);
+
+  /// Whether no voice chirps so fast that its bins are sure to overflow. `cycles` as in
+  /// PanelSeries.
+  static bool may_serve(std::span<const Voice> voices, const double* cycles, int phase_terms);
+
+  /// For series over the whole block, writes its samples from `first` on, which must lie in the
+  /// middle half, to outputs[i] + place. False, with nothing written, if a voice was too wide.
+  bool operator()(const PanelSeries<double>& series, std::size_t first, std::size_t count,
+                  double* const* outputs, std::size_t place);
+
+ private:
+  bool add_voice(const PanelSeries<double>& series, std::size_t index,
+                 const std::vector<double>& scales);
+
+  std::size_t length_;
+  ShortTransforms narrow_;
+  ShortTransforms wide_;
+  std::vector<double> basis_;     // [term][point]
+  std::vector<double> window_;    // at the points
+  std::vector<double> unwindow_;  // at the samples of the middle half
+};
+
+}  // namespace emri
