@@ -45,7 +45,7 @@ double transform_time(std::size_t length) {
   return seconds / 11;
 }
 
-void measure_signals(const std::map<std::string, std::string>& options) {
+void measure_signals(const std::map<std::string, std::string>& options, bool with_stencil) {
   Bench bench(options);
   const Sampling<double> sampling = sampling_of(bench.plan.source, bench.plan.observation);
   record("transform", transform_time(sampling.count));
@@ -60,6 +60,7 @@ void measure_signals(const std::map<std::string, std::string>& options) {
          }));
   for (const auto& run :
        {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, 64}}) {
+    if (run.first == Method::stencil && !with_stencil) continue;
     const double seconds = least_seconds(3, [&] {
       const auto outcome = bench.analysed(run.first, run.second).back();
       if (!outcome.ok() || outcome.value.forecast.method != run.first)
@@ -81,9 +82,9 @@ int main(int argc, char** argv) {
   if (what == "fluxes") {
     emri::measure_fluxes();
   } else if (what == "signals") {
-    emri::measure_signals({});
+    emri::measure_signals({}, true);
   } else if (what == "eccentric") {
-    emri::measure_signals({{"e0", "0.4"}});
+    emri::measure_signals({{"e0", "0.4"}}, false);
   } else if (what == "arithmetic") {
     emri::measure_arithmetic();
   } else if (what == "scaling") {

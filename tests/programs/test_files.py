@@ -79,15 +79,24 @@ def test_a_stored_table_gives_the_errors_of_one_computed_on_the_spot():
 RELEASED = DATA / "format-1"
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", ["flux", "table", "waveform", "fisher"])
-def test_a_released_result_opens_whole(name):
-    path = RELEASED / f"{name}.h5"
+def test_a_released_result_opens_whole(name, version):
+    path = DATA / f"format-{version}" / f"{name}.h5"
     assert faults_of(path) == []
     loaded = emrispin.load(path)
     assert sorted(loaded.datasets) == sorted(contents(path))
     assert_holds(
         loaded.json(modes=name == "flux"), json.loads(path.with_suffix(".json").read_text())
     )
+
+
+def test_a_released_eccentric_table_still_serves():
+    stored = DATA / "format-2" / "fisher.h5"
+    with h5py.File(stored) as file:
+        Path("input.toml").write_text(file.attrs["input"])
+    found = source("emri_fisher input.toml --flux-table", DATA / "format-2" / "table.h5")
+    assert worst_ratio(found, emrispin.load(stored).json()["sources"][0]) < 1e-3
 
 
 def assert_holds(now, then):

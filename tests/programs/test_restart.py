@@ -16,6 +16,7 @@ from running import ENVIRONMENT, LONG, QUICK, TEMPLATES, command, contents, run
 JOBS = {
     "flux": "emri_flux --spin 0.9 --radial-nodes 400",
     "fisher": f"emri_fisher {QUICK} --lmax 2",
+    "eccentric": "emri_flux --spin 0.9 --radius 4,6 --eccentricity 0.6 --lmax 12",
 }
 SLOW = "emri_flux --spin 0.5 --radial-nodes 14 --lmax 5 --digits 30"
 OUTPUT = "--output x.h5 --checkpoint-interval 0.05"

@@ -131,7 +131,7 @@ Options source_options() {
        "Instead of --e0: the eccentricity when the observation ends"},
       {"phi_r0", number, Scope::source, "", "Initial radial phase, zero at the periastron [0]"},
       {"voice_tolerance", number, Scope::source, "",
-       "The share of an eccentric signal that its faintest voices may take with them [1e-8 for a "
+       "The share of an eccentric signal that its faintest voices may take with them [1e-7 for a "
        "waveform, else 1e-5]"},
       {"lmax", integer, Scope::source, "4", "Highest degree in the waveform"},
       {"flux_lmax", integer, Scope::source, "", "Cut the flux sum here [summed to a tolerance]"},
