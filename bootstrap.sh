@@ -48,7 +48,9 @@ options=(-DEMRI_WERROR="${EMRI_DEVELOPER:-OFF}" -DEMRI_PYTHON=ON
 [[ $action != test ]] || options+=(-DEMRI_TESTS=ON)
 [[ -f build/CMakeCache.txt ]] || options+=(-G Ninja)
 cmake -S . -B build "${options[@]}" >&2
-cmake --build build --parallel "$(nproc)" >&2
+targets=(all)
+[[ $action != run ]] || targets=(emri_flux emri_fisher)
+cmake --build build --parallel "$(nproc)" --target "${targets[@]}" >&2
 
 if [[ -n ${EMRI_DEVELOPER:-} && ! -x build/venv/bin/mypy ]]; then
   /usr/bin/python3 -m venv --system-site-packages build/venv

@@ -24,6 +24,7 @@ in_python='import emrispin; r = emrispin.fisher(output="p.h5", overwrite=True); 
 
 git clone -q "$repository" clone
 clone/bootstrap.sh run 2>bootstrap.err | expect bootstrap
+clone/bootstrap.sh build 2>>bootstrap.err
 
 apt-get install -y -qq --no-install-recommends file dpkg-dev python3-venv >/dev/null
 (cd clone/build && cpack >/dev/null)
