@@ -34,10 +34,11 @@ VoiceModes modes_of_voices(const Model<double>& model, const Plan<double>& plan)
   VoiceModes modes;
   for (const Voice& voice : plan.voices) {
     std::vector<VoicePart>& parts = modes.parts.emplace_back();
-    for (const ModeSeries& mode : std::ranges::equal_range(all, voice, {}, voice_of)) {
-      if (mode.l > plan.observation.lmax) continue;
-      parts.push_back({mode.l, modes.series.size()});
-      modes.series.push_back(&mode);
+    for (auto mode = std::ranges::lower_bound(all, voice, {}, voice_of);
+         mode != all.end() && voice_of(*mode) == voice; ++mode) {
+      if (mode->l > plan.observation.lmax) continue;
+      parts.push_back({mode->l, modes.series.size()});
+      modes.series.push_back(&*mode);
     }
   }
   return modes;

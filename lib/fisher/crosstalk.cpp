@@ -5,6 +5,10 @@
 namespace emri {
 namespace {
 
+// Where the phases of the resonances happen to agree, their sum is nearly the real error. A
+// resonance that is cut short can also exceed its stationary-phase value, by up to 17%.
+constexpr double margin = 1.5;
+
 /// The part of one node's product that survives the beat of a pair of voices.
 struct Survival {
   std::size_t node;
@@ -99,7 +103,7 @@ double crosstalk(const Plan<double>& plan, const Phases<double>& phase_rate,
       meet(u, v, 1);
     }
   }
-  return beats.worst();
+  return margin * beats.worst();
 }
 
 }  // namespace emri
