@@ -13,7 +13,8 @@ namespace {
 
 constexpr int certified_digits = 20;
 /// Up to so many circles, modes that nobody asked for are held until they have given their errors.
-constexpr std::size_t most_circles_with_errors = 2000;
+/// That costs 80 kB an orbit, and a tenth of the time.
+constexpr std::size_t most_circles_with_errors = 256;
 
 void check_combination(const Request& request) {
   const Settings& settings = request.settings;
