@@ -2,9 +2,9 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, eccentric_fluxes, eccentric_signals, tables, growth, speedup, ranks,
-population and eccentric_population; the default is all but the last two. The first two need pybhpt.
-Run it on an idle machine, after ./bootstrap.sh test.
+The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, tables, growth,
+speedup, ranks, population and eccentric_population; the default is all but the last two. The first
+two need pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -21,6 +21,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 
 from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
+from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds
 from figures import measured, show, timed
 from populations import random_sources, write_catalogue
 
@@ -63,7 +64,7 @@ def kernels():
     show("  times as fast", f"{four / f['mode_four_radii']:.0f}", "at least 100")
     show("mode on the paper's grid: ours, pybhpt", f"{grid * 1e6:.1f} us, {sample * 1e3:.1f} ms")
     show("  times as fast", f"{sample / grid:.0f}", "at least 300")
-    whole = eccentric.processor_seconds("emri_flux --radial-nodes 2000") / (2000 * 209)
+    whole = processor_seconds("emri_flux --radial-nodes 2000") / (2000 * 209)
     show(
         "  through the whole program",
         f"{sample / whole:.0f} ({whole * 1e6:.1f} us)",
@@ -201,7 +202,8 @@ def population():
 if __name__ == "__main__":
     usual = (
         kernels,
-        eccentric.eccentric_fluxes,
+        eccentric_fluxes,
+        eccentric_table,
         eccentric.eccentric_signals,
         tables,
         growth,
