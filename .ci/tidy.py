@@ -20,7 +20,12 @@ UNITS = ROOT / "build" / "tidy"
 def units() -> dict[tuple[str, str], list[str]]:
     """The sources by folder and by preprocessor flags. A kernel has those of its widest build."""
     entries = json.loads((ROOT / "build" / "compile_commands.json").read_text())
-    commands = {entry["file"]: entry["command"] for entry in entries}
+    commands = {}
+    for entry in entries:
+        is_united = "/Unity/" in entry["file"]
+        united = Path(entry["file"]).read_text() if is_united else ""
+        for name in [entry["file"], *re.findall(r'#include "(.*)"', united)]:
+            commands[name] = entry["command"]
     listed = subprocess.check_output(["git", "ls-files", "*.cpp"], cwd=ROOT, text=True).split()
     groups = defaultdict(list)
     for name in listed:

@@ -6,6 +6,18 @@ function(emri_sources variable)
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
+# Compiles the files of each folder as one, since most of a file's time goes into the headers and
+# templates that it shares with its neighbours. So private names must be unique within a folder.
+function(emri_unite target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
+                        UNITY_BUILD_CODE_AFTER_INCLUDE "#undef EMRI_INSTANTIATE")
+  foreach(source IN LISTS ARGN)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(group ${folder} NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # Kernels are compiled once for each vector width; numeric/simd.hpp picks one at run time.
 set(widths 1)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -48,6 +60,7 @@ include(Services)
 # Jobs join the two, and reports print their results.
 emri_sources(jobs jobs report)
 add_library(emri_jobs STATIC ${jobs})
+emri_unite(emri_jobs ${jobs})
 target_link_libraries(emri_jobs PUBLIC emri_physics emri_services PRIVATE nlohmann_json::nlohmann_json)
 
 # The public API: a shared library that exports nothing else, and the core of the Python package.

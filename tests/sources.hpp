@@ -13,7 +13,7 @@ class Bench {
   explicit Bench(const std::map<std::string, std::string>& options) {
     settings_.set("method", "exact");
     for (const auto& [key, value] : options) settings_.set(key, value);
-    problem = problem_of(settings_, noise_of(settings_).model, 1.0);
+    problem = problem_of(settings_, files_of(settings_), 1.0);
     Models<double> models(1.0);
     models.require(problem, flux_lmax_of(settings_));
     models.compute(scheduler_);

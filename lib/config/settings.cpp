@@ -149,8 +149,16 @@ bool Settings::displaces(const std::string& key) const {
 }
 
 void Settings::override_with(const Settings& other) {
+  std::map<std::string, std::string> taken = other.values_;
+  for (auto& [key, value] : taken) {
+    const std::size_t comma = given(key) ? text(key).find(',') : std::string::npos;
+    if (comma == std::string::npos || value.find(',') != std::string::npos) continue;
+    const Option& option = find_option(*options_, key);
+    if (option.kind == Kind::numbers && option.scope == Scope::source)
+      value += text(key).substr(comma);
+  }
   std::erase_if(values_, [&](const auto& entry) { return other.displaces(entry.first); });
-  values_.insert(other.values_.begin(), other.values_.end());
+  values_.merge(taken);
 }
 
 void Settings::check_rivals() const {

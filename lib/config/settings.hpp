@@ -59,7 +59,8 @@ class Settings {
   void unset(const std::string& key) { values_.erase(key); }
   /// Whether these settings give the option `key`, or one that does not go with it.
   [[nodiscard]] bool displaces(const std::string& key) const;
-  /// Takes every value that `other` was given, and drops those that it displaces.
+  /// Takes every value that `other` was given, and drops those that it displaces. One number
+  /// for a list of a source replaces only the first, so that a column or a sweep can vary that.
   void override_with(const Settings& other);
   /// Refuses two options that do not go together.
   void check_rivals() const;

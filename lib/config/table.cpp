@@ -151,6 +151,19 @@ std::string DecimalMarks::with_point(std::string_view cell) const {
   return text;
 }
 
+std::string DecimalMarks::as_list(std::string_view cell) const {
+  std::string text(cell);
+  if (text.find(',') == text.npos || text.find('.') != text.npos || !looks_numeric(text))
+    return text;
+  if (point_ == comma_) {
+    throw BadInput(fmt::format(
+        "{} is ambiguous: its comma could be a decimal one, or part two numbers. Write them with "
+        "decimal points.",
+        in_quotes(cell)));
+  }
+  return comma_ ? with_point(cell) : text;
+}
+
 Table parse_table(std::string_view text, const std::string& name, const HeadingWeight& weight) {
   Lines top(text);
   const ColumnUnits units = take_ecsv_header(top, name);

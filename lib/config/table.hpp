@@ -55,6 +55,8 @@ class DecimalMarks {
   void observe(std::string_view cell);
   /// The cell with a decimal point. Throws BadInput if its mark might separate thousands.
   [[nodiscard]] std::string with_point(std::string_view cell) const;
+  /// The same for a cell that may be one number or several, parted by commas.
+  [[nodiscard]] std::string as_list(std::string_view cell) const;
 
  private:
   bool point_ = false;

@@ -7,15 +7,17 @@ namespace emri {
 namespace {
 
 template <class R>
-void apply_window(const Sampling<R>& sampling, const std::vector<R*>& series) {
-  const R length = like(sampling.interval, static_cast<double>(sampling.count));
-  for (std::size_t j = 0; j * taper_divisor < sampling.count; ++j) {
-    const R w = window(like(length, static_cast<double>(j)), length);
-    for (R* samples : series) {
-      samples[j] = samples[j] * w;
-      if (j > 0) samples[sampling.count - j] = samples[sampling.count - j] * w;
-    }
-  }
+void apply_window(const Timeline<R>& timeline, const Sampling<R>& sampling,
+                  const std::vector<R*>& series) {
+  const auto taper = [&](std::size_t j) {
+    const R w = timeline.window(sampling.interval * static_cast<double>(j));
+    for (R* samples : series) samples[j] = samples[j] * w;
+  };
+  const auto samples_in = [&](const R& seconds) {
+    return static_cast<std::size_t>(to_double(seconds / sampling.interval));
+  };
+  for (std::size_t j = 0; j <= samples_in(timeline.rise()); ++j) taper(j);
+  for (std::size_t j = samples_in(timeline.fall); j > 0; --j) taper(sampling.count - j);
 }
 
 /// The factors that whiten the bins of the band, from the first of them on.
@@ -51,7 +53,7 @@ Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd) {
   std::vector<double*> series(count);
   for (int i = 0; i < count; ++i) series[i] = buffers.series(i);
   synthesise(carrier_of(signals.plan, signals.phase), signals.envelopes, sampling, series, simd);
-  apply_window(sampling, series);
+  apply_window(signals.plan.schedule.timeline, sampling, series);
   buffers.transform();
 
   const Whitening<double> white = whitening(signals.plan, signals.channel, sampling, simd);
@@ -69,7 +71,7 @@ Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd) {
 std::vector<BigFloat> whitened_spectrum(const Plan<BigFloat>& plan, int channel,
                                         std::vector<BigFloat> samples) {
   const Sampling<BigFloat> sampling = sampling_of(plan.source, plan.observation);
-  apply_window(sampling, {samples.data()});
+  apply_window(plan.schedule.timeline, sampling, {samples.data()});
   fourier_transform(samples);
   const Whitening<BigFloat> white = whitening(plan, channel, sampling, Simd::scalar);
   std::vector<BigFloat> spectrum(2 * white.weights.size());

@@ -6,8 +6,12 @@
 
 namespace emri {
 
-void check_band(const Interval<double>& band, const NoiseModel& noise, double duration_seconds) {
-  if (!((band.high - band.low) * duration_seconds >= 16)) {
+template <class R>
+void check_band(const Source<R>& source, const Observation<R>& observation) {
+  const Interval<R> exact = band_of(source, observation);
+  const Interval<double> band{to_double(exact.low), to_double(exact.high)};
+  const NoiseModel& noise = observation.noise;
+  if (!((band.high - band.low) * to_double(observation.duration()) >= 16)) {
     throw BadInput(fmt::format(
         "The band from {:g} Hz up to {:g} Hz, the lower of --f-max and the source's top harmonic, "
         "is "
@@ -32,5 +36,8 @@ std::size_t transform_length(double hertz, double seconds) {
   }
   return fast_fourier_length(static_cast<std::size_t>(max(1.04 * nyquist, nyquist + 16384)));
 }
+
+#define EMRI_INSTANTIATE(R) template void check_band(const Source<R>&, const Observation<R>&);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

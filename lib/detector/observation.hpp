@@ -37,7 +37,8 @@ Interval<R> band_of(const Source<R>& source, const Observation<R>& observation) 
 }
 
 /// Refuses a band that is empty or that the noise curve does not cover.
-void check_band(const Interval<double>& band, const NoiseModel& noise, double duration_seconds);
+template <class R>
+void check_band(const Source<R>& source, const Observation<R>& observation);
 
 /// A fast transform length some way above twice `hertz` × `seconds`. The margin keeps the aliases
 /// of the window's leakage out of the band.
@@ -48,13 +49,6 @@ Sampling<R> sampling_of(const Source<R>& source, const Observation<R>& observati
   const std::size_t count = transform_length(to_double(highest_frequency(source, observation)),
                                              to_double(observation.duration()));
   return {count, observation.duration() / static_cast<double>(count)};
-}
-
-/// The Tukey window at a time `edge` from the nearer end of the observation.
-template <class R>
-R window(const R& edge, const R& duration) {
-  const R x = taper_divisor * edge / duration;
-  return x < 1 ? square(sin(pi_like(x) * x / 2)) : like(x, 1);
 }
 
 }  // namespace emri

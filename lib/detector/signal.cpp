@@ -79,13 +79,17 @@ Plan<R> draft_plan(const Model<R>& model, const Source<R>& source,
     }
   }
   plan.source.r0 = plan.schedule.r0;
+  if (const R& duration = plan.schedule.timeline.duration(); duration < observation.duration()) {
+    plan.observation.years = duration / year_seconds(duration);
+    check_band(plan.source, plan.observation);
+  }
   return plan;
 }
 
 template <class R>
 Plan<R> resolved(const Model<R>& model, Plan<R> plan) {
   Timeline<R>& timeline = plan.schedule.timeline;
-  timeline = graded_timeline(plan.observation.duration(), plan.schedule.margin,
+  timeline = graded_timeline(plan.observation.duration(), timeline.fall, plan.schedule.margin,
                              {panel_nodes(plan.source.spin)});
   for (int halvings = 0; halvings < 8; ++halvings, timeline = refined(timeline)) {
     if (is_resolved(model, plan)) return plan;

@@ -134,8 +134,8 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
     if (settings.given(key)) throw BadInput(std::string(key) + " does not apply to a likelihood.");
   }
   settings.set("method", "quadrature");
-  const JobNoise noise = noise_of(settings);
-  const Problem<double> problem = problem_of(settings, noise.model, 1.0);
+  const JobFiles files = files_of(settings);
+  const Problem<double> problem = problem_of(settings, files, 1.0);
   if (problem.observation.convention == Convention::paper)
     throw BadInput("The paper's convention is for its tables, not for a likelihood.");
   Models<double> models(1.0);
@@ -146,7 +146,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
 
   LocalTransport transport(handle_task);
   Progress progress(style_of(settings));
-  say_notes(noise.notes, progress);
+  say_notes(files.notes, progress);
   Scheduler scheduler(transport, nullptr, progress, {.interrupted = or_never(interrupt)});
   models.compute(scheduler);
   auto model = unpack<Model<double>>(models.of(problem, flux_lmax_of(settings))->words);
@@ -155,7 +155,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
 
 std::vector<std::string> Likelihood::parameters() const {
   std::vector<std::string> names;
-  for (const Parameter p : data_->likelihood.free()) names.emplace_back(parameter_names[p]);
+  for (const Parameter p : data_->likelihood.free()) names.emplace_back(name_of(p));
   return names;
 }
 

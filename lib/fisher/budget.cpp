@@ -123,8 +123,10 @@ double aliasing(const Plan<R>& plan) {
       to_double(highest_frequency(plan.source, plan.observation) * plan.observation.duration());
   const double bins =
       static_cast<double>(sampling_of(plan.source, plan.observation).count) - 2 * top;
-  const double kink = square(std::numbers::pi * taper_divisor) / 2;
-  return taper_divisor * kink / power(2 * std::numbers::pi * bins, 3);
+  const Timeline<R>& timeline = plan.schedule.timeline;
+  const double tapers = to_double(timeline.duration() / min(timeline.rise(), timeline.fall));
+  const double kink = square(std::numbers::pi * tapers) / 2;
+  return tapers * kink / power(2 * std::numbers::pi * bins, 3);
 }
 
 /// The derivatives without the last term of each series in time.

@@ -102,8 +102,7 @@ void check_orientation(const Problem<R>& problem) {
   if (wave_frame(rounded(problem.source)).sine > 1000 * face_on_sine) return;
   std::string angles;
   for (const Parameter p : problem.free) {
-    if (p >= theta_S && p <= phi_K)
-      angles += (angles.empty() ? "" : ",") + std::string(parameter_names[p]);
+    if (p >= theta_S && p <= phi_K) angles += (angles.empty() ? "" : ",") + std::string(name_of(p));
   }
   if (angles.empty()) return;
   throw Inaccurate(
@@ -119,7 +118,7 @@ std::string degenerate_names(const std::vector<Parameter>& free,
   std::string names;
   for (std::size_t i = 0; i < free.size(); ++i) {
     if (inflation[i] < 1e-3 * worst) continue;
-    names += (names.empty() ? "" : ", ") + std::string(parameter_names[free[i]]);
+    names += (names.empty() ? "" : ", ") + std::string(name_of(free[i]));
   }
   return names;
 }

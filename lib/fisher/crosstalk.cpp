@@ -22,7 +22,7 @@ class Beats {
       : rate_(phase_rate),
         times_(node_times(timeline, 1.0)),
         steps_(node_steps(timeline)),
-        patience_(timeline.duration() / (1.5 * taper_divisor)),
+        timeline_(timeline),
         directions_(directions) {}
 
   /// For voices whose indices differ by `beat`.
@@ -52,9 +52,11 @@ class Beats {
       const double now = rate_.of(beat, i);
       const double next = rate_.of(beat, i + 1);
       const double chirp = abs(next - now) / (times_[i + 1] - times_[i]);
-      parts[i] += 1 / (1 + power(patience_ * sqrt(square(now) + chirp), 3));
+      const bool is_closing = times_[i] > timeline_.duration() - timeline_.fall;
+      const double patience = (is_closing ? timeline_.fall : timeline_.rise()) / 1.5;
+      parts[i] += 1 / (1 + power(patience * sqrt(square(now) + chirp), 3));
       if ((now < 0) == (next < 0)) continue;
-      const double seconds = min(sqrt(2 * std::numbers::pi / chirp), 2 * patience_ * taper_divisor);
+      const double seconds = min(sqrt(2 * std::numbers::pi / chirp), timeline_.duration() / 0.75);
       parts[i] += seconds * next / (next - now) / steps_[i];
       parts[i + 1] += seconds * now / (now - next) / steps_[i + 1];
     }
@@ -69,7 +71,7 @@ class Beats {
   const Phases<double>& rate_;
   std::vector<double> times_;
   std::vector<double> steps_;
-  double patience_;  // seconds
+  const Timeline<double>& timeline_;
   std::size_t directions_;
   std::map<Voice, std::vector<Survival>> beats_;
 };

@@ -1,16 +1,20 @@
 // The definition of exact_derivatives. It is slow to compile, so each precision has its own file.
 #pragma once
 
+#include <optional>
+
 #include "fisher/derivatives.hpp"
 #include "numeric/tangent.hpp"
 
 namespace emri {
 
-// The signal is proportional to 1/D, so ln_D needs no slot. At many digits all orbits are circles.
+/// The derivatives that one pass carries. Those of most sources fit: ln_D needs none, since the
+/// signal is proportional to 1/D, and at many digits all orbits are circles.
 template <class R>
-using Gradient =
-    Dual<R,
-         Tangent<R, (std::is_same_v<R, double> ? parameter_count : circular_parameter_count) - 1>>;
+inline constexpr int gradient_slots = std::is_same_v<R, double> ? 12 : 10;
+
+template <class R>
+using Gradient = Dual<R, Tangent<R, gradient_slots<R>>>;
 
 /// `observe`, for each precision as fast as it can be.
 FullSignal<Gradient<double>> observe_gradient(const Model<double>& model, const Plan<double>& plan,
@@ -20,45 +24,52 @@ FullSignal<Gradient<BigFloat>> observe_gradient(const Model<BigFloat>& model,
                                                 const Source<Gradient<BigFloat>>& source,
                                                 Simd simd);
 
+/// ∂z − iz ∂Φ of one channel from that slot, or else −z, the derivative in ln D.
+template <class R>
+Envelope<R> derivative_envelope(const Signal<Gradient<R>>& signal, const Voices& voices,
+                                std::size_t channel, std::optional<int> slot) {
+  const int i = slot.value_or(0);
+  const Phases<R> lead =
+      mapped(signal.phase, [&](const Gradient<R>& x) { return R(x.slope.of[i]); });
+  Envelope<R> envelope(voices.size(), std::vector<Complex<R>>(lead.size()));
+  for (std::size_t v = 0; v < voices.size(); ++v) {
+    for (std::size_t node = 0; node < lead.size(); ++node) {
+      const auto& [re, im] = signal.channels[channel][v][node];
+      const Complex<R> z{re.value, im.value};
+      const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
+      envelope[v][node] = slot ? dz - times_i(z) * lead.of(voices[v], node) : -z;
+    }
+  }
+  return envelope;
+}
+
 template <class R>
 Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
                                  const std::vector<Axis>& axes, Simd simd) {
   using T = Gradient<R>;
-  const auto slot = [](Parameter p) { return p < ln_D ? p : p - 1; };
-  Source<T> source = converted(plan.source, [](const R& x) { return T(x); });
-  for (const Axis& axis : axes) {
-    if (axis.parameter == ln_D) continue;
-    T amount(like(plan.source.spin, 0));
-    amount.slope.of.set(slot(axis.parameter), R(1.0));
-    displace(source, axis, amount);
-  }
-  const FullSignal<T> full = observe_gradient(model, plan, source, simd);
-  const Signal<T>& signal = full.signal;
-
-  const auto value = [](const T& x) { return x.value; };
-  Derivatives<R> result{mapped(signal.phase, value),
-                        mapped(full.phase_rate, value),
-                        Matrix<Envelope<R>>(signal.channels.size()),
-                        {},
-                        signal.t_end.value};
-  for (const Axis& axis : axes) {
-    const bool distance = axis.parameter == ln_D;
-    const int i = slot(axis.parameter);
-    result.t_end_gradient.push_back(distance ? R(0.0) : signal.t_end.slope.of[i]);
-    const Phases<R> lead = mapped(signal.phase, [&](const T& x) { return R(x.slope.of[i]); });
-    for (std::size_t c = 0; c < signal.channels.size(); ++c) {
-      Envelope<R>& envelope = result.envelopes[c].emplace_back();
-      for (const std::vector<Complex<T>>& harmonic : signal.channels[c]) {
-        std::vector<Complex<R>>& values = envelope.emplace_back();
-        const Voice& voice = plan.voices[envelope.size() - 1];
-        values.resize(harmonic.size());
-        for (std::size_t node = 0; node < harmonic.size(); ++node) {
-          const auto& [re, im] = harmonic[node];
-          const Complex<R> z{re.value, im.value};
-          const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
-          values[node] = distance ? -z : dz - times_i(z) * lead.of(voice, node);
-        }
-      }
+  Derivatives<R> result{};
+  result.envelopes.resize(channel_count(plan.observation.response));
+  for (auto axis = axes.begin(); axis != axes.end();) {
+    Source<T> source = converted(plan.source, [](const R& x) { return T(x); });
+    std::vector<std::optional<int>> slots;
+    for (int used = 0; axis != axes.end() && (used < gradient_slots<R> || axis->parameter == ln_D);
+         ++axis) {
+      slots.emplace_back();
+      if (axis->parameter == ln_D) continue;
+      T amount(like(plan.source.spin, 0));
+      amount.slope.of.set(used, R(1.0));
+      displace(source, *axis, amount);
+      slots.back() = used++;
+    }
+    const FullSignal<T> full = observe_gradient(model, plan, source, simd);
+    const auto value = [](const T& x) { return x.value; };
+    result.phase = mapped(full.signal.phase, value);
+    result.phase_rate = mapped(full.phase_rate, value);
+    result.t_end = full.signal.t_end.value;
+    for (const std::optional<int> slot : slots) {
+      result.t_end_gradient.push_back(slot ? full.signal.t_end.slope.of[*slot] : R(0.0));
+      for (std::size_t c = 0; c < result.envelopes.size(); ++c)
+        result.envelopes[c].push_back(derivative_envelope<R>(full.signal, plan.voices, c, slot));
     }
   }
   return result;

@@ -74,14 +74,15 @@ std::vector<std::string> warnings_of(const Forecast<R>& forecast, const std::vec
   std::vector<std::string> warnings;
   std::string large;
   for (const Axis& axis : axes) {
-    const std::string_view name = parameter_names[axis.parameter];
+    const std::string_view name = name_of(axis.parameter);
     if (axis.across) {
       warnings.push_back(fmt::format(
           "{} is undefined at the pole, and has no error. The solid angle holds.", name));
     }
-    // One is a radian for an angle, a factor e for a logarithm, and the range of a spin.
+    // One is a radian for an angle, a factor e for a logarithm, and the range of a spin. The size
+    // of an extra flux has no scale of its own.
     const R limit = axis.parameter == r0 ? forecast.r0 / 2 : R(1.0);
-    if (forecast.sigma[axis.parameter].value > limit)
+    if (axis.parameter != extra_flux && forecast.sigma[axis.parameter].value > limit)
       large += (large.empty() ? "" : ", ") + std::string(name);
   }
   if (!large.empty()) {

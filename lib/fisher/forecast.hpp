@@ -15,7 +15,7 @@ struct Bounded {
 
 /// Quantities with an error, after the parameters.
 inline constexpr std::array<std::string_view, 2> derived_names{"t_end", "r0_offset"};
-inline constexpr int quantity_count = parameter_count + derived_names.size();
+inline constexpr int quantity_count = parameter_count + std::ssize(derived_names);
 
 /// Every list has a place for each parameter. NaN marks one that is fixed or undefined, as is an
 /// azimuth at a pole.

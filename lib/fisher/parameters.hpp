@@ -1,35 +1,10 @@
-// The parameters, and what a job asks about them.
+// What a job asks about the parameters of a source.
 #pragma once
 
-#include <array>
-#include <string_view>
-
 #include "detector/signal.hpp"
+#include "fisher/parameter_table.hpp"
 
 namespace emri {
-
-enum Parameter : int {
-  ln_M,
-  ln_mu,
-  spin_a,
-  chi,
-  r0,
-  phi0,
-  ln_D,
-  theta_S,
-  phi_S,
-  theta_K,
-  phi_K,
-  e0,
-  phi_r0
-};
-
-/// A circular source has all but the last two.
-inline constexpr int parameter_count = 13;
-inline constexpr int circular_parameter_count = 11;
-inline constexpr std::array<std::string_view, parameter_count> parameter_names{
-    "ln_M",    "ln_mu", "a",       "chi",   "r0", "phi0",  "ln_D",
-    "theta_S", "phi_S", "theta_K", "phi_K", "e0", "phi_r0"};
 
 enum class Method { stencil, exact, quadrature };
 inline constexpr std::array<std::string_view, 3> method_names{"stencil", "exact", "quadrature"};
@@ -75,44 +50,12 @@ inline std::size_t distance_column(const std::vector<Axis>& axes) {
          axes.begin();
 }
 
-/// The value of each Parameter. Logarithms are of solar masses and of Gpc.
-template <class R>
-std::vector<R> parameter_values(const Source<R>& s) {
-  return {log(s.primary_mass),
-          log(s.secondary_mass),
-          s.spin,
-          s.secondary_spin,
-          s.r0,
-          s.phi0,
-          log(s.distance),
-          s.sky.theta,
-          s.sky.phi,
-          s.momentum.theta,
-          s.momentum.phi,
-          s.e0,
-          s.phi_r0};
-}
-
 /// Moves a source by `amount` along an axis.
 template <class T>
 void displace(Source<T>& s, const Axis& axis, const T& amount) {
-  const std::array<T*, parameter_count> values{&s.primary_mass,
-                                               &s.secondary_mass,
-                                               &s.spin,
-                                               &s.secondary_spin,
-                                               &s.r0,
-                                               &s.phi0,
-                                               &s.distance,
-                                               &s.sky.theta,
-                                               axis.across ? &s.sky.across : &s.sky.phi,
-                                               &s.momentum.theta,
-                                               axis.across ? &s.momentum.across : &s.momentum.phi,
-                                               &s.e0,
-                                               &s.phi_r0};
-  T& value = *values[axis.parameter];
-  const bool logarithmic =
-      axis.parameter == ln_M || axis.parameter == ln_mu || axis.parameter == ln_D;
-  value = logarithmic ? value * exp(amount) : value + amount;
+  const ParameterRow<T>& row = parameter_table<T>[axis.parameter];
+  T& value = axis.across ? (axis.parameter == phi_S ? s.sky : s.momentum).across : row.place(s);
+  value = row.is_logarithmic() ? value * exp(amount) : value + amount;
 }
 
 }  // namespace emri

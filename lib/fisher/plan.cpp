@@ -120,8 +120,7 @@ void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivative
     for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
   }
   set_top_voice(plan, derivatives.phase_rate);
-  check_band(band_of(plan.source, plan.observation), plan.observation.noise,
-             plan.observation.duration());
+  check_band(plan.source, plan.observation);
 }
 
 template <class R>
@@ -130,8 +129,7 @@ Plan<R> make_plan(const Model<R>& model, const Problem<R>& problem, Simd simd) {
     if (model.is_eccentric()) {
       Plan<R> plan = coarse_plan(model, problem, simd);
       if (problem.free.empty()) {
-        check_band(band_of(plan.source, plan.observation), plan.observation.noise,
-                   plan.observation.duration());
+        check_band(plan.source, plan.observation);
       } else {
         Derivatives<R> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
         keep_informative_voices(plan, derivatives, problem, simd);

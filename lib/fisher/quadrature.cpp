@@ -96,8 +96,10 @@ Matrix<double> telling_directions(const Matrix<double>& columns, const Covarianc
 }
 
 void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
-  const double slowest = phase_rate.azimuthal.front() / (2 * std::numbers::pi);
-  if (slowest * plan.observation.duration() / taper_divisor < least_taper_orbits)
+  const Timeline<double>& timeline = plan.schedule.timeline;
+  const double radians = min(phase_rate.azimuthal.front() * timeline.rise(),
+                             phase_rate.azimuthal.back() * timeline.fall);
+  if (radians < 2 * std::numbers::pi * least_taper_orbits)
     throw Inaccurate("The signal has too few cycles.");
 }
 

@@ -54,11 +54,10 @@ std::vector<double> node_steps(const Timeline<R>& timeline) {
 /// w² dt at each node.
 template <class R>
 std::vector<double> node_weights(const Timeline<R>& timeline) {
-  const double duration = to_double(timeline.duration());
+  const Timeline<double> whole{{to_double(timeline.duration())}, 0, to_double(timeline.fall)};
   const std::vector<double> times = node_times(timeline, 1.0);
   std::vector<double> weights = node_steps(timeline);
-  for (std::size_t i = 0; i < weights.size(); ++i)
-    weights[i] *= square(window(min(times[i], duration - times[i]), duration));
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] *= square(whole.window(times[i]));
   return weights;
 }
 

@@ -32,7 +32,7 @@ class EccentricInspiral {
     std::vector<std::vector<T>> rates(growth_.size());
     T u(0.0);
     for (std::size_t i = growth_.size(); i-- > 0; x = T(1.0)) {
-      rates[i] = solve_panel(curve, grid, panel(i), x, u, growth_[i]);
+      rates[i] = solve_panel(curve, source, grid, panel(i), x, u, growth_[i]);
       for (T& term : rates[i]) term = term * seconds;
       u = chebyshev_value(growth_[i], -1.0);
     }
@@ -72,9 +72,9 @@ class EccentricInspiral {
   }
 
   /// Finds the series of u = ln(e/e₀) through (x_start, u_start). Returns that of −q dt/dx.
-  std::vector<T> solve_panel(const EccentricCurve<T>& curve, const ChebyshevGrid<double>& grid,
-                             const Interval<double>& w, const T& x_start, const T& u_start,
-                             std::vector<T>& series) {
+  std::vector<T> solve_panel(const EccentricCurve<T>& curve, const Source<T>& source,
+                             const ChebyshevGrid<double>& grid, const Interval<double>& w,
+                             const T& x_start, const T& u_start, std::vector<T>& series) {
     const double half_width = (w.high - w.low) / 2;
     const Chart& chart = curve.chart();
     const auto guide = [&](double x) {
@@ -107,6 +107,7 @@ class EccentricInspiral {
       }
       if (change <= 1e-13) --spare;
     }
+    if (source.extra_flux.is_present) apply_extra_flux(source, grid, w, u, of_time);
     for (int j = 0; j < grid.size(); ++j) {
       if (!(primal(of_time[j]) > 0)) throw Inaccurate("The inspiral stalls before the plunge.");
       excursion_ = max(excursion_, magnitude(slices[j].y_of(e0_ * exp(u[j]))));
@@ -119,6 +120,26 @@ class EccentricInspiral {
     return rate;
   }
 
+  /// The panel must also resolve the derivative in A, which its values do not show at A = 0.
+  void apply_extra_flux(const Source<T>& source, const ChebyshevGrid<double>& grid,
+                        const Interval<double>& w, const std::vector<T>& u,
+                        std::vector<T>& of_time) {
+    std::vector<double> slopes;
+    for (int j = 0; j < grid.size(); ++j) {
+      const T e = e0_ * exp(u[j]);
+      const T g =
+          source.extra_flux.shape(separatrix(source.spin, e) + exp(w.from_unit(grid.node(j))), e);
+      const T factor = 1 + source.extra_flux.size * g;
+      of_time[j] = of_time[j] / factor;
+      slopes.push_back(primal(of_time[j]) * primal(g) / primal(factor));
+    }
+    // The panels come from the outside in, and one where g has died away does not matter.
+    largest_slope_ = max(largest_slope_, largest(slopes));
+    if (largest_slope_ > 0)
+      roughness_ =
+          max(roughness_, chebyshev_tail(grid.fit(slopes)) / largest_slope_ / (100 * tolerance_));
+  }
+
   double tolerance_;
   T e0_;
   T start_;
@@ -126,6 +147,7 @@ class EccentricInspiral {
   Countdown<T> countdown_;
   double excursion_ = 0;
   double roughness_ = 0;
+  double largest_slope_ = 0;
 };
 
 }  // namespace emri

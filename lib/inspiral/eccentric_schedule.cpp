@@ -86,6 +86,8 @@ class StartPolisher {
     if (asked_.r0 == 0)
       return {inspiral.time_at(end_) / duration_ - 1, of_e(inspiral.eccentricity_at(end_))};
     const double longest = inspiral.time_at(end_ + log(last_height));
+    if (asked_.ending.at_plunge && duration_ > longest)
+      return {0, of_e(inspiral.eccentricity_at(end_))};
     return {0, of_e(inspiral.state(inspiral.lifetime() - min(duration_, longest)).second)};
   }
 
@@ -112,16 +114,17 @@ void check_coverage(const Chart& chart, const Source<double>& source) {
     refuse_eccentricity(chart, source.final_eccentricity, "--final-eccentricity");
 }
 
-void check_start(const RoughStart& start, const Source<double>& source, double duration_seconds,
-                 double share) {
+void check_start(const EccentricTable& table, const RoughStart& start, const Source<double>& source,
+                 double duration_seconds, double share) {
   if (start.e > max_initial_eccentricity) {
     throw BadInput(fmt::format(
         "--final-eccentricity {:g} needs an initial eccentricity above the limit of {:g}. Give a "
         "smaller one, or fewer --years.",
         source.final_eccentricity, max_initial_eccentricity));
   }
-  if (start.verdict == RoughStart::Verdict::inside && source.r0 > 0)
-    check_duration(source, share * duration_seconds, start.longest_seconds);
+  if (start.verdict != RoughStart::Verdict::inside) return;
+  if (source.extra_flux.is_present) check_extra_flux(table, source, start, 1 - share);
+  if (source.r0 > 0) check_duration(source, share * duration_seconds, start.longest_seconds);
 }
 
 Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> source,
@@ -129,7 +132,7 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
   const Chart& chart = table.chart;
   check_coverage(chart, source);
   const RoughStart start = rough_start(table, source, duration_seconds);
-  check_start(start, source, duration_seconds, 0.999);
+  check_start(table, start, source, duration_seconds, 0.999);
   if (start.verdict != RoughStart::Verdict::inside) {
     if (chart.is_tube()) throw Inaccurate("The inspiral leaves its flux table.");
     if (start.verdict == RoughStart::Verdict::beyond_the_eccentricities)
@@ -144,13 +147,14 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
   source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
   const PlainInspiral inspiral(curve, source, mesh);
   const double end = log(final_gap(source));
-  // The allowance is for an observation that was made exactly as long as longest_duration.
-  check_duration(source, duration_seconds * (1 - 1e-9), inspiral.time_at(end + log(last_height)));
-  const double margin = inspiral.lifetime() - duration_seconds;
-  return {
-      source.r0,       separatrix(source.spin, inspiral.eccentricity_at(end)) + final_gap(source),
-      std::move(mesh), graded_timeline(duration_seconds, margin, grading),
-      margin,          {source.e0, inspiral.state(margin).second, end, inspiral.excursion()}};
+  Schedule<double> schedule{
+      source.r0, separatrix(source.spin, inspiral.eccentricity_at(end)) + final_gap(source), mesh};
+  set_times(schedule, source,
+            {inspiral.time_at(end), inspiral.time_at(end + log(last_height)), inspiral.lifetime()},
+            duration_seconds, grading);
+  schedule.eccentric = {source.e0, inspiral.state(schedule.margin).second, end,
+                        inspiral.excursion()};
+  return schedule;
 }
 
 double longest_duration(const EccentricTable& table, const Source<double>& source) {

@@ -10,10 +10,10 @@ namespace emri {
 /// Refuses a source whose spin, mass ratio or given start the table does not cover.
 void check_coverage(const Chart& chart, const Source<double>& source);
 
-/// Refuses a start past the model's limit on e₀, or one that plunges in under `share` of the
-/// observation.
-void check_start(const RoughStart& start, const Source<double>& source, double duration_seconds,
-                 double share);
+/// Refuses a start past the model's limit on e₀, one that plunges in under `share` of the
+/// observation, or one whose extra flux does not hold all along its path.
+void check_start(const EccentricTable& table, const RoughStart& start, const Source<double>& source,
+                 double duration_seconds, double share);
 
 /// Finds r0 and e0, unless they are given, so that the observation ends at the final gap and at the
 /// final eccentricity.

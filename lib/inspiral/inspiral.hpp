@@ -12,7 +12,8 @@ namespace emri {
 template <class T>
 T infall_rate(const FluxCurve<T>& curve, const Source<T>& source, const T& r) {
   const Dual<T> G = curve.flux(r) / energy_gradient(source.spin, r);
-  return source.mass_ratio() * at_spin(G, source.sigma()) / source.mass_seconds();
+  const T rate = source.mass_ratio() * at_spin(G, source.sigma()) / source.mass_seconds();
+  return source.extra_flux.is_present ? rate * source.extra_flux.factor(r, source.e0) : rate;
 }
 
 template <class T>

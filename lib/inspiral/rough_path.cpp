@@ -17,14 +17,17 @@ struct State {
 class Tracer {
  public:
   Tracer(const EccentricTable& table, const Source<double>& source)
-      : curve_(table, source.spin, source.sigma()),
+      : source_(source),
+        curve_(table, source.spin, source.sigma()),
         seconds_(source.mass_seconds() / source.mass_ratio()) {}
 
   /// As far as w_stop, or until `seconds` have passed or e is beyond `largest_e`.
   [[nodiscard]] State trace(State now, double w_stop, double seconds = infinity,
                             double largest_e = 0.95) const {
     while (now.w != w_stop && exp(now.log_e) <= largest_e) {
-      const double longest = min(0.4, 0.6 * (1 - exp(now.log_e)));
+      // An extra flux may be as steep as a high power of p.
+      const double longest =
+          min(source_.extra_flux.size == 0 ? 0.4 : 0.08, 0.6 * (1 - exp(now.log_e)));
       const bool last = abs(w_stop - now.w) <= longest;
       const double h = last ? w_stop - now.w : std::copysign(longest, w_stop - now.w);
       State next = step(now, h);
@@ -44,15 +47,24 @@ class Tracer {
  private:
   using Slice = EccentricCurve<double>::Slice;
 
+  [[nodiscard]] Slice::Slopes slopes(const Slice& slice, double w, double log_e) const {
+    const double e = exp(log_e);
+    Slice::Slopes rates = slice(e);
+    if (source_.extra_flux.is_present)
+      rates.of_time /=
+          tame_factor(source_.extra_flux, separatrix(source_.spin, min(e, 0.99)) + exp(w), e);
+    return rates;
+  }
+
   [[nodiscard]] Slice::Slopes slopes(const State& at) const {
-    return Slice(curve_, at.w)(exp(at.log_e));
+    return slopes(Slice(curve_, at.w), at.w, at.log_e);
   }
 
   [[nodiscard]] State step(const State& from, double h) const {
     const Slice middle(curve_, from.w + h / 2);
     const auto k1 = slopes(from);
-    const auto k2 = middle(exp(from.log_e + h / 2 * k1.of_log_e));
-    const auto k3 = middle(exp(from.log_e + h / 2 * k2.of_log_e));
+    const auto k2 = slopes(middle, from.w + h / 2, from.log_e + h / 2 * k1.of_log_e);
+    const auto k3 = slopes(middle, from.w + h / 2, from.log_e + h / 2 * k2.of_log_e);
     const auto k4 = slopes({from.w + h, from.log_e + h * k3.of_log_e, 0});
     const auto mean = [&](double Slice::Slopes::*part) {
       return (k1.*part + 2 * (k2.*part + k3.*part) + k4.*part) / 6;
@@ -64,6 +76,7 @@ class Tracer {
     return to;
   }
 
+  const Source<double>& source_;
   EccentricCurve<double> curve_;
   double seconds_;
 };
@@ -140,7 +153,10 @@ class StartFinder {
     const double target = log(source_.final_eccentricity);
     const auto miss = [&](double log_e) {
       const double w = min(gap_at(exp(log_e)), chart_.log_gaps.high);
-      return (w > last_ ? tracer_.trace({w, log_e, 0}, last_, duration_).log_e : log_e) - target;
+      if (!(w > last_)) return log_e - target;
+      const State last = tracer_.trace({w, log_e, 0}, last_, duration_);
+      const bool is_cut = source_.ending.at_plunge && last.w == last_;
+      return (is_cut ? tracer_.trace(last, end_) : last).log_e - target;
     };
     const double highest = log(edges_.high);
     const double first =
@@ -165,6 +181,21 @@ class StartFinder {
 RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
                        double duration_seconds) {
   return StartFinder(table, source, duration_seconds).find();
+}
+
+void check_extra_flux(const EccentricTable& table, const Source<double>& source,
+                      const RoughStart& start, double slack) {
+  constexpr int samples = 64;
+  const Tracer tracer(table, source);
+  const double depth = start.w - log(mesh_height * final_gap(source));
+  State now{start.w, log(start.e), 0};
+  for (int i = 0; i <= samples; ++i) {
+    now = tracer.trace(now, start.w - depth * square(1.0 * i / samples));
+    const double e = exp(now.log_e);
+    const std::string fault =
+        fault_at(source.extra_flux, separatrix(source.spin, e) + exp(now.w), e, slack);
+    if (!fault.empty()) throw BadInput(fault);
+  }
 }
 
 Chart tube_around(const EccentricTable& table, const Source<double>& source,

@@ -19,6 +19,11 @@ struct RoughStart {
 RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
                        double duration_seconds);
 
+/// Refuses an extra flux that does not hold all along the path from `start`, which may be off by
+/// `slack` in ln p and e.
+void check_extra_flux(const EccentricTable& table, const Source<double>& source,
+                      const RoughStart& start, double slack);
+
 /// A chart around the path from `start` to the plunge, for a single spin. See Chart for the last
 /// two.
 Chart tube_around(const EccentricTable& table, const Source<double>& source,

@@ -13,6 +13,8 @@ inline constexpr double max_sigma = 1e-2;
 inline constexpr double max_spin_correction = 0.1;
 /// The fraction of the observation that is tapered at each end: a Tukey window of total 1/20.
 inline constexpr int taper_divisor = 40;
+/// A signal that its plunge cuts short is tapered over only this many of its last orbits.
+inline constexpr int plunge_taper_orbits = 32;
 
 inline constexpr double max_initial_eccentricity = 0.85;
 /// As fractions of the final gap: where an observation must have ended, and where the mesh begins.
@@ -29,7 +31,14 @@ template <class R>
 struct Timeline {
   std::vector<R> edges;  // seconds, from 0 to the duration
   int nodes = 0;         // in each panel
+  R fall = R(0.0);       // seconds over which the window closes
 
+  /// Seconds over which it opens.
+  [[nodiscard]] R rise() const { return duration() / taper_divisor; }
+  [[nodiscard]] R window(const R& time) const {
+    const R x = min(time / rise(), (duration() - time) / fall);
+    return x < 1 ? square(sin(pi_like(x) * x / 2)) : like(x, 1);
+  }
   [[nodiscard]] const R& duration() const { return edges.back(); }
   [[nodiscard]] int panels() const { return static_cast<int>(edges.size()) - 1; }
   [[nodiscard]] int size() const { return panels() * nodes; }
@@ -53,10 +62,11 @@ struct Schedule {
   EccentricSchedule eccentric = {};
 };
 
-/// 4 q^(2/5): this far outside the ISCO or the separatrix, the transition to plunge begins.
+/// By default 4 q^(2/5): this far outside the ISCO or the separatrix, the transition to plunge
+/// begins.
 template <class R>
 R final_gap(const Source<R>& source) {
-  return 4 * exp(2 * log(source.mass_ratio()) / 5);
+  return source.ending.gap > 0 ? source.ending.gap : 4 * exp(2 * log(source.mass_ratio()) / 5);
 }
 
 /// Of a circle.
@@ -67,6 +77,7 @@ R final_radius(const Source<R>& source) {
 
 /// Refuses a source outside the model. An r0 of zero stands for the default.
 void check_source(const Source<double>& source);
+void check_taper(double taper_seconds, double duration_seconds);
 
 /// A radius that the source stays inside, known without any flux.
 double outermost_radius(const Source<double>& source, double duration_seconds);
@@ -79,7 +90,7 @@ void check_spin_coverage(const Interval<double>& spins, double spin);
 template <class R>
 R longest_duration(const FluxTable<R>& table, const Source<R>& source);
 
-/// Refuses an observation that outlasts the source.
+/// Refuses an observation that outlasts the source, unless it is to end at the plunge.
 void check_duration(const Source<double>& source, double duration_seconds, double longest_seconds);
 
 /// A timeline's panels have `nodes` nodes, and are at most `reach` times as long as their distance
@@ -92,7 +103,26 @@ struct Grading {
 /// r(t) has a branch point at the plunge, at least `margin` after the end. Panels shrink towards
 /// it, and are no longer than a quarter of LISA's orbit.
 template <class R>
-Timeline<R> graded_timeline(const R& duration, const R& margin, Grading grading);
+Timeline<R> graded_timeline(const R& duration, const R& fall, const R& margin, Grading grading);
+
+/// The seconds of a source, counted from its start.
+template <class R>
+struct Lifetime {
+  R to_end;   // until the final gap
+  R longest;  // of an observation
+  R to_edge;  // until the inner edge of the mesh
+};
+
+/// Sets the timeline and the margin of a schedule whose r_end is known. The timeline is shorter
+/// than `duration_seconds` if the source ends at its plunge.
+template <class R>
+void set_times(Schedule<R>& schedule, const Source<R>& source, const Lifetime<R>& life,
+               R duration_seconds, Grading grading);
+
+/// Refuses a circle that plunges in under `share` of the observation, or that would have to start
+/// beyond the reach of its extra flux. The table need only be rough.
+void check_start(const FluxTable<double>& table, Source<double> source, double duration_seconds,
+                 double share);
 
 /// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation. The radial
 /// mesh has the working precision however coarse the timeline: a Fisher matrix amplifies its error
@@ -118,7 +148,7 @@ std::vector<P> node_times(const Timeline<R>& timeline, const P& unit) {
 /// The timeline with every panel halved.
 template <class R>
 Timeline<R> refined(const Timeline<R>& timeline) {
-  Timeline<R> finer{{timeline.edges[0]}, timeline.nodes};
+  Timeline<R> finer{{timeline.edges[0]}, timeline.nodes, timeline.fall};
   for (int i = 0; i < timeline.panels(); ++i) {
     finer.edges.push_back((timeline.edges[i] + timeline.edges[i + 1]) / 2);
     finer.edges.push_back(timeline.edges[i + 1]);

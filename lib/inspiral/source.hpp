@@ -1,6 +1,7 @@
 // A source as an astronomer states it, and the units that connect it to G = c = M = 1.
 #pragma once
 
+#include "inspiral/extra_flux.hpp"
 #include "numeric/vector3.hpp"
 
 namespace emri {
@@ -29,6 +30,14 @@ struct Direction {
   }
 };
 
+/// Where a signal ends, and how. Zero stands for the default.
+template <class T>
+struct Ending {
+  T gap = T(0.0);          // from the ISCO or the separatrix
+  T taper = T(0.0);        // seconds
+  bool at_plunge = false;  // An observation that would outlast the source is cut short.
+};
+
 template <class T>
 struct Source {
   T primary_mass;    // solar masses, in the detector's frame
@@ -43,6 +52,8 @@ struct Source {
   T e0 = T(0.0);
   T phi_r0 = T(0.0);              // zero at the periastron
   T final_eccentricity = T(0.0);  // if e0 is to follow from it
+  ExtraFlux<T> extra_flux = {};
+  Ending<T> ending = {};
 
   [[nodiscard]] bool is_eccentric() const {
     return primal(e0) > 0 || primal(final_eccentricity) > 0;
@@ -59,18 +70,21 @@ auto converted(const Source<T>& s, Convert to) {
   const auto direction = [&](const Direction<T>& d) {
     return Direction<U>{to(d.theta), to(d.phi), to(d.across)};
   };
-  return Source<U>{to(s.primary_mass),
-                   to(s.secondary_mass),
-                   to(s.spin),
-                   to(s.secondary_spin),
-                   to(s.r0),
-                   to(s.phi0),
-                   to(s.distance),
-                   direction(s.sky),
-                   direction(s.momentum),
-                   to(s.e0),
-                   to(s.phi_r0),
-                   to(s.final_eccentricity)};
+  return Source<U>{
+      to(s.primary_mass),
+      to(s.secondary_mass),
+      to(s.spin),
+      to(s.secondary_spin),
+      to(s.r0),
+      to(s.phi0),
+      to(s.distance),
+      direction(s.sky),
+      direction(s.momentum),
+      to(s.e0),
+      to(s.phi_r0),
+      to(s.final_eccentricity),
+      {s.extra_flux.is_present, to(s.extra_flux.size), to(s.extra_flux.power), s.extra_flux.table},
+      {to(s.ending.gap), to(s.ending.taper), s.ending.at_plunge}};
 }
 
 }  // namespace emri

@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "emrispin/likelihood_state.hpp"
+#include "jobs/input/symbols.hpp"
 
 namespace py = pybind11;
 
@@ -84,5 +85,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("flux", run<emri::flux>);
   module.def("waveform", run<emri::waveform>);
   module.def("fisher", run<emri::fisher>);
+  module.def("parameter_symbols", emri::parameter_symbols);
   module.def("version", emri::library_version);
 }

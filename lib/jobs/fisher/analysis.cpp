@@ -95,8 +95,7 @@ class FullAnalysis {
       const Case<R>& c = cases_[variant.source];
       for_each_point(variant, [&](std::size_t /*i*/, const Axis& axis, double amount) {
         round.add({prepared_[variant.source].plan, axis, amount}, point_seconds(c.problem),
-                  fmt::format("{}, {} displaced by {:g}", c.label, parameter_names[axis.parameter],
-                              amount),
+                  fmt::format("{}, {} displaced by {:g}", c.label, name_of(axis.parameter), amount),
                   c.model);
       });
     }
@@ -107,11 +106,10 @@ class FullAnalysis {
       variant.differences.resize(variant.steps.size());
       for_each_point(variant, [&](std::size_t i, const Axis& axis, double amount) {
         if (!point->ok()) {
-          variant.derivatives = {
-              point->status,
-              fmt::format("With {} displaced by {:g}: {}", parameter_names[axis.parameter], amount,
-                          point->message),
-              {}};
+          variant.derivatives = {point->status,
+                                 fmt::format("With {} displaced by {:g}: {}",
+                                             name_of(axis.parameter), amount, point->message),
+                                 {}};
         } else {
           variant.differences[i].push_back(std::move(point->value));
         }

@@ -43,7 +43,7 @@ void put(ResultWriter& file, const std::string& dataset, const Bounded<R>& x) {
 
 template <class R>
 void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecast<R>& forecast,
-                    int parameters) {
+                    const FileParameters& parameters) {
   const R none(no_value);
   std::vector<R> values(parameter_count, none);
   std::vector<double> free(parameter_count);
@@ -53,10 +53,10 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecas
     if (problem->source.final_eccentricity > 0) values[e0] = forecast.e0;
     for (const Parameter p : problem->free) free[p] = 1;
   }
-  values.resize(parameters);
-  free.resize(parameters);
-  put(file, "sources/values", values);
-  put(file, "sources/free", free);
+  for (const Parameter p : parameters) {
+    put(file, "sources/values", values[p]);
+    put(file, "sources/free", free[p]);
+  }
   put(file, "sources/primary_mass", problem != nullptr ? problem->source.primary_mass : none);
   put(file, "sources/secondary_mass", problem != nullptr ? problem->source.secondary_mass : none);
   put(file, "sources/distance", problem != nullptr ? problem->source.distance : none);
@@ -65,16 +65,16 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecas
 
 }  // namespace
 
-void write_fisher_names(ResultWriter& file, int parameters, bool with_stability) {
-  const auto n = static_cast<std::size_t>(parameters);
+void write_fisher_names(ResultWriter& file, const FileParameters& parameters, bool with_stability) {
+  const auto n = parameters.size();
   for (const char* name : {"sources/values", "sources/free"}) file.set_row(name, {n});
   for (const char* name : {"sources/fisher", "sources/covariance"}) file.set_row(name, {n, n});
   file.set_row("sources/sigma", {n + derived_names.size()});
   file.set_row("sources/sigma_bounds", {n + derived_names.size(), 2});
   file.set_row("sources/budget", {budget_parts.size()});
-  for (const std::string_view name : std::span(parameter_names).first(n)) {
-    file.put_text("parameters", std::string(name));
-    file.put_text("quantities", std::string(name));
+  for (const Parameter p : parameters) {
+    file.put_text("parameters", std::string(name_of(p)));
+    file.put_text("quantities", std::string(name_of(p)));
   }
   for (const std::string_view name : derived_names) file.put_text("quantities", std::string(name));
   for (const auto& part : budget_parts) file.put_text("budget_parts", std::string(part.first));
@@ -84,7 +84,7 @@ void write_fisher_names(ResultWriter& file, int parameters, bool with_stability)
 }
 
 template <class R>
-void write_source(ResultWriter& file, int parameters, const Settings* settings,
+void write_source(ResultWriter& file, const FileParameters& parameters, const Settings* settings,
                   const Problem<R>* problem, const Outcome<Analysis<R>>& outcome) {
   const Forecast<R> forecast = outcome.ok() ? outcome.value.forecast : blank_forecast<R>();
   const char* failure = outcome.status == Status::bad_input ? "bad_input" : "inaccurate";
@@ -103,28 +103,31 @@ void write_source(ResultWriter& file, int parameters, const Settings* settings,
   put(file, "sources/e0", forecast.e0);
   file.put("sources/final_eccentricity", forecast.final_eccentricity);
   file.put("sources/voices", forecast.voices);
-  for (int q = 0; q < quantity_count; ++q) {
-    if (q < parameters || q >= parameter_count) put(file, "sources/sigma", forecast.sigma[q]);
-  }
+  for (const Parameter p : parameters) put(file, "sources/sigma", forecast.sigma[p]);
+  for (int q = parameter_count; q < quantity_count; ++q)
+    put(file, "sources/sigma", forecast.sigma[q]);
   put(file, "sources/sky_area", forecast.areas[0]);
   put(file, "sources/orientation_area", forecast.areas[1]);
-  for (int entry = 0; entry < parameters * parameters; ++entry) {
-    put(file, "sources/fisher", forecast.fisher[entry / parameters][entry % parameters]);
-    put(file, "sources/covariance", forecast.covariance[entry / parameters][entry % parameters]);
+  for (const Parameter p : parameters) {
+    for (const Parameter q : parameters) {
+      put(file, "sources/fisher", forecast.fisher[p][q]);
+      put(file, "sources/covariance", forecast.covariance[p][q]);
+    }
   }
   file.put("sources/conditioning", forecast.conditioning);
   for (const auto& part : budget_parts) file.put("sources/budget", forecast.budget.*part.second);
 }
 
 template <class R>
-void write_stencil(ResultWriter& file, std::size_t source, const Problem<R>& problem,
-                   const Analysis<R>& analysis) {
+void write_stencil(ResultWriter& file, const FileParameters& parameters, std::size_t source,
+                   const Problem<R>& problem, const Analysis<R>& analysis) {
   const std::vector<Axis> axes = axes_of(problem);
   for (std::size_t i = 0; i < analysis.differences.size(); ++i) {
     for (std::size_t k = 0; k < analysis.differences[i].size(); ++k) {
       const Signal<R>& delta = analysis.differences[i][k];
       file.put("stencil/source", static_cast<double>(source));
-      file.put("stencil/parameter", axes[i].parameter);
+      file.put("stencil/parameter", static_cast<double>(std::distance(
+                                        parameters.begin(), parameters.find(axes[i].parameter))));
       file.put("stencil/displacement", stencil_offsets[k] * analysis.steps[i]);
       file.put("stencil/shape", std::vector{static_cast<double>(delta.channels.size()),
                                             static_cast<double>(delta.channels[0].size()),
@@ -150,10 +153,11 @@ void write_stability(ResultWriter& file, const std::optional<Stability>& stabili
   file.put("stability/condition_scaled", written.condition_scaled);
 }
 
-#define EMRI_INSTANTIATE(R)                                                          \
-  template void write_source(ResultWriter&, int, const Settings*, const Problem<R>*, \
-                             const Outcome<Analysis<R>>&);                           \
-  template void write_stencil(ResultWriter&, std::size_t, const Problem<R>&, const Analysis<R>&);
+#define EMRI_INSTANTIATE(R)                                                         \
+  template void write_source(ResultWriter&, const FileParameters&, const Settings*, \
+                             const Problem<R>*, const Outcome<Analysis<R>>&);       \
+  template void write_stencil(ResultWriter&, const FileParameters&, std::size_t,    \
+                              const Problem<R>&, const Analysis<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -24,7 +24,7 @@ class FisherJob : public Job {
       : settings_(request.settings),
         digits_(digits),
         unit_(unit),
-        noise_(noise_of(settings_)),
+        files_(files_of(settings_)),
         sources_(request),
         models_(unit) {
     if (settings_.flag("check_stability")) {
@@ -46,9 +46,9 @@ class FisherJob : public Job {
 
   [[nodiscard]] std::string format() const override { return "fisher"; }
   [[nodiscard]] std::string input() const override {
-    return sources_.input() + noise_.fingerprint + table_fingerprint_;
+    return sources_.input() + files_.fingerprint + table_fingerprint_;
   }
-  [[nodiscard]] std::string notes() const override { return sources_.notes() + noise_.notes; }
+  [[nodiscard]] std::string notes() const override { return sources_.notes() + files_.notes; }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
   [[nodiscard]] std::optional<Request> prerequisite() const override { return shared_table_; }
@@ -80,7 +80,7 @@ class FisherJob : public Job {
   /// Everything that can be known of a source without its fluxes.
   Checked checked(std::size_t index) {
     Settings settings = sources_.settings(index);
-    Problem<R> problem = problem_of(settings, noise_.model, unit_);
+    Problem<R> problem = problem_of(settings, files_, unit_);
     if (problem.method != Method::quadrature) {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
@@ -108,7 +108,7 @@ class FisherJob : public Job {
             (1 + digits_ * digits_ / 60.0) *
             expected_voices(source.problem.source, source.problem.observation) /
             source.problem.observation.lmax;
-        if (source.problem.source.is_eccentric()) parameters_ = parameter_count;
+        for (const Parameter p : parameters_of(source.problem.source)) parameters_.insert(p);
         ++good;
       } catch (const BadInput& error) {
         if (!sources_.is_population()) throw BadInput(placed(i, error.what()));
@@ -171,7 +171,8 @@ class FisherJob : public Job {
       if (outcome.status == Status::bad_input && !sources_.is_population())
         throw BadInput(outcome.message);
       write_source(file, parameters_, row.ok() ? &*row.value : nullptr, problem, outcome);
-      if (problem != nullptr && outcome.ok()) write_stencil(file, i, *problem, outcome.value);
+      if (problem != nullptr && outcome.ok())
+        write_stencil(file, parameters_, i, *problem, outcome.value);
       if (check_) write_stability(file, outcome.value.stability);
       for (std::string& cell : sources_.cells(i)) file.put_text("columns/cells", std::move(cell));
     }
@@ -180,14 +181,14 @@ class FisherJob : public Job {
   Settings settings_;
   int digits_;
   R unit_;
-  JobNoise noise_;
+  JobFiles files_;
   Sources sources_;
   Models<R> models_;
   std::optional<StabilityCheck> check_;
   std::optional<Request> shared_table_;
   std::string table_fingerprint_;
   Cost cost_;
-  int parameters_ = circular_parameter_count;
+  FileParameters parameters_;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include "config/number.hpp"
 #include "config/run_file.hpp"
 #include "config/text.hpp"
-#include "jobs/input/noise_settings.hpp"
+#include "jobs/input/job_files.hpp"
 #include "store/hdf5_table.hpp"
 
 namespace emri {
@@ -102,8 +102,13 @@ Settings Catalogue::settings(std::size_t index) const {
   std::vector<std::string> cells;
   for (std::size_t c = 0; c < plan_.size(); ++c) {
     const std::string_view cell = table_.cell(row, c);
-    cells.push_back(is_numeric(plan_[c], settings_.options()) ? marks_.with_point(cell)
-                                                              : std::string(cell));
+    if (is_numeric(plan_[c], settings_.options())) {
+      cells.push_back(marks_.with_point(cell));
+    } else {
+      const bool is_list = plan_[c].sets_option() &&
+                           find_option(settings_.options(), plan_[c].key()).kind == Kind::numbers;
+      cells.push_back(is_list ? marks_.as_list(cell) : std::string(cell));
+    }
   }
   return row_settings(plan_, cells, settings_);
 }

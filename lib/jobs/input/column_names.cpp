@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "config/text.hpp"
+#include "fisher/parameter_table.hpp"
 
 namespace emri {
 namespace {
@@ -12,29 +13,17 @@ namespace {
 using enum Dimension;
 using enum Role;
 
+// The parameters themselves have their names in fisher/parameter_table.hpp.
 // clang-format off
-constexpr Quantity quantity_table[] = {
-    {"primary_mass", value, mass, "M m1 mass1 M_BH M_MBH M_SMBH MBH_mass SMBH_mass central_mass black_hole_mass mass_MBH mass_primary M_primary MassOfSMBH"},
-    {"secondary_mass", value, mass, "mu m2 mass2 M_CO CO_mass compact_object_mass companion_mass mass_CO mass_secondary M_secondary MassOfCompactObject"},
+constexpr Quantity other_quantities[] = {
     {"secondary_mass", ratio, none, "q mass_ratio mu/M m2/m1", "as the ratio of the masses"},
-    {"spin", value, radius, "a a1 chi1 chi1z spin1 spin1z s1z a_star primary_spin spin_primary BH_spin MBH_spin SMBH_spin"},
-    {"secondary_spin", value, none, "chi a2 chi2 chi2z spin2 spin2z s2z spin_secondary"},
-    {"distance", value, distance, "D d dist D_L lum_dist D_lum lum_distance luminosity_distance"},
     {"redshift", value, none, "z z_red z_source"},
     {"years", value, duration, "T T_obs duration obs_time observation_time"},
-    {"theta_s", value, angle, "qS theta_sky sky_theta colatitude ecliptic_colatitude"},
     {"theta_s", latitude, angle, "ecliptic_latitude ecl_lat elat", "as a latitude"},
-    {"phi_s", value, angle, "phi_sky sky_phi ecliptic_longitude ecl_lon elon"},
-    {"theta_k", value, angle, "theta_L qL"},
     {"theta_k", along_spin, angle, "qK thetaK PolarAngleOfSpin", "along the primary's spin"},
-    {"phi_k", value, angle, "phi_L"},
     {"phi_k", along_spin, angle, "phiK AzimuthalAngleOfSpin", "along the primary's spin"},
-    {"phi0", value, angle, "initial_phase phase0"},
     {"phi0", few_phase, angle, "Phi_phi0 Phi_phi", "from FastEMRIWaveforms' origin"},
-    {"r0", value, radius, "p0 p p_init r_init initial_radius semi_latus_rectum"},
-    {"e0", value, none, "e ecc ecc0 e_init e_initial eccentricity initial_eccentricity"},
     {"final_eccentricity", value, none, "e_f e_final ecc_final e_plunge"},
-    {"phi_r0", value, angle, "Phi_r"},
     {"f_min", value, frequency, "f_low"},
     {"f_max", value, frequency, "f_high"},
     {"spin", tilt, angle, "x0 x xI xI0 Y0 cos_i", "the cosine of an inclination, which must be 1 or -1", Function::cos},
@@ -92,7 +81,19 @@ constexpr Unit unit_table[] = {
 
 }  // namespace
 
-std::span<const Quantity> known_quantities() { return quantity_table; }
+std::span<const Quantity> known_quantities() {
+  static const std::vector<Quantity> all = [] {
+    std::vector<Quantity> quantities;
+    for (const auto& row : parameter_table<>) {
+      if (!row.aliases.empty())
+        quantities.push_back({row.option, value, row.dimension, row.aliases});
+    }
+    quantities.insert(quantities.end(), std::begin(other_quantities), std::end(other_quantities));
+    return quantities;
+  }();
+  return all;
+}
+
 std::span<const Unit> known_units() { return unit_table; }
 
 std::string units_in_words(Dimension dimension) {
@@ -105,7 +106,7 @@ std::string units_in_words(Dimension dimension) {
 
 std::string names_and_units_help() {
   std::string text;
-  for (const Quantity& quantity : quantity_table) {
+  for (const Quantity& quantity : known_quantities()) {
     const std::string_view meaning =
         quantity.role == unconverted ? "not converted" : quantity.meaning;
     text += fmt::format("\n{}{}{}: {}", quantity.key,

@@ -6,9 +6,9 @@
 #include <string>
 #include <string_view>
 
-namespace emri {
+#include "support/dimension.hpp"
 
-enum class Dimension { none, mass, distance, duration, angle, frequency, radius };
+namespace emri {
 
 /// What a column holds in place of the quantity itself. `log` has no stated base.
 enum class Function { none, log10, ln, log, cos, sin };

@@ -100,36 +100,47 @@ Options flux_options() {
   };
 }
 
+Option option_for(Parameter p, Kind kind = number) {
+  const ParameterRow<double>& row = parameter_table<>[p];
+  return {std::string(row.option), kind, Scope::source, std::string(row.fallback),
+          std::string(row.help)};
+}
+
 Options source_options() {
   return {
-      {"primary_mass", number, Scope::source, "1000000",
-       "In solar masses, in the detector's frame"},
-      {"secondary_mass", number, Scope::source, "10", "Likewise"},
-      {"spin", number, Scope::source, "0.9", "Of the primary; negative for a retrograde orbit"},
-      {"secondary_spin", number, Scope::source, "1",
-       "chi, positive along the orbital angular momentum"},
-      {"distance", number, Scope::source, "",
-       "Luminosity distance in Gpc [1, or that of --redshift]"},
+      option_for(ln_M),
+      option_for(ln_mu),
+      option_for(spin_a),
+      option_for(chi),
+      option_for(ln_D),
       {"redshift", number, Scope::source, "",
        "With this, the masses given are in the source's frame"},
       {"years", number, Scope::source, "1", "Length of the observation"},
-      {"theta_s", number, Scope::source, "pi/4", "Ecliptic colatitude of the source, in radians"},
-      {"phi_s", number, Scope::source, "0", "Ecliptic longitude of the source"},
-      {"theta_k", number, Scope::source, "pi/8", "Colatitude of the orbital angular momentum"},
-      {"phi_k", number, Scope::source, "0", "Longitude of the orbital angular momentum"},
-      {"phi0", number, Scope::source, "0", "Initial orbital phase"},
-      {"r0", number, Scope::source, "",
-       "Initial radius in units of M [the one that reaches r_end in --years]"},
-      {"e0",
+      option_for(theta_S),
+      option_for(phi_S),
+      option_for(theta_K),
+      option_for(phi_K),
+      option_for(phi0),
+      option_for(r0),
+      option_for(e0),
+      {"final_eccentricity",
        number,
        Scope::source,
        "",
-       "Initial eccentricity; --r0 is then the semi-latus rectum [0]",
+       "Instead of --e0: the eccentricity when the observation ends",
        {},
-       {"final_eccentricity"}},
-      {"final_eccentricity", number, Scope::source, "",
-       "Instead of --e0: the eccentricity when the observation ends"},
-      {"phi_r0", number, Scope::source, "", "Initial radial phase, zero at the periastron [0]"},
+       {"e0"}},
+      option_for(phi_r0),
+      option_for(extra_flux, numbers),
+      {"extra_flux_file", path, Scope::job, "",
+       "A table of p and g, or p, e and g, in place of (p/10)^N"},
+      {"until_plunge", flag, Scope::source, "",
+       "End a source that plunges before --years at its final gap, instead of refusing it"},
+      {"final_gap", number, Scope::source, "",
+       "How far outside the ISCO or the separatrix the inspiral ends, in units of M [4 q^(2/5)]"},
+      {"end_taper", number, Scope::source, "",
+       "Seconds over which the window closes [1/40 of the signal; its last orbits if it is cut at "
+       "the plunge]"},
       {"voice_tolerance", number, Scope::source, "",
        "The share of an eccentric signal that its faintest voices may take with them [1e-7 for a "
        "waveform, else 1e-5]"},
@@ -154,6 +165,15 @@ Options source_options() {
   };
 }
 
+/// A parameter needs a place above only if it is to stand beside its kin.
+Options with_every_parameter(Options options) {
+  for (int p = 0; p < parameter_count; ++p) {
+    if (std::ranges::count(options, parameter_table<>[p].option, &Option::key) == 0)
+      options.push_back(option_for(static_cast<Parameter>(p)));
+  }
+  return options;
+}
+
 Options band_and_cosmology_options() {
   return {
       {"f_min", number, Scope::source, "0.0001", "Lower edge of the band, in Hz"},
@@ -165,7 +185,8 @@ Options band_and_cosmology_options() {
 }
 
 Options fisher_options() {
-  const std::vector<std::string> parameters(parameter_names.begin(), parameter_names.end());
+  std::vector<std::string> parameters;
+  for (const auto& row : parameter_table<>) parameters.emplace_back(row.name);
   std::vector<std::string> published{"snr"};
   for (const std::string& name : parameters) published.push_back("log10_" + name);
   for (const std::string_view name : derived_names)
@@ -211,7 +232,8 @@ Options fisher_options() {
 
 const Options& options_of(Program program) {
   static const Options flux = flux_options() + common_options();
-  static const Options observed = source_options() + noise_options() + band_and_cosmology_options();
+  static const Options observed =
+      with_every_parameter(source_options()) + noise_options() + band_and_cosmology_options();
   static const Options waveform =
       observed +
       Options{{"dt", number, Scope::job, "",

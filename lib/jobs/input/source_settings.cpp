@@ -3,22 +3,38 @@
 #include <fmt/core.h>
 
 #include "inspiral/cosmology.hpp"
+#include "jobs/input/noise_settings.hpp"
 #include "jobs/number_io.hpp"
 
 namespace emri {
 namespace {
 
-constexpr double largest_angle = 1e3;
 // Shares of the signal: errors change by about the share, and the strain by its square root.
 constexpr double waveform_voice_tolerance = 1e-7;
 constexpr double fisher_voice_tolerance = 1e-5;
 
+/// Leaves A alone in --extra-flux, like any other parameter's option, and returns the rest.
 template <class R>
-Direction<R> direction_of(const Settings& settings, const std::string& theta,
-                          const std::string& phi, const R& unit) {
-  // The allowance is for π rounded up, as in 3.1416.
-  return {number_in(settings, theta, 0, 3.1416, unit),
-          number_in(settings, phi, -largest_angle, largest_angle, unit), like(unit, 0)};
+ExtraFlux<R> take_extra_flux(Settings& settings, const JobFiles& files, const R& unit) {
+  const std::vector<std::string> numbers = settings.list("extra_flux");
+  ExtraFlux<R> extra{!numbers.empty() || files.extra_flux, {}, like(unit, 0), files.extra_flux};
+  if (!extra.is_present) return extra;
+  if (extra.table ? numbers.size() > 1 : numbers.size() != 2) {
+    throw BadInput(fmt::format(
+        "--extra-flux {} needs two numbers, A,N, for the factor 1 + A (p/10)^N; or with "
+        "--extra-flux-file A alone.",
+        settings.text("extra_flux")));
+  }
+  if (extra.table && !std::is_same_v<R, double>)
+    throw BadInput("--extra-flux-file is fitted in double, so it does not go with --digits.");
+  if (!extra.table) extra.power = parsed(numbers[1], unit);
+  if (abs(extra.power) > max_extra_flux_power) {
+    throw BadInput(
+        fmt::format("--extra-flux {0} is out of range: give a power from -{1:g} to {1:g}.",
+                    settings.text("extra_flux"), max_extra_flux_power));
+  }
+  settings.set("extra_flux", numbers.empty() ? "1" : numbers[0]);
+  return extra;
 }
 
 /// Turns masses in the source's frame into the detector's, and finds the distance.
@@ -48,7 +64,6 @@ void apply_eccentricity(const Settings& settings, Source<R>& source, const R& un
   };
   source.e0 = eccentricity("e0");
   source.final_eccentricity = eccentricity("final_eccentricity");
-  source.phi_r0 = number_in(settings, "phi_r0", -largest_angle, largest_angle, unit);
   if (source.is_eccentric() && !std::is_same_v<R, double>) {
     throw BadInput(
         "The tables of an eccentric inspiral have about ten digits, so it does not go with "
@@ -84,11 +99,6 @@ Observation<R> observation_of(const Settings& settings, const NoiseModel& noise,
   return observation;
 }
 
-Parameter parameter_named(const std::string& name) {
-  return static_cast<Parameter>(std::find(parameter_names.begin(), parameter_names.end(), name) -
-                                parameter_names.begin());
-}
-
 /// The positive value that an option of pairs gives each parameter, or zero. A circular source has
 /// no use for those of e0 and phi_r0, but may share a catalogue with sources that have.
 template <class R>
@@ -111,35 +121,35 @@ std::vector<R> values_for(const Settings& settings, const std::string& key, cons
 }  // namespace
 
 template <class R>
-Problem<R> source_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
-  Source<R> source{
-      number_in(settings, "primary_mass", 1e2, 1e10, unit),
-      number_in(settings, "secondary_mass", 1e-8, 1e10, unit),
-      number_in(settings, "spin", -max_spin, max_spin, unit),
-      number_in(settings, "secondary_spin", -infinity, infinity, unit),
-      number_in(settings, "r0", 1e-9, max_radius / 2, unit),
-      number_in(settings, "phi0", -largest_angle, largest_angle, unit),
-      settings.given("distance") ? number_in(settings, "distance", 1e-9, 1e6, unit) : unit,
-      direction_of(settings, "theta_s", "phi_s", unit),
-      direction_of(settings, "theta_k", "phi_k", unit)};
+Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
+  Source<R> source{};
+  source.sky.across = source.momentum.across = like(unit, 0);
+  source.extra_flux = take_extra_flux(settings, files, unit);
+  for (const ParameterRow<R>& row : parameter_table<R>)
+    row.place(source) =
+        number_in(settings, std::string(row.option), row.limits.low, row.limits.high, unit);
+  if (!settings.given("distance")) source.distance = unit;
+  source.ending = {number_in(settings, "final_gap", 1e-3, 1e3, unit),
+                   number_in(settings, "end_taper", 1e-3, 1e10, unit),
+                   settings.flag("until_plunge")};
   if (settings.given("redshift")) apply_redshift(settings, source, unit);
   apply_eccentricity(settings, source, unit);
-  Problem<R> problem{
-      source, observation_of(settings, noise, unit), Method::exact,
-      {},     std::vector<R>(parameter_count),       std::vector<double>(parameter_count),
-      R(0.0)};
-  const int parameters = source.is_eccentric() ? parameter_count : circular_parameter_count;
-  for (int p = 0; p < parameters; ++p) problem.free.push_back(static_cast<Parameter>(p));
+  Problem<R> problem{source,
+                     observation_of(settings, files.noise, unit),
+                     Method::exact,
+                     parameters_of(source),
+                     std::vector<R>(parameter_count),
+                     std::vector<double>(parameter_count),
+                     R(0.0)};
   check_source(rounded(source));
-  const Interval<R> band = band_of(source, problem.observation);
-  check_band({to_double(band.low), to_double(band.high)}, noise,
-             to_double(problem.observation.duration()));
+  check_taper(to_double(source.ending.taper), to_double(problem.observation.duration()));
+  check_band(source, problem.observation);
   return problem;
 }
 
 template <class R>
-Problem<R> problem_of(const Settings& settings, const NoiseModel& noise, const R& unit) {
-  Problem<R> problem = source_of(settings, noise, unit);
+Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& unit) {
+  Problem<R> problem = source_of(settings, files, unit);
   if (!settings.given("voice_tolerance"))
     problem.observation.voice_tolerance = fisher_voice_tolerance;
   for (const std::string& name : settings.list("fix"))
@@ -165,9 +175,9 @@ Problem<R> problem_of(const Settings& settings, const NoiseModel& noise, const R
   return problem;
 }
 
-#define EMRI_INSTANTIATE(R)                                                    \
-  template Problem<R> source_of(const Settings&, const NoiseModel&, const R&); \
-  template Problem<R> problem_of(const Settings&, const NoiseModel&, const R&);
+#define EMRI_INSTANTIATE(R)                                           \
+  template Problem<R> source_of(Settings, const JobFiles&, const R&); \
+  template Problem<R> problem_of(const Settings&, const JobFiles&, const R&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

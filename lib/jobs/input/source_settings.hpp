@@ -3,17 +3,17 @@
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "jobs/input/noise_settings.hpp"
+#include "jobs/input/job_files.hpp"
 
 namespace emri {
 
 /// The source and its observation, with every parameter free.
 template <class R>
-Problem<R> source_of(const Settings& settings, const NoiseModel& noise, const R& unit);
+Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit);
 
 /// The same with the options of emri_fisher.
 template <class R>
-Problem<R> problem_of(const Settings& settings, const NoiseModel& noise, const R& unit);
+Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& unit);
 
 /// The value of --flux-lmax, or zero.
 inline int flux_lmax_of(const Settings& settings) {

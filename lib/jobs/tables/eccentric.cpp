@@ -42,7 +42,7 @@ Survey surveyed(const TubeRequest& request, double tolerance, int lmax,
     const EccentricTable table =
         summed(tabulate({survey_chart(request, e_max), tolerance, tolerance, lmax}, summer), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
-    check_start(start, source, request.duration_seconds, 0.98);
+    check_start(table, start, source, request.duration_seconds, 0.98);
     if (start.verdict == RoughStart::Verdict::inside) return {table, start};
     if (start.verdict == RoughStart::Verdict::beyond_the_radii || e_max > max_initial_eccentricity)
       throw Inaccurate("The start of the inspiral could not be found.");
@@ -110,7 +110,8 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roo
 }
 
 void check_roughly(const TubeRequest& request) {
-  if (request.source.r0 == 0 && request.source.final_eccentricity == 0) return;
+  const Source<double>& source = request.source;
+  if (source.r0 == 0 && source.final_eccentricity == 0 && !source.extra_flux.is_present) return;
   constexpr int rough_lmax = 4;
   surveyed(request, 3e-3,
            request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax,

@@ -63,12 +63,11 @@ void Models<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
     if (problem.source.is_eccentric()) return eccentric_.check_plunge(problem, flux_lmax);
   }
   const Source<double> source = rounded(problem.source);
-  if (source.r0 == 0) return;
+  if (source.r0 == 0 && !source.extra_flux.is_present) return;
   if (flux_lmax == 0 && given_) flux_lmax = given_->lmax;
   const double duration = to_double(problem.observation.duration());
-  const FluxTable<double> survey =
-      survey_table(source.spin, outermost_radius(source, duration), flux_lmax);
-  check_duration(source, 0.99 * duration, longest_duration(survey, source));
+  check_start(survey_table(source.spin, outermost_radius(source, duration), flux_lmax), source,
+              duration, 0.99);
 }
 
 template <class R>

@@ -59,8 +59,8 @@ class WaveformJob : public Job {
       : settings_(std::move(settings)),
         with_series_(with_series),
         digits_(digits),
-        noise_(noise_of(settings_)),
-        problem_(source_of(settings_, noise_.model, unit)),
+        files_(files_of(settings_)),
+        problem_(source_of(settings_, files_, unit)),
         flux_lmax_(flux_lmax_of(settings_)),
         models_(unit),
         sampling_(stored_sampling(problem_.observation)) {
@@ -83,10 +83,10 @@ class WaveformJob : public Job {
   [[nodiscard]] std::string format() const override { return "waveform"; }
   [[nodiscard]] std::string input() const override {
     const bool tabled = settings_.given("flux_table");
-    return settings_.as_toml(true) + noise_.fingerprint +
+    return settings_.as_toml(true) + files_.fingerprint +
            (tabled ? fingerprint_line("flux_table", models_.table_input()) : "");
   }
-  [[nodiscard]] std::string notes() const override { return noise_.notes; }
+  [[nodiscard]] std::string notes() const override { return files_.notes; }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
 
@@ -184,7 +184,7 @@ class WaveformJob : public Job {
   Settings settings_;
   bool with_series_;
   int digits_;
-  JobNoise noise_;
+  JobFiles files_;
   Problem<R> problem_;
   int flux_lmax_;
   Models<R> models_;

@@ -4,20 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from . import _core
+
+_PARAMETERS = _core.parameter_symbols()
+
 SYMBOLS = {
-    "ln_M": r"\ln M",
-    "ln_mu": r"\ln\mu",
-    "a": "a",
-    "chi": r"\chi",
-    "r0": "r_0",
-    "phi0": r"\phi_0",
-    "ln_D": r"\ln D",
-    "theta_S": r"\theta_S",
-    "phi_S": r"\phi_S",
-    "theta_K": r"\theta_K",
-    "phi_K": r"\phi_K",
-    "e0": "e_0",
-    "phi_r0": r"\phi_{r0}",
+    **{name: symbol for name, (symbol, _) in _PARAMETERS.items()},
     "t_end": r"t_\mathrm{end}",
     "r0_offset": r"\hat{r}_0",
     "sky_area": r"\Delta\Omega_S",
@@ -26,10 +18,9 @@ SYMBOLS = {
 }
 
 UNITS = {
-    "r0": "M",
+    **{name: unit for name, (_, unit) in _PARAMETERS.items() if unit},
     "r0_offset": "M",
     "t_end": "s",
-    **dict.fromkeys(["phi0", "phi_r0", "theta_S", "phi_S", "theta_K", "phi_K"], "rad"),
     **dict.fromkeys(["sky_area", "orientation_area"], "sr"),
 }
 
