@@ -46,13 +46,20 @@ Whitening<R> whitening(const Plan<R>& plan, int channel, const Sampling<R>& samp
 
 }  // namespace
 
-Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd) {
+Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd,
+                            const ChannelSignals<double>* addend) {
   const Sampling<double> sampling = sampling_of(signals.plan.source, signals.plan.observation);
   const int count = static_cast<int>(signals.envelopes.size());
   const FourierBuffers buffers(count, sampling.count);
   std::vector<double*> series(count);
   for (int i = 0; i < count; ++i) series[i] = buffers.series(i);
   synthesise(carrier_of(signals.plan, signals.phase), signals.envelopes, sampling, series, simd);
+  if (addend != nullptr) {
+    std::vector<double> samples(sampling.count);
+    synthesise(carrier_of(addend->plan, addend->phase), addend->envelopes, sampling,
+               {samples.data()}, simd);
+    for (std::size_t j = 0; j < samples.size(); ++j) series.back()[j] += samples[j];
+  }
   apply_window(signals.plan.schedule.timeline, sampling, series);
   buffers.transform();
 
@@ -66,6 +73,13 @@ Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd) {
     }
   };
   return gram_matrix(count, 2 * white.weights.size(), read, simd);
+}
+
+void add_to(Matrix<Ball>& sum, const Matrix<Ball>& part) {
+  sum.resize(part.size(), std::vector<Ball>(part.size()));
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    for (std::size_t j = 0; j < part.size(); ++j) sum[i][j] += part[i][j];
+  }
 }
 
 std::vector<BigFloat> whitened_spectrum(const Plan<BigFloat>& plan, int channel,

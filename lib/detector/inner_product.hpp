@@ -17,10 +17,14 @@ struct ChannelSignals {
 };
 
 /// All their inner products. The balls enclose the exact sums over the whitened spectra as
-/// computed.
-Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd);
+/// computed. `addend` is one signal on a carrier of its own, to be added to the last of them.
+Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd,
+                            const ChannelSignals<double>* addend = nullptr);
 
-/// The same steps at many digits, one signal at a time: its samples become its whitened spectrum.
+/// Adds the products of one more channel, or stretch of bins, to a sum that may be empty.
+void add_to(Matrix<Ball>& sum, const Matrix<Ball>& part);
+
+/// At many digits, one signal at a time: its samples become its whitened spectrum.
 /// Plain dot products of such spectra are the inner products.
 std::vector<BigFloat> whitened_spectrum(const Plan<BigFloat>& plan, int channel,
                                         std::vector<BigFloat> samples);

@@ -130,7 +130,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   Settings& settings = request.settings;
   if (!request.sources.empty() || !request.sweeps.empty())
     throw BadInput("A likelihood is of one source.");
-  for (const char* key : {"catalogue", "digits", "snr", "output", "method"}) {
+  for (const char* key : {"catalogue", "digits", "snr", "output", "method", "omit"}) {
     if (settings.given(key)) throw BadInput(std::string(key) + " does not apply to a likelihood.");
   }
   settings.set("method", "quadrature");

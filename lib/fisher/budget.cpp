@@ -10,10 +10,6 @@
 namespace emri {
 namespace {
 
-double dot_product(const std::vector<double>& x, const std::vector<double>& y) {
-  return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
-}
-
 /// δJ, as `size` times columns of order one: at many digits its square would underflow.
 struct Change {
   Matrix<double> columns;
@@ -26,11 +22,10 @@ class Comparison {
  public:
   Comparison(const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
              Simd simd)
-      : plan_(plan),
-        exact_(exact),
-        simd_(simd),
+      : exact_(exact),
+        metric_(plan, exact.phase_rate, simd),
         B_(covariance.orthonormaliser()),
-        columns_(whitened_columns(plan, exact, simd)) {}
+        columns_(metric_.columns(exact, Edges::ignored)) {}
 
   /// ‖δJ R⁻¹‖ in the Frobenius norm, which bounds the spectral one.
   [[nodiscard]] double bound(const Derivatives<R>& other) const {
@@ -67,7 +62,7 @@ class Comparison {
 
  private:
   [[nodiscard]] Change change_to(const Derivatives<R>& other) const {
-    const Matrix<R> columns = whitened_columns(plan_, other, simd_);
+    const Matrix<R> columns = metric_.columns(other, Edges::ignored);
     Change change{Matrix<double>(columns.size())};
     for (std::size_t i = 0; i < columns.size(); ++i) {
       for (std::size_t row = 0; row < columns[i].size(); ++row)
@@ -80,9 +75,8 @@ class Comparison {
     return change;
   }
 
-  const Plan<R>& plan_;
   const Derivatives<R>& exact_;
-  Simd simd_;
+  NodeMetric metric_;
   Matrix<double> B_;
   Matrix<R> columns_;
 };

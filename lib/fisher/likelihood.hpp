@@ -7,6 +7,7 @@
 // quadrature method, and are checked for the true source.
 #pragma once
 
+#include "fisher/heterodyne.hpp"
 #include "fisher/parameters.hpp"
 
 namespace emri {
@@ -21,19 +22,14 @@ class HeterodynedLikelihood {
   [[nodiscard]] double operator()(const std::vector<double>& values) const;
 
  private:
-  [[nodiscard]] Signal<double> whitened(const Source<double>& source) const;
-  [[nodiscard]] double distance_on(int panel, const Signal<double>& trial,
-                                   const Phases<double>& lead) const;
+  [[nodiscard]] Whitened whitened(const Source<double>& source) const;
   [[nodiscard]] bool is_within_mesh(const Source<double>& source) const;
 
   Model<double> model_;
   Problem<double> problem_;
   Plan<double> plan_;
   Simd simd_;
-  ChebyshevGrid<double> grid_;
-  std::vector<double> rule_;     // the weights of the grid on [−1, 1]
-  std::vector<double> weights_;  // w² dt at every node
-  Signal<double> data_;
+  Heterodyne data_;
 };
 
 }  // namespace emri

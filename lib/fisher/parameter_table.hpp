@@ -114,6 +114,9 @@ constexpr Parameter parameter_named(std::string_view name) {
 static_assert(parameter_named("ln_D") == ln_D && parameter_named("extra_flux") == extra_flux,
               "The rows must be in the order of Parameter.");
 
+/// The effects that a template may lack.
+inline constexpr std::array<Parameter, 3> omissible{chi, e0, extra_flux};
+
 template <class T>
 std::vector<Parameter> parameters_of(const Source<T>& source) {
   std::vector<Parameter> owned;

@@ -15,10 +15,13 @@ struct Problem {
   Source<R> source;
   Observation<R> observation;
   Method method = Method::stencil;
-  std::vector<Parameter> free;  // in rising order
-  std::vector<R> priors;        // the standard deviation of each Parameter
-  std::vector<double> steps;    // of the stencil, for each Parameter
-  R snr;                        // to scale the errors to
+  std::vector<Parameter> free;          // in rising order
+  std::vector<R> priors;                // the standard deviation of each Parameter
+  std::vector<double> steps;            // of the stencil, for each Parameter
+  R snr;                                // to scale the errors to
+  std::vector<Parameter> omitted = {};  // A template has these at zero. They are not free.
+
+  [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
 };
 
 /// One direction in which the waveform is differentiated.

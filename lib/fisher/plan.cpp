@@ -49,6 +49,12 @@ void set_top_voice(Plan<double>& plan, const Phases<double>& phase_rate) {
   plan.observation.top_voice = 1.02 * highest + 64 / plan.observation.duration();
 }
 
+/// The same for voices that are final.
+void close_band(Plan<double>& plan, const Phases<double>& phase_rate) {
+  set_top_voice(plan, phase_rate);
+  check_band(plan.source, plan.observation);
+}
+
 /// Each voice's share of the raw power, at the moment when that share is largest. Many voices sound
 /// only in the last hours, which no average over the observation would notice.
 std::vector<double> peak_power_shares(const Polarisations<double>& z) {
@@ -91,36 +97,43 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   plan.observation.top_voice = rough.observation.top_voice;
 }
 
+template <class R>
+Plan<R> first_plan(const Model<R>& model, const Problem<R>& problem) {
+  Plan<R> plan = draft_plan(model, problem.source, problem.observation, coarse_grading);
+  check_orientation(problem);
+  return plan;
+}
+
 }  // namespace
 
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
-  Plan<double> plan = draft_plan(model, problem.source, problem.observation, coarse_grading);
+  Plan<double> plan = first_plan(model, problem);
   if (!model.is_eccentric()) return plan;
   drop_faint_voices(model, plan, problem.free.empty(), simd);
-  if (problem.free.empty()) set_top_voice(plan, observe(model, plan, plan.source).phase_rate);
+  if (problem.free.empty()) close_band(plan, observe(model, plan, plan.source).phase_rate);
   return plan;
 }
 
 void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
                              const Problem<double>& problem, Simd simd) {
-  const std::vector<double> hertz = voice_frequencies(plan.voices, derivatives.phase_rate);
-  Matrix<double> columns = whitened_columns(plan, derivatives, simd);
-  silence_outside(band_of(plan.source, plan.observation), hertz, columns);
+  const NodeMetric metric(plan, derivatives.phase_rate, simd);
+  const Matrix<double> columns = metric.columns(derivatives);
   const Covariance covariance = covariance_of(products_of(columns, simd), problem);
-  const std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
+  std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
   const std::vector<double>& signal = columns[distance_column(axes_of(problem))];
   const double snr2 = to_double(square(covariance.snr));
-  std::vector<double> shares(plan.voices.size());
   for (std::size_t row = 0; row < of_rows.size(); ++row)
-    shares[row / 2 % hertz.size() / derivatives.phase.size()] +=
-        max(of_rows[row], square(signal[row]) / snr2);
+    of_rows[row] = max(of_rows[row], square(signal[row]) / snr2);
+  const std::vector<double> of_nodes = metric.by_node(of_rows);
+  std::vector<double> shares(plan.voices.size());
+  for (std::size_t i = 0; i < of_nodes.size(); ++i)
+    shares[i / derivatives.phase.size()] += of_nodes[i];
   const std::vector<bool> kept = all_but_the_least(shares, plan.observation.voice_tolerance / 2);
   drop_voices(plan, shares, kept, 1);
   for (auto& channel : derivatives.envelopes) {
     for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
   }
-  set_top_voice(plan, derivatives.phase_rate);
-  check_band(plan.source, plan.observation);
+  close_band(plan, derivatives.phase_rate);
 }
 
 template <class R>
@@ -128,16 +141,14 @@ Plan<R> make_plan(const Model<R>& model, const Problem<R>& problem, Simd simd) {
   if constexpr (std::is_same_v<R, double>) {
     if (model.is_eccentric()) {
       Plan<R> plan = coarse_plan(model, problem, simd);
-      if (problem.free.empty()) {
-        check_band(plan.source, plan.observation);
-      } else {
+      if (!problem.free.empty()) {
         Derivatives<R> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
         keep_informative_voices(plan, derivatives, problem, simd);
       }
       return resolved(model, std::move(plan));
     }
   }
-  return resolved(model, draft_plan(model, problem.source, problem.observation, coarse_grading));
+  return resolved(model, first_plan(model, problem));
 }
 
 #define EMRI_INSTANTIATE(R) template Plan<R> make_plan(const Model<R>&, const Problem<R>&, Simd);

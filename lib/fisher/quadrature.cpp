@@ -1,7 +1,5 @@
 #include "fisher/quadrature.hpp"
 
-#include <numeric>
-
 #include "fisher/crosstalk.hpp"
 #include "fisher/plan.hpp"
 #include "fisher/sensitivity.hpp"
@@ -42,8 +40,9 @@ double sum_error(const std::vector<double>& leverage, const Timeline<double>& ti
 }
 
 /// `leverage` is [voice][node], counted as if the band had no edges.
-Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
-                 const Plan<double>& plan, Simd simd) {
+Doubts doubts_of(std::vector<double> leverage, const NodeMetric& metric, const Plan<double>& plan,
+                 Simd simd) {
+  const std::vector<double>& hertz = metric.hertz();
   const Timeline<double>& timeline = plan.schedule.timeline;
   const Interval<double> band = band_of(plan.source, plan.observation);
   // A harmonic's width: from the panel on which its envelope changes, and from its chirp.
@@ -65,7 +64,7 @@ Doubts doubts_of(std::vector<double> leverage, const std::vector<double>& hertz,
   }
   const std::vector<double> higher = noise_near(plan, above, simd)[0];
   const std::vector<double> lower = noise_near(plan, below, simd)[0];
-  const std::vector<double> middle = noise_near(plan, hertz, simd)[0];
+  const std::vector<double>& middle = metric.noise();
 
   Doubts doubts;
   for (std::size_t i = 0; i < hertz.size(); ++i) {
@@ -88,7 +87,7 @@ Matrix<double> telling_directions(const Matrix<double>& columns, const Covarianc
   for (std::size_t i = 0; i < B.size(); ++i) {
     std::vector<double> u;
     for (const std::vector<double>& row : B) u.push_back(row[i]);
-    const double length = sqrt(std::inner_product(u.begin(), u.end(), u.begin(), 0.0));
+    const double length = sqrt(dot_product(u, u));
     for (double& entry : u) entry /= length;
     directions.push_back(combination(columns, combination(B, u)));
   }
@@ -108,23 +107,17 @@ void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
 Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
                                         Simd simd) {
   Plan<double> plan = coarse_plan(model, problem, simd);
-  check_orientation(problem);
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     check_cycles(plan, derivatives.phase_rate);
     if (model.is_eccentric() && halvings == 0)
       keep_informative_voices(plan, derivatives, problem, simd);
-    const std::vector<double> hertz = voice_frequencies(plan.voices, derivatives.phase_rate);
-    const Matrix<double> columns = whitened_columns(plan, derivatives, simd);
-    Matrix<double> heard = columns;
-    silence_outside(band_of(plan.source, plan.observation), hertz, heard);
+    const NodeMetric metric(plan, derivatives.phase_rate, simd);
+    const Matrix<double> heard = metric.columns(derivatives);
     const Covariance covariance = covariance_of(products_of(heard, simd), problem);
-
-    std::vector<double> leverage(hertz.size());
-    const std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
-    for (std::size_t row = 0; row < of_rows.size(); ++row)
-      leverage[row / 2 % hertz.size()] += of_rows[row];
-    const Doubts doubts = doubts_of(leverage, hertz, plan, simd);
+    const std::vector<double> of_rows =
+        leverages(metric.columns(derivatives, Edges::ignored), covariance.orthonormaliser());
+    const Doubts doubts = doubts_of(metric.by_node(of_rows), metric, plan, simd);
     if (!(doubts.band_edge < quadrature_tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
     if (!(doubts.bandwidth < quadrature_tolerance))

@@ -1,18 +1,35 @@
 #include "fisher/rows.hpp"
 
+#include <numeric>
+
 #include "numeric/gram.hpp"
 
 namespace emri {
 
-void silence_outside(const Interval<double>& band, const std::vector<double>& hertz,
-                     Matrix<double>& columns) {
-  for (std::size_t i = 0; i < hertz.size(); ++i) {
-    if (band.contains(hertz[i])) continue;
-    for (std::vector<double>& column : columns) {
-      for (std::size_t row = 2 * i; row < column.size(); row += 2 * hertz.size())
-        column[row] = column[row + 1] = 0;
+void NodeMetric::set_factors(const std::vector<double>& weights) {
+  factors_.reserve(noise_.size() * hertz_.size());
+  cut_factors_.reserve(factors_.capacity());
+  for (const std::vector<double>& channel : noise_) {
+    for (std::size_t first = 0; first < hertz_.size(); first += weights.size()) {
+      for (std::size_t node = 0; node < weights.size(); ++node) {
+        factors_.push_back(sqrt(weights[node] / channel[first + node]));
+        cut_factors_.push_back(band_.contains(hertz_[first + node]) ? factors_.back() : 0);
+      }
     }
   }
+}
+
+std::vector<double> NodeMetric::by_node(const std::vector<double>& of_rows) const {
+  std::vector<double> sums(hertz_.size());
+  for (std::size_t first = 0; first < of_rows.size(); first += 2 * sums.size()) {
+    for (std::size_t i = 0; i < sums.size(); ++i)
+      sums[i] += of_rows[first + 2 * i] + of_rows[first + 2 * i + 1];
+  }
+  return sums;
+}
+
+double dot_product(std::span<const double> x, std::span<const double> y) {
+  return std::transform_reduce(x.begin(), x.end(), y.begin(), 0.0);
 }
 
 Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd) {

@@ -61,55 +61,89 @@ std::vector<double> node_weights(const Timeline<R>& timeline) {
   return weights;
 }
 
-/// The squared SNR of each voice, within the band.
+/// A voice counts only within the band. An estimate of an error ignores the edges, since what lies
+/// beyond them may leak in.
+enum class Edges { cut, ignored };
+
+/// Whitens envelopes into columns, whose rows are [channel][voice][node][re, im], flattened.
+class NodeMetric {
+ public:
+  template <class R>
+  NodeMetric(const Plan<R>& plan, const Phases<R>& phase_rate, Simd simd)
+      : band_{to_double(band_of(plan.source, plan.observation).low),
+              to_double(band_of(plan.source, plan.observation).high)},
+        hertz_(voice_frequencies(plan.voices, phase_rate)),
+        noise_(noise_near(plan, hertz_, simd)) {
+    set_factors(node_weights(plan.schedule.timeline));
+  }
+
+  /// These two are [voice][node], flattened. The noise is that of the first channel.
+  [[nodiscard]] const std::vector<double>& hertz() const { return hertz_; }
+  [[nodiscard]] const std::vector<double>& noise() const { return noise_[0]; }
+
+  [[nodiscard]] std::vector<double> column(const std::vector<Envelope<double>>& channels) const {
+    return whitened<double>(
+        [&](std::size_t c) -> auto& { return channels[c]; }, Edges::cut);
+  }
+
+  /// One for each axis.
+  template <class R>
+  [[nodiscard]] Matrix<R> columns(const Derivatives<R>& derivatives,
+                                  Edges edges = Edges::cut) const {
+    const Matrix<Envelope<R>>& envelopes = derivatives.envelopes;
+    Matrix<R> all(envelopes[0].size());
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i] = whitened<R>(
+          [&](std::size_t c) -> auto& { return envelopes[c][i]; }, edges);
+    return all;
+  }
+
+  /// Sums one value for each row over the channels and both parts: [voice][node], flattened.
+  [[nodiscard]] std::vector<double> by_node(const std::vector<double>& of_rows) const;
+
+ private:
+  void set_factors(const std::vector<double>& weights);
+
+  template <class R, class Channel>
+  [[nodiscard]] std::vector<R> whitened(Channel channel, Edges edges) const {
+    const std::vector<double>& factors = edges == Edges::cut ? cut_factors_ : factors_;
+    std::vector<R> rows(2 * factors.size());
+    std::size_t i = 0;
+    for (std::size_t c = 0; c < noise_.size(); ++c) {
+      for (const std::vector<Complex<R>>& voice : channel(c)) {
+        for (const Complex<R>& z : voice) {
+          rows[2 * i] = z.re * factors[i];
+          rows[2 * i + 1] = z.im * factors[i];
+          ++i;
+        }
+      }
+    }
+    return rows;
+  }
+
+  Interval<double> band_;
+  std::vector<double> hertz_;
+  Matrix<double> noise_;
+  std::vector<double> factors_;
+  std::vector<double> cut_factors_;
+};
+
+/// The squared SNR of each voice.
 template <class R>
 std::vector<double> squared_snrs(const Plan<R>& plan, const FullSignal<R>& full, Simd simd) {
-  const std::vector<double> hertz = voice_frequencies(plan.voices, full.phase_rate);
-  const Matrix<double> noise = noise_near(plan, hertz, simd);
-  const std::vector<double> weights = node_weights(plan.schedule.timeline);
-  const Interval<R> band = band_of(plan.source, plan.observation);
+  Derivatives<R> alone{};
+  for (const Envelope<R>& channel : full.signal.channels) alone.envelopes.push_back({channel});
+  const std::vector<R> rows = NodeMetric(plan, full.phase_rate, simd).columns(alone)[0];
   std::vector<double> squares(plan.voices.size());
-  for (std::size_t i = 0; i < hertz.size(); ++i) {
-    const std::size_t voice = i / weights.size();
-    const std::size_t node = i % weights.size();
-    for (std::size_t c = 0; c < noise.size() && band.contains(R(hertz[i])); ++c)
-      squares[voice] +=
-          weights[node] * to_double(norm(full.signal.channels[c][voice][node])) / noise[c][i];
+  const std::size_t length = 2 * full.phase_rate.size();
+  for (std::size_t first = 0; first < rows.size(); first += length) {
+    double& sum = squares[first / length % squares.size()];
+    for (std::size_t i = first; i < first + length; ++i) sum += square(to_double(rows[i]));
   }
   return squares;
 }
 
-/// One column for each axis. Its rows are [channel][voice][node][re, im], flattened. The band's
-/// edges are ignored, and the caller decides what to do about voices beyond them.
-template <class R>
-Matrix<R> whitened_columns(const Plan<R>& plan, const Derivatives<R>& derivatives, Simd simd) {
-  const std::vector<double> weights = node_weights(plan.schedule.timeline);
-  Matrix<double> factors =
-      noise_near(plan, voice_frequencies(plan.voices, derivatives.phase_rate), simd);
-  for (std::vector<double>& channel : factors) {
-    for (std::size_t i = 0; i < channel.size(); ++i)
-      channel[i] = sqrt(weights[i % weights.size()] / channel[i]);
-  }
-  Matrix<R> columns(derivatives.envelopes[0].size());
-  for (std::size_t axis = 0; axis < columns.size(); ++axis) {
-    columns[axis].resize(2 * factors.size() * factors[0].size());
-    auto row = columns[axis].begin();
-    for (std::size_t c = 0; c < factors.size(); ++c) {
-      auto factor = factors[c].begin();
-      for (const auto& harmonic : derivatives.envelopes[c][axis]) {
-        for (const Complex<R>& z : harmonic) {
-          *row++ = z.re * *factor;
-          *row++ = z.im * *factor++;
-        }
-      }
-    }
-  }
-  return columns;
-}
-
-/// Sets to zero the rows whose frequencies, `hertz`, are outside the band.
-void silence_outside(const Interval<double>& band, const std::vector<double>& hertz,
-                     Matrix<double>& columns);
+double dot_product(std::span<const double> x, std::span<const double> y);
 
 /// The inner products of the columns.
 Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd);

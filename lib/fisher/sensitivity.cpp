@@ -12,9 +12,8 @@ constexpr double interpolation_safety = 2;
 /// The errors on the free parameters and on t_end, by quadrature.
 std::vector<double> errors_from(const Plan<double>& plan, const Derivatives<double>& derivatives,
                                 const Problem<double>& problem, Simd simd) {
-  Matrix<double> columns = whitened_columns(plan, derivatives, simd);
-  silence_outside(band_of(plan.source, plan.observation),
-                  voice_frequencies(plan.voices, derivatives.phase_rate), columns);
+  const Matrix<double> columns =
+      NodeMetric(plan, derivatives.phase_rate, simd).columns(derivatives);
   const Covariance covariance = covariance_of(products_of(columns, simd), problem);
   std::vector<double> errors;
   for (std::size_t i = 0; i < problem.free.size(); ++i)

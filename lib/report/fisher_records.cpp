@@ -55,6 +55,7 @@ class SourceRecords {
       : quantities_(file.texts("quantities")),
         parameters_(file.shape("parameters")[0]),
         has_voices_(file.has("sources/voices")),
+        has_biases_(file.has("sources/bias")),
         budget_parts_(file.texts("budget_parts")),
         digits_(std::stoi(file.attribute("/", "digits"))) {}
 
@@ -80,6 +81,12 @@ class SourceRecords {
     for (const std::string name : {"sky_area", "orientation_area"}) {
       source[name] = rows.at(name, i);
       source[name + "_bounds"] = rows.bounds(name + "_bounds", i, 0);
+    }
+    if (has_biases_ && rows.number("residual_snr", i) >= 0) {
+      for (const char* name : {"bias", "linear_bias"}) {
+        for (const std::size_t p : free) source[name][quantities_[p]] = rows.at(name, i, p);
+      }
+      source["residual_snr"] = rows.at("residual_snr", i);
     }
     source["conditioning"] = rows.at("conditioning", i);
     add_budget(source, rows, i);
@@ -141,6 +148,7 @@ class SourceRecords {
   std::vector<std::string> quantities_;
   std::size_t parameters_;
   bool has_voices_;  // Format 1 has only circular sources.
+  bool has_biases_;
   std::vector<std::string> budget_parts_;
   int digits_;
 };

@@ -40,6 +40,32 @@ std::string errors_of(const Json& source) {
   return text;
 }
 
+std::string biases_of(const Json& source) {
+  if (!source.contains("bias")) return "";
+  std::string text = fmt::format("{:<17} {:>14} {:>14} {:>14} {:>14}\n", "best fit - truth", "bias",
+                                 "in errors", "first order", "in errors");
+  for (const auto& [name, best] : source["bias"].items()) {
+    text += fmt::format("{:<17}", name);
+    for (const Json& bias : {best, source["linear_bias"][name]}) {
+      const double errors = as_double(bias) / as_double(source["sigma"][name]);
+      text += std::isfinite(errors) ? fmt::format(" {:>14.4e} {:>14.3g}", as_double(bias), errors)
+                                    : fmt::format(" {:>14} {:>14}", "-", "-");
+    }
+    text += "\n";
+  }
+  return text + fmt::format("The best fit leaves an SNR of {:.4g}.\n\n",
+                            as_double(source["residual_snr"]));
+}
+
+/// The largest bias in units of its error, and the SNR that is left.
+std::string bias_in_brief(const Json& source) {
+  if (!source.contains("bias")) return fmt::format(" {:>9} {:>9}", "-", "-");
+  double worst = 0;
+  for (const auto& [name, bias] : source["bias"].items())
+    worst = std::fmax(worst, std::abs(as_double(bias)) / as_double(source["sigma"][name]));
+  return fmt::format(" {:>9.3g} {:>9.3g}", worst, as_double(source["residual_snr"]));
+}
+
 std::string correlations_of(const Json& source) {
   std::string text = "correlations\n";
   const Json& names = source["parameters"];
@@ -110,13 +136,14 @@ std::string in_full(const Json& source) {
                             as_double(source["e0"]), as_double(source["final_eccentricity"]),
                             dumped(source["voices"])));
   }
-  text += errors_of(source) + "\n" + correlations_of(source) + budget_of(source);
+  text +=
+      errors_of(source) + "\n" + biases_of(source) + correlations_of(source) + budget_of(source);
   for (const Json& warning : source["warnings"])
     text += "Warning: " + warning.get<std::string>() + "\n";
   return text;
 }
 
-std::string in_brief(const Json& source) {
+std::string in_brief(const Json& source, bool with_bias) {
   std::string text = fmt::format("{:>9}", shown(Json(as_double(source["snr"])), 4));
   for (const Json& value :
        {source["sigma"].value("ln_M", Json()), source["sigma"].value("ln_mu", Json()),
@@ -124,6 +151,7 @@ std::string in_brief(const Json& source) {
         source["sigma"].value("ln_D", Json()), source["sky_area"]}) {
     text += fmt::format(" {:>9}", value.is_null() ? "-" : shown(Json(as_double(value)), 3));
   }
+  if (with_bias) text += bias_in_brief(source);
   return text + fmt::format(" {:>6} {:<10}", dumped(source["budget"]["trusted_digits"]),
                             source["method"].get<std::string>());
 }
@@ -132,11 +160,13 @@ void write_table(const Hdf5File& file, const Sink& sink) {
   const std::size_t total = file.shape("sources/status")[0];
   const bool brief = total > most_shown_in_full &&
                      file.texts("sources/published", 0, 1)[0].empty() && !file.has("stability");
+  const bool with_bias = file.has("sources/bias");
   if (brief) {
     sink(fmt::format(
         "# Errors in the detector's frame; --csv and --json give them all, with warnings.\n#{:>6} "
-        "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>6} {}\n",
-        "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area", "digits", "method"));
+        "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {}\n",
+        "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area",
+        with_bias ? "  bias/err  residual" : "", "digits", "method"));
   }
   std::size_t number = 0;
   std::map<std::string, int> verdicts;
@@ -146,8 +176,8 @@ void write_table(const Hdf5File& file, const Sink& sink) {
     const std::string failure =
         ok ? "" : source["status"].get<std::string>() + ": " + printable(source["message"]);
     if (brief)
-      return sink(
-          fmt::format("{:>7} {} {}\n", number, ok ? in_brief(source) : failure, name_of(source)));
+      return sink(fmt::format("{:>7} {} {}\n", number, ok ? in_brief(source, with_bias) : failure,
+                              name_of(source)));
     if (total > 1 || !name_of(source).empty())
       sink(fmt::format("{}== Source {}  {}\n", number > 1 ? "\n" : "", number, name_of(source)));
     if (!ok) return sink(total > 1 ? failure + "\n" : "");
@@ -196,6 +226,13 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
   for (const std::string& name : file.texts("quantities")) add("sigma_" + name, "/sigma/" + name);
   for (const std::string name : {"sky_area", "orientation_area", "conditioning"})
     add(name, "/" + name);
+  if (file.has("sources/bias")) {
+    for (const std::string kind : {"bias", "linear_bias"}) {
+      for (const std::string& name : file.texts("parameters"))
+        add(fmt::format("{}_{}", kind, name), fmt::format("/{}/{}", kind, name));
+    }
+    add("residual_snr", "/residual_snr");
+  }
   add("relative_error", "/budget/total");
   add("message", "/message");
 

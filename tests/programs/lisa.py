@@ -37,14 +37,18 @@ def tdi_noise(f, channel, generation):
     return first * np.sin(x) ** 2 * (1 if generation == 1 else 4 * np.sin(2 * x) ** 2)
 
 
-def norm_squared(t, h, noise, f_max=np.inf):
-    """(h|h) for samples that run from 0 to T inclusive."""
-    edge = np.minimum(t, t[-1] - t) / (0.025 * t[-1])
+def whitened(t, h, noise, f_max=np.inf, fall=None):
+    """Real numbers whose squares add up to (h|h), for samples that run from 0 to T inclusive."""
+    edge = np.minimum(t / (0.025 * t[-1]), (t[-1] - t) / (fall or 0.025 * t[-1]))
     window = np.where(edge < 1, (1 - np.cos(np.pi * edge)) / 2, 1)
     spectrum = np.fft.rfft((window * h)[:-1]) * t[1]
     f = np.arange(len(spectrum)) / t[-1]
     band = (f >= 1e-4) & (f <= f_max)
-    return 4 * np.sum(np.abs(spectrum[band]) ** 2 / noise(f[band])) / t[-1]
+    return (spectrum[band] * np.sqrt(4 / noise(f[band]) / t[-1])).view(float)
+
+
+def norm_squared(t, h, noise, f_max=np.inf):
+    return np.sum(whitened(t, h, noise, f_max) ** 2)
 
 
 def direction(theta, phi):

@@ -39,6 +39,8 @@ sys.path[:0] = [str(BUILD / "python"), str(ROOT / "data-schemas")]
 # A source that takes a fraction of a second, with no special angle.
 ANGLES = "--theta-s 1.1 --phi-s 0.7 --theta-k 2 --phi-k 2.9"
 QUICK = f"--secondary-mass 100 --spin 0.5 --years 0.1 --lmax 3 --flux-lmax 6 {ANGLES}"
+# One that takes a second or two if it is eccentric. The fixture `table` covers it.
+BRIEF = f"--secondary-mass 100 --spin 0.5 --years 0.1 --lmax 2 --flux-lmax 3 {ANGLES}"
 NO_ANGLES = "theta_S,phi_S,theta_K,phi_K"
 
 long_only = pytest.mark.skipif(not LONG, reason="a long check: set EMRI_LONG=1")

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 from running import (
     ANGLES,
+    BRIEF,
     DATA,
     NO_ANGLES,
     contents,
@@ -27,8 +28,6 @@ from validate import faults_of
 REFERENCES = rows(DATA / "eccentric_fisher.csv")
 SOLAR_SECONDS = 4.925490947641267e-6
 GPC_SECONDS = 3.0856775814913673e25 / 299792458
-# A source that takes a second or two.
-BRIEF = f"--secondary-mass 100 --spin 0.5 --years 0.1 --lmax 2 --flux-lmax 3 {ANGLES}"
 
 
 def options_of(row):
@@ -36,17 +35,6 @@ def options_of(row):
         " ".join(f"--{key.replace('_', '-')}={row[key]}" for key in list(row)[:12])
         + " --flux-lmax 4"
     )
-
-
-@pytest.fixture(scope="module")
-def table(tmp_path_factory):
-    path = tmp_path_factory.mktemp("eccentric") / "table.h5"
-    run(
-        "emri_flux --grid chebyshev --spin 0.5 --e-max 0.35 --r-max 20 --lmax 3"
-        " --amplitude-lmax 2 --output",
-        path,
-    )
-    return path
 
 
 @pytest.mark.parametrize(

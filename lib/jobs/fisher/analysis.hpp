@@ -1,6 +1,7 @@
 // Forecasts for a group of sources, with each step spread over the ranks.
 #pragma once
 
+#include "fisher/bias.hpp"
 #include "fisher/stability.hpp"
 #include "jobs/fisher/cost.hpp"
 #include "jobs/fisher/tasks.hpp"
@@ -14,6 +15,7 @@ struct Case {
   std::shared_ptr<const Context> model;
   std::string label;      // for errors
   std::size_t chunk = 0;  // Only sources of one chunk share a task.
+  std::shared_ptr<const Context> template_model = nullptr;  // if it omits an effect
 };
 
 template <class R>
@@ -25,6 +27,7 @@ struct Analysis {
   std::vector<double> steps;
   StencilDifferences<R> differences;
   std::optional<Stability> stability;
+  std::optional<Bias> bias = std::nullopt;
 };
 
 struct StabilityCheck {

@@ -7,6 +7,13 @@ namespace emri {
 
 template <class R>
 Cost cost_of_analysis(const Problem<R>& problem, bool with_stability) {
+  if (!problem.omitted.empty()) {
+    Problem<R> plain = problem;
+    plain.omitted.clear();
+    Cost cost = cost_of_analysis(plain, with_stability);
+    cost += {2, fit_seconds(problem), 0, 0};
+    return cost;
+  }
   if (problem.method == Method::quadrature)
     return {1.0 / sources_per_quadrature, quadrature_seconds(problem), 0, 0};
   const std::size_t axes = axes_of(problem).size();

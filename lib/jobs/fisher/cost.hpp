@@ -29,6 +29,16 @@ double quadrature_seconds(const Problem<R>& problem) {
 }
 
 template <class R>
+double fit_seconds(const Problem<R>& problem) {
+  const bool is_slow = problem.method == Method::quadrature && !problem.omits(e0);
+  return 20 * exact_seconds(problem) +
+         (is_slow
+              ? 0
+              : 3 * cost_of_products(problem.source, problem.observation, problem.free.size() + 1)
+                        .seconds);
+}
+
+template <class R>
 Cost cost_of_analysis(const Problem<R>& problem, bool with_stability);
 
 }  // namespace emri

@@ -65,10 +65,14 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecas
 
 }  // namespace
 
-void write_fisher_names(ResultWriter& file, const FileParameters& parameters, bool with_stability) {
+void write_fisher_names(ResultWriter& file, const FileParameters& parameters, bool with_stability,
+                        bool with_biases) {
   const auto n = parameters.size();
   for (const char* name : {"sources/values", "sources/free"}) file.set_row(name, {n});
   for (const char* name : {"sources/fisher", "sources/covariance"}) file.set_row(name, {n, n});
+  for (const char* name : {"sources/bias", "sources/linear_bias"}) {
+    if (with_biases) file.set_row(name, {n});
+  }
   file.set_row("sources/sigma", {n + derived_names.size()});
   file.set_row("sources/sigma_bounds", {n + derived_names.size(), 2});
   file.set_row("sources/budget", {budget_parts.size()});
@@ -141,6 +145,15 @@ void write_stencil(ResultWriter& file, const FileParameters& parameters, std::si
       put(file, "stencil/delta_amplitude", delta.channels);
     }
   }
+}
+
+void write_bias(ResultWriter& file, const FileParameters& parameters,
+                const std::optional<Bias>& bias) {
+  for (const Parameter p : parameters) {
+    file.put("sources/bias", bias ? bias->best[p] : no_value);
+    file.put("sources/linear_bias", bias ? bias->linear[p] : no_value);
+  }
+  file.put("sources/residual_snr", bias ? bias->residual_snr : no_value);
 }
 
 void write_stability(ResultWriter& file, const std::optional<Stability>& stability) {

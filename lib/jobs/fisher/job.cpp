@@ -6,6 +6,7 @@
 
 #include "config/text.hpp"
 #include "jobs/fisher/file.hpp"
+#include "jobs/fisher/fits.hpp"
 #include "jobs/input/source_list.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/tasks/transforms.hpp"
@@ -56,7 +57,7 @@ class FisherJob : public Job {
   void run(Scheduler& scheduler, ResultWriter& file) override {
     if (shared_table_) models_.read(settings_.text("flux_table"), digits_);
     models_.compute(scheduler);
-    write_fisher_names(file, parameters_, check_.has_value());
+    write_fisher_names(file, parameters_, check_.has_value(), with_biases_);
     file.set_attribute("frame", "detector");
     file.set_row("columns/cells", {sources_.columns().size()});
     for (const std::string& name : sources_.columns()) file.put_text("columns/names", name);
@@ -81,7 +82,7 @@ class FisherJob : public Job {
   Checked checked(std::size_t index) {
     Settings settings = sources_.settings(index);
     Problem<R> problem = problem_of(settings, files_, unit_);
-    if (problem.method != Method::quadrature) {
+    if (problem.method != Method::quadrature || problem.omits(e0)) {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
     }
@@ -109,6 +110,7 @@ class FisherJob : public Job {
             expected_voices(source.problem.source, source.problem.observation) /
             source.problem.observation.lmax;
         for (const Parameter p : parameters_of(source.problem.source)) parameters_.insert(p);
+        with_biases_ = with_biases_ || !source.problem.omitted.empty();
         ++good;
       } catch (const BadInput& error) {
         if (!sources_.is_population()) throw BadInput(placed(i, error.what()));
@@ -151,8 +153,9 @@ class FisherJob : public Job {
     for (std::size_t i = first; i < end; ++i) {
       try {
         Checked source = checked(i);
-        cases.push_back({source.problem, models_.of(source.problem, flux_lmax_of(source.settings)),
-                         sources_.label(i), i / chunk_sources});
+        const int flux_lmax = flux_lmax_of(source.settings);
+        cases.push_back({source.problem, models_.of(source.problem, flux_lmax), sources_.label(i),
+                         i / chunk_sources, models_.of_template(source.problem, flux_lmax)});
         rows.push_back({Status::ok, "", std::move(source.settings)});
       } catch (const BadInput& error) {
         rows.push_back({Status::bad_input, error.what(), std::nullopt});
@@ -161,7 +164,7 @@ class FisherJob : public Job {
       }
     }
     std::vector<Outcome<Analysis<R>>> outcomes =
-        analyse(scheduler, cases, check_, keeps_stencils());
+        analyse_with_fits(scheduler, cases, check_, keeps_stencils());
     for (std::size_t i = first, k = 0; i < end; ++i) {
       const auto& row = rows[i - first];
       const Problem<R>* problem = row.ok() ? &cases[k].problem : nullptr;
@@ -173,6 +176,7 @@ class FisherJob : public Job {
       write_source(file, parameters_, row.ok() ? &*row.value : nullptr, problem, outcome);
       if (problem != nullptr && outcome.ok())
         write_stencil(file, parameters_, i, *problem, outcome.value);
+      if (with_biases_) write_bias(file, parameters_, outcome.value.bias);
       if (check_) write_stability(file, outcome.value.stability);
       for (std::string& cell : sources_.cells(i)) file.put_text("columns/cells", std::move(cell));
     }
@@ -189,6 +193,7 @@ class FisherJob : public Job {
   std::string table_fingerprint_;
   Cost cost_;
   FileParameters parameters_;
+  bool with_biases_ = false;
 };
 
 }  // namespace

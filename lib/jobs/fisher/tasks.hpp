@@ -22,9 +22,7 @@ struct PlanTask {
   Problem<R> problem;
 
   [[nodiscard]] Result run(const Shared& model) const {
-    if (model.is_eccentric()) check_orientation(problem);  // Its voices need the Fisher matrix.
     const Plan<R> plan = make_plan(model, problem, chosen_simd());
-    check_orientation(problem);
     return {plan, exact_derivatives(model, plan, axes_of(problem), chosen_simd())};
   }
 };

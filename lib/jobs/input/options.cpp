@@ -187,6 +187,8 @@ Options band_and_cosmology_options() {
 Options fisher_options() {
   std::vector<std::string> parameters;
   for (const auto& row : parameter_table<>) parameters.emplace_back(row.name);
+  std::vector<std::string> effects;
+  for (const Parameter p : omissible) effects.emplace_back(name_of(p));
   std::vector<std::string> published{"snr"};
   for (const std::string& name : parameters) published.push_back("log10_" + name);
   for (const std::string_view name : derived_names)
@@ -194,6 +196,9 @@ Options fisher_options() {
   published.insert(published.end(), {"sky_area", "orientation_area"});
   return Options{
              {"fix", names, Scope::source, "", "Leave these parameters out", parameters},
+             {"omit", names, Scope::source, "",
+              "Fit the source with a template that has these at zero, and give the biases",
+              effects},
              {"prior", pairs, Scope::source, "", "Standard deviations of Gaussian priors",
               parameters},
              {"snr", number, Scope::source, "", "Scale the errors to this signal-to-noise ratio"},

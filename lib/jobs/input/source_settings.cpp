@@ -109,13 +109,29 @@ std::vector<R> values_for(const Settings& settings, const std::string& key, cons
       throw BadInput(fmt::format("{} {}={} needs a positive value, from 1e-100 to 1e100.",
                                  flag_of(key), name, value));
     }
-    if (std::ranges::count(settings.list("fix"), name) > 0) {
-      throw BadInput(fmt::format("{} is given for {}, which --fix leaves out. Give one of them.",
-                                 flag_of(key), name));
+    for (const std::string leaving : {"fix", "omit"}) {
+      if (std::ranges::count(settings.list(leaving), name) == 0) continue;
+      throw BadInput(fmt::format("{} is given for {}, which --{} leaves out. Give one of them.",
+                                 flag_of(key), name, leaving));
     }
     values[parameter_named(name)] = parsed(value, unit);
   }
   return values;
+}
+
+template <class R>
+void apply_omissions(const Settings& settings, Problem<R>& problem) {
+  for (const Parameter p : omissible) {
+    if (std::ranges::count(settings.list("omit"), name_of(p)) == 0) continue;
+    problem.omitted.push_back(p);
+    std::erase(problem.free, p);
+    if (p == e0) std::erase(problem.free, phi_r0);
+  }
+  if (problem.omitted.empty()) return;
+  if (!std::is_same_v<R, double>)
+    throw BadInput("--omit fits its template in double, so it does not go with --digits.");
+  if (problem.observation.convention == Convention::paper)
+    throw BadInput("The paper's convention is for its tables, not for --omit.");
 }
 
 }  // namespace
@@ -154,6 +170,7 @@ Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& 
     problem.observation.voice_tolerance = fisher_voice_tolerance;
   for (const std::string& name : settings.list("fix"))
     std::erase(problem.free, parameter_named(name));
+  apply_omissions(settings, problem);
   if (problem.free.empty()) throw BadInput("--fix leaves no parameter free.");
   problem.priors = values_for(settings, "prior", unit);
   problem.steps = values_for(settings, "step", 1.0);

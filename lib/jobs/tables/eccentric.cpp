@@ -106,7 +106,7 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roo
           problem.observation.lmax,
           flux_lmax,
           std::ranges::count(problem.free, spin_a) > 0,
-          roomy};
+          roomy || (problem.omits(extra_flux) && !problem.omits(e0))};
 }
 
 void check_roughly(const TubeRequest& request) {

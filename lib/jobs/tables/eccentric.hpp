@@ -27,7 +27,7 @@ struct TubeRequest {
   int lmax = 0;
   int flux_lmax = 0;
   bool spin_derivatives = false;
-  bool roomy = false;  // for the neighbours that a sampler tries
+  bool roomy = false;  // for the neighbours that a sampler or a fit tries
 };
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roomy);

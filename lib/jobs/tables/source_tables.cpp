@@ -22,6 +22,7 @@ void Models<R>::Need::include(const Need& other) {
   r_max = max(r_max, other.r_max);
   lmax = std::max(lmax, other.lmax);
   spin_derivatives = spin_derivatives || other.spin_derivatives;
+  roomy = roomy || other.roomy;
 }
 
 template <class R>
@@ -36,8 +37,16 @@ void Models<R>::read(const std::string& path, int digits) {
 template <class R>
 void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
   if constexpr (std::is_same_v<R, double>) {
-    if (problem.source.is_eccentric()) return eccentric_.require(problem, flux_lmax);
+    if (problem.source.is_eccentric()) {
+      eccentric_.require(problem, flux_lmax);
+      if (!problem.omits(e0)) return;
+    }
   }
+  require_circle(problem, flux_lmax, problem.source.is_eccentric());
+}
+
+template <class R>
+void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax, bool roomy) {
   const Source<double> source = rounded(problem.source);
   const int lmax = problem.observation.lmax;
   if (given_) {
@@ -45,9 +54,11 @@ void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
     check_degrees(flux_lmax, given_->lmax, lmax, given_->amplitude_lmax);
   }
   const Need need{{problem.source.spin, problem.source.spin},
-                  outermost_radius(source, to_double(problem.observation.duration())),
+                  outermost_radius(source, to_double(problem.observation.duration())) *
+                      (problem.omitted.empty() ? 1 : 1.5),
                   lmax,
-                  std::count(problem.free.begin(), problem.free.end(), spin_a) > 0};
+                  std::count(problem.free.begin(), problem.free.end(), spin_a) > 0,
+                  roomy};
   Group& group = groups_[flux_lmax];
   auto same = std::find_if(group.needs.begin(), group.needs.end(), [&](const Need& other) {
     return group.merged || given_ || other.spins.low == need.spins.low;
@@ -101,7 +112,12 @@ int Models<R>::waveform_lmax() const {
 
 template <class R>
 TableRequest<R> Models<R>::request_for(const Need& need, int flux_lmax) const {
-  return {table_domain(need.spins, like(unit_, need.r_max), need.spin_derivatives),
+  Interval<R> spins = need.spins;
+  if (need.roomy && need.spin_derivatives) {
+    spins = {max(spin_at(spin_coordinate(spins.low) - 1), like(unit_, -max_spin)),
+             min(spin_at(spin_coordinate(spins.high) + 1), like(unit_, max_spin))};
+  }
+  return {table_domain(spins, like(unit_, need.r_max), need.spin_derivatives),
           table_sums(flux_lmax, need.lmax, unit_), true};
 }
 
@@ -139,8 +155,19 @@ const std::shared_ptr<const Context>& Models<R>::of(const Problem<R>& problem,
   if constexpr (std::is_same_v<R, double>) {
     if (problem.source.is_eccentric()) return eccentric_.of(problem, flux_lmax);
   }
+  return of_circle(problem.source.spin, flux_lmax);
+}
+
+template <class R>
+std::shared_ptr<const Context> Models<R>::of_template(const Problem<R>& problem,
+                                                      int flux_lmax) const {
+  if (problem.omitted.empty()) return nullptr;
+  return problem.omits(e0) ? of_circle(problem.source.spin, flux_lmax) : of(problem, flux_lmax);
+}
+
+template <class R>
+const std::shared_ptr<const Context>& Models<R>::of_circle(const R& spin, int flux_lmax) const {
   const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
-  const R& spin = problem.source.spin;
   return std::find_if(needs.begin(), needs.end() - 1,
                       [&](const Need& need) { return need.spins.low == spin; })
       ->model;

@@ -34,6 +34,9 @@ class Models {
   /// The packed Model of a source. Throws what the making of its own table did.
   [[nodiscard]] const std::shared_ptr<const Context>& of(const Problem<R>& problem,
                                                          int flux_lmax) const;
+  /// The same for its template, which is null unless the problem omits an effect.
+  [[nodiscard]] std::shared_ptr<const Context> of_template(const Problem<R>& problem,
+                                                           int flux_lmax) const;
 
  private:
   struct Need {
@@ -41,6 +44,7 @@ class Models {
     double r_max = 0;
     int lmax = 0;
     bool spin_derivatives = false;
+    bool roomy = false;  // for a circular template of an eccentric source, which fits far away
     std::shared_ptr<const Context> model = nullptr;
 
     void include(const Need& other);
@@ -52,6 +56,8 @@ class Models {
     bool merged = false;
   };
 
+  void require_circle(const Problem<R>& problem, int flux_lmax, bool roomy);
+  [[nodiscard]] const std::shared_ptr<const Context>& of_circle(const R& spin, int flux_lmax) const;
   [[nodiscard]] TableRequest<R> request_for(const Need& need, int flux_lmax) const;
 
   R unit_;

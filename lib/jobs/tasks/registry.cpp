@@ -1,4 +1,4 @@
-#include "jobs/fisher/tasks.hpp"
+#include "jobs/fisher/fits.hpp"
 #include "jobs/flux/spectra.hpp"
 #include "jobs/flux/sums.hpp"
 #include "jobs/tasks/transforms.hpp"
@@ -41,7 +41,8 @@ Words handle_task(int kind, const Context& context, const Words& input) {
                      PlanTask<BigFloat>, StencilTask<double>, StencilTask<BigFloat>,
                      ForecastTask<double>, ForecastTask<BigFloat>, WaveformTask<double>,
                      WaveformTask<BigFloat>, ProductsTask, SamplesTask, SpectrumTask,
-                     PartialProductsTask, QuadratureTask>(kind, context, input);
+                     PartialProductsTask, QuadratureTask, ObserveTask, FitTask>(kind, context,
+                                                                                input);
 }
 
 }  // namespace emri

@@ -42,7 +42,9 @@ enum class TaskId {
   spectrum,
   forecast,
   quadrature,
-  waveform
+  waveform,
+  observe = 30,
+  fit
 };
 
 template <class R>

@@ -9,13 +9,6 @@ namespace {
 
 constexpr std::size_t samples_per_task = 4096;
 
-void add_to(Matrix<Ball>& sum, const Matrix<Ball>& part) {
-  sum.resize(part.size(), std::vector<Ball>(part.size()));
-  for (std::size_t i = 0; i < part.size(); ++i) {
-    for (std::size_t j = 0; j < part.size(); ++j) sum[i][j] += part[i][j];
-  }
-}
-
 Matrix<BigFloat> spectra_of(Scheduler& scheduler, const SourceSignals<BigFloat>& source,
                             int channel) {
   const Plan<BigFloat>& plan = source.plan;

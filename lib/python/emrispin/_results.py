@@ -203,6 +203,20 @@ class FisherResult(Result):
     def sigma_bounds(self) -> dict[str, Any]:
         return self._by_name("sources/sigma_bounds", "quantities")
 
+    def _bias(self, name: str) -> dict[str, Any]:
+        if "sources/" + name not in self.datasets:
+            raise AttributeError(name)
+        return self._by_name("sources/" + name, "parameters")
+
+    @property
+    def bias(self) -> dict[str, Any]:
+        """With `omit`: the best fit less the truth. It leaves `residual_snr`."""
+        return self._bias("bias")
+
+    @property
+    def linear_bias(self) -> dict[str, Any]:
+        return self._bias("linear_bias")
+
     @property
     def budget(self) -> dict[str, Any]:
         """The estimated relative error of every standard deviation, by cause."""
@@ -245,4 +259,7 @@ class FisherResult(Result):
         if self.status != "ok":
             return f"{self.status}: {self.message}"
         entries = {"snr": self.snr, **{f"sigma {name}": x for name, x in self.sigma.items()}}
+        if "sources/bias" in self.datasets:
+            entries |= {f"bias {name}": x for name, x in self.bias.items()}
+            entries["residual_snr"] = self.residual_snr
         return "\n".join(f"{name:<17} {value:.6e}" for name, value in entries.items())

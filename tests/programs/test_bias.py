@@ -1,0 +1,156 @@
+"""--omit: the biases of a template that lacks an effect."""
+
+import csv
+import io
+from pathlib import Path
+
+import emrispin
+import lisa
+import numpy as np
+import pytest
+from pytest import approx
+from running import BRIEF, QUICK, contents, run, source
+from scipy.optimize import least_squares
+from validate import faults_of
+
+OPTIONS = {"a": "spin", "chi": "secondary_spin", "ln_M": "primary_mass", "ln_mu": "secondary_mass",
+           "ln_D": "distance"}  # fmt: skip
+
+
+def from_blocks(full, name, size, priors=()):
+    """(Γ_θθ)⁻¹ Γ_θχ χ, by name."""
+    fisher, last = np.array(full["fisher"]), full["parameters"].index(name)
+    names = [other for other in full["parameters"] if other != name]
+    block = np.delete(np.delete(fisher, last, 0), last, 1)
+    for other, width in dict(priors).items():
+        block[names.index(other), names.index(other)] += width**-2
+    scale = np.sqrt(np.diag(block))
+    pull = np.delete(fisher[last], last) * size / scale
+    return dict(
+        zip(names, np.linalg.solve(block / np.outer(scale, scale), pull) / scale, strict=True)
+    )
+
+
+@pytest.mark.parametrize("method", ["stencil", "quadrature"])
+@pytest.mark.parametrize("e0", [0, 0.25])
+@pytest.mark.parametrize(
+    ("name", "size", "option"),
+    [("chi", 1e-4, "--secondary-spin 1e-4"), ("extra_flux", 1e-8, "--extra-flux 1e-8,4")],
+)
+def test_a_small_effect_has_the_bias_of_the_fisher_blocks(table, method, e0, name, size, option):
+    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 {e0} {option} --method {method}"
+    line += " --fix chi" * (name != "chi")
+    full, found = source(line), source(f"{line} --omit {name}")
+    expected = from_blocks(full, name, size)
+    assert list(found["bias"]) == found["parameters"] == list(expected)
+    largest = max(abs(expected[p]) / found["sigma"][p] for p in expected)
+    for p, bias in expected.items():
+        assert found["bias"][p] == approx(bias, abs=2e-3 * largest * found["sigma"][p]), p
+        assert found["linear_bias"][p] == approx(bias, abs=0.02 * largest * found["sigma"][p]), p
+    assert found["residual_snr"] == approx(size / full["sigma"][name], rel=2e-3)
+    assert found["snr"] == approx(full["snr"], rel=1e-6) and found["r0"] == approx(full["r0"])
+    fixed = source(f"{line} --fix {name}")
+    assert found["sigma"] == approx(fixed["sigma"], rel=1e-4)
+
+
+def test_priors_and_a_scaled_snr_enter_as_in_the_fisher_matrix():
+    line = f"emri_fisher {QUICK} --secondary-spin 1e-3 --snr 500 --method exact --prior a=1e-5"
+    full, found = source(line), source(f"{line} --omit chi")
+    for p, bias in from_blocks(full, "chi", 1e-3, {"a": 1e-5}).items():
+        assert found["bias"][p] == approx(bias, rel=5e-3), p
+    assert found["scaled_to_snr"] == 500
+    assert found["sigma"] == approx(source(f"{line} --fix chi")["sigma"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("effect", "omit"),
+    [
+        ({"secondary_spin": 30}, "chi"),
+        ({"secondary_spin": -3, "e0": 0.25}, "chi"),
+        ({"secondary_spin": 0, "e0": 0.03}, "e0"),
+        ({"secondary_spin": 0, "extra_flux": [-3e-3, 8]}, "extra_flux"),
+    ],
+)
+def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, effect, omit):
+    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_table": table, "confusion": "none",
+              "secondary_mass": 100, "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9,
+              "r0": 7.6, "distance": 0.5}  # fmt: skip
+    fit = emrispin.fisher(**common, **effect, omit=omit, fix=["chi"], method="exact")
+
+    def heard(**options):
+        found = emrispin.waveform(**options, dt=0.1 * lisa.YEAR / 65536, voice_tolerance=1e-6)
+        noise = lambda f: 0.3 * lisa.sensitivity(f)  # noqa: E731
+        return np.concatenate([lisa.whitened(found.t, h, noise) for h in (found.h_I, found.h_II)])
+
+    def template(offsets):
+        values = {p: fit.values[p] + x for p, x in zip(fit.parameters, offsets, strict=True)}
+        options = {
+            OPTIONS.get(p, p.lower()): np.exp(x) if p.startswith("ln_") else x
+            for p, x in values.items()
+        }
+        return heard(**{**common, "secondary_spin": 0, **options})
+
+    data = heard(**common, **effect)
+    best = np.array(list(fit.bias.values()))
+    assert np.linalg.norm(data - template(0 * best)) > 0.8 * fit.snr
+    assert np.linalg.norm(data - template(best)) == approx(fit.residual_snr, rel=2e-3, abs=0.02)
+    root = np.linalg.cholesky(fit.correlation) * np.sqrt(np.diag(fit.covariance))[:, None]
+    start = 1 + 0.1 * np.random.default_rng(3).standard_normal(len(best))
+    other = least_squares(
+        lambda x: data - template(best + root @ (x - 1)), start, diff_step=1e-3, max_nfev=4
+    )
+    assert np.linalg.norm(other.fun) > np.linalg.norm(data - template(best)) - 1e-3
+    assert np.abs(other.x - 1).max() < 0.05
+
+
+@pytest.mark.parametrize("e0", [0, 0.25])
+def test_an_effect_that_a_heavier_secondary_mimics_is_absorbed_exactly(table, e0):
+    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 {e0} --extra-flux 0.01,0 --method exact"
+    found = source(f"{line} --omit extra_flux")
+    expected = {"ln_mu": np.log(1.01), "ln_D": np.log(1.01), "chi": 1 / 1.01 - 1}
+    for p, bias in found["bias"].items():
+        assert bias == approx(expected.get(p, 0), abs=1e-3 * found["sigma"][p]), p
+    assert found["residual_snr"] < 1e-3
+
+
+def test_a_fit_that_is_stopped_short_says_so_and_gives_no_bias(table):
+    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 0.25 --extra-flux 0.3,-4"
+    done = run(f"{line} --omit extra_flux --fix chi,ln_M --method quadrature", status=3)
+    assert "has not converged" in done.stderr and "best fit" not in done.stdout
+
+
+def test_a_catalogue_has_biases_where_it_asks_for_them_on_any_number_of_ranks():
+    Path("c.csv").write_text("secondary_spin,omit\n1,chi\n1,\n0,chi\n")
+    line = f"emri_fisher {QUICK} --catalogue c.csv --output"
+    fitted, plain, idle = csv.DictReader(io.StringIO(run(line, "one.h5", "--csv").stdout))
+    run(line, "three.h5", ranks=3)
+    assert contents("one.h5") == contents("three.h5") and faults_of("one.h5") == []
+    alone = source(f"emri_fisher {QUICK} --omit chi --method exact")
+    assert float(fitted["bias_a"]) == approx(alone["bias"]["a"], rel=3e-3)
+    assert (
+        fitted["sigma_chi"] == fitted["bias_chi"] == plain["bias_a"] == plain["residual_snr"] == ""
+    )
+    assert abs(float(idle["bias_a"])) < 1e-9 and "no chi to omit" in idle["warnings"]
+    found = emrispin.load("one.h5")
+    assert found.bias["a"][0] == float(fitted["bias_a"]) and np.isnan(found.residual_snr[1])
+
+
+def test_the_table_gives_each_bias_in_units_of_its_error():
+    line = f"emri_fisher {QUICK} --omit chi --method quadrature"
+    found, printed = source(line), run(line).stdout.partition("best fit - truth")[2]
+    cells = next(row.split() for row in printed.splitlines() if row.startswith("a "))
+    assert float(cells[2]) == approx(found["bias"]["a"] / found["sigma"]["a"], rel=6e-3)
+    assert f"an SNR of {found['residual_snr']:.4g}" in printed
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--omit a", "chi"),
+        ("--omit chi --prior chi=1", "--omit leaves out"),
+        ("--omit chi --digits 20", "--digits"),
+        ("--omit chi --convention paper", "convention"),
+    ],
+)
+def test_what_cannot_be_omitted_is_refused(options, cause):
+    assert cause in run(f"emri_fisher {QUICK} {options}", status=2).stderr
