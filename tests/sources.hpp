@@ -22,13 +22,16 @@ class Bench {
     plan = make_plan(model, problem, chosen_simd());
   }
 
+  [[nodiscard]] Problem<double> problem_for(Method method) const {
+    Settings settings = settings_;
+    settings.set("method", std::string(method_names[static_cast<int>(method)]));
+    return problem_of(settings, files_of(settings), 1.0);
+  }
+
   /// The forecasts of `copies` sources that differ in their initial phase.
   std::vector<Outcome<Analysis<double>>> analysed(Method method, int copies = 1) {
-    std::vector<Case<double>> cases(copies, {problem, context_, "the source"});
-    for (int i = 0; i < copies; ++i) {
-      cases[i].problem.method = method;
-      cases[i].problem.source.phi0 += i;
-    }
+    std::vector<Case<double>> cases(copies, {problem_for(method), context_, "the source"});
+    for (int i = 0; i < copies; ++i) cases[i].problem.source.phi0 += i;
     return analyse(scheduler_, cases, std::nullopt, false);
   }
 

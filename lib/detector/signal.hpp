@@ -146,12 +146,39 @@ template <class T, class Stage>
 void radiate_ellipse(FullSignal<T>& full, const Model<double>& model, const Plan<double>& plan,
                      const Source<T>& source, Stage stage) {
   const VoiceModes modes = modes_of_voices(model, plan);
-  const EccentricCurve<T> curve(model.eccentric, source.spin, source.sigma(), modes.series);
-  full.path = trajectory(curve, source, plan.schedule);
-  add_polarisations<T>(full, model.mixing, plan, source, modes.parts, stage, [&](std::size_t node) {
-    return stage(
-        [&] { return curve.amplitudes(full.path.log_gap[node], full.path.eccentricity[node]); });
+  const EccentricCurve<T> curve = stage([&] {
+    return EccentricCurve<T>(model.eccentric, source.spin, source.sigma(), modes.series);
   });
+  const std::vector<double> gaps = nodes_of(plan.schedule.mesh);
+  stage([&] {
+    for (const double w : gaps) static_cast<void>(curve.slice(w));
+  });
+  full.path = trajectory(curve, source, plan.schedule);
+  // A mode's terms stay in the cache for this many nodes.
+  constexpr std::size_t block = 12;
+  Matrix<Complex<T>> amplitudes;
+  add_polarisations<T>(full, model.mixing, plan, source, modes.parts, stage, [&](std::size_t node) {
+    const auto ahead = [&](std::span<const T> all) {
+      return all.subspan(node, std::min(block, all.size() - node));
+    };
+    if (node % block == 0) {
+      amplitudes = stage([&] {
+        return curve.amplitudes(ahead(full.path.log_gap), ahead(full.path.eccentricity));
+      });
+    }
+    return std::move(amplitudes[node % block]);
+  });
+}
+
+template <class T, class R, class Stage>
+void detect(FullSignal<T>& full, const Plan<R>& plan, const Source<T>& source, Stage stage) {
+  full.signal.t_end = full.path.t_end;
+  std::vector<Constellation<Primal<T>>> lisa;
+  lisa.reserve(full.path.time.size());
+  for (const Primal<T>& t : full.path.time) lisa.push_back(constellation_at(t));
+  const WaveFrame<T> frame = wave_frame(source);
+  stage([&] { add_doppler_phase(full, lisa, source); });
+  stage([&] { add_channels(full, lisa, frame, plan.voices, plan.observation.response); });
 }
 
 struct Plainly {
@@ -174,15 +201,7 @@ FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T
   } else if constexpr (std::is_same_v<R, double>) {
     signal_detail::radiate_ellipse(full, model, plan, source, stage);
   }
-  full.signal.t_end = full.path.t_end;
-  std::vector<Constellation<Primal<T>>> lisa;
-  lisa.reserve(full.path.time.size());
-  for (const Primal<T>& t : full.path.time) lisa.push_back(constellation_at(t));
-  const WaveFrame<T> frame = wave_frame(source);
-  stage([&] { signal_detail::add_doppler_phase(full, lisa, source); });
-  stage([&] {
-    signal_detail::add_channels(full, lisa, frame, plan.voices, plan.observation.response);
-  });
+  signal_detail::detect(full, plan, source, stage);
   return full;
 }
 
@@ -190,6 +209,10 @@ extern template FullSignal<double> observe(const Model<double>&, const Plan<doub
                                            const Source<double>&, signal_detail::Plainly);
 extern template FullSignal<BigFloat> observe(const Model<BigFloat>&, const Plan<BigFloat>&,
                                              const Source<BigFloat>&, signal_detail::Plainly);
+
+/// The same with wide vectors, for the many modes of an eccentric source. Its rounding differs.
+FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,
+                                   const Source<double>& source, Simd simd);
 
 /// The channels as an instrument reports them: with TDI's common factors restored.
 template <class R>

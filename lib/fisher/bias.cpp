@@ -45,6 +45,18 @@ Offset first_guess(const Templates& templates) {
   return best;
 }
 
+[[noreturn]] void give_up(const Descent& descent, double mismatch) {
+  throw Inaccurate(fmt::format(
+      "The fit of the template has not converged: its next step would be {:.2g} errors, and its "
+      "phases stay {:.2g} rad from those of the data. {}",
+      descent.next.length, mismatch,
+      descent.is_blocked
+          ? "It runs into a limit, which --prior or --fix on that parameter, or a wider "
+            "--flux-table, would keep it from. There: " +
+                descent.obstacle
+          : descent.obstacle));
+}
+
 struct PhaseFit {
   Offset offset;
   double mismatch;  // at best, over the whole signal
@@ -54,21 +66,12 @@ struct PhaseFit {
 PhaseFit fit_phases(const Templates& templates, const Problem<double>& problem) {
   Offset offset = first_guess(templates);
   if (problem.free.empty()) return {offset, phase_mismatch(templates, offset)};
-  offset = descend(templates, problem, offset, {phases}, phase_tolerance).offset;
-  const double mismatch = phase_mismatch(templates, offset);
-  for (double reach = 2 * mismatch; reach > 1; reach /= 2)
+  const Descent whole = descend(templates, problem, offset, {phases}, phase_tolerance);
+  const double mismatch = phase_mismatch(templates, offset = whole.offset);
+  if (whole.is_blocked && mismatch > 1) give_up(whole, mismatch);
+  for (double reach = 2 * mismatch; reach > 1; reach /= 3)
     offset = descend(templates, problem, offset, {phases, reach}, phase_tolerance).offset;
   return {offset, mismatch};
-}
-
-NewtonStep converged(const Descent& descent, double mismatch) {
-  if (descent.obstacle.empty()) return descent.next;
-  throw Inaccurate(fmt::format(
-      "The fit of the template has not converged: its next step would be {:.2g} errors, and its "
-      "phases stay {:.2g} rad from those of the data. {} A wider --flux-table, --fix or --prior "
-      "may "
-      "help.",
-      descent.next.length, mismatch, descent.obstacle));
 }
 
 /// An azimuth has no meaning at a pole, so there the template keeps the true direction.
@@ -86,7 +89,7 @@ Problem<double> problem_at(const Templates& templates, Problem<double> problem, 
 
 bool quadrature_holds(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   try {
-    forecast_by_quadrature(model, problem, simd);
+    by_quadrature(model, problem, simd);
     return true;
   } catch (const Inaccurate&) {
     return false;
@@ -142,6 +145,9 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
 
   const PhaseFit start = fit_phases(templates, intrinsic(unscaled));
   const Descent rough = descend(templates, unscaled, start.offset, {nodes}, fit_tolerance);
+  // The transform only polishes, but it may succeed where the nodes have a voice at a band's edge.
+  if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
+    give_up(rough, start.mismatch);
   const bool nodes_suffice =
       problem.method == Method::quadrature && rough.obstacle.empty() &&
       model.is_eccentric() == data.plan.source.is_eccentric() &&
@@ -149,9 +155,10 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   if (!nodes_suffice && !has_room)
     throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
   const Gauge gauge{nodes_suffice ? nodes : transform};
-  NewtonStep last = converged(
-      nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance),
-      start.mismatch);
+  const Descent polished =
+      nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
+  if (!polished.obstacle.empty()) give_up(polished, start.mismatch);
+  NewtonStep last = polished.next;
   for (const Parameter p : problem.free) {
     if (is_azimuth(p) && problem.priors[p] == 0)
       last.offset[p] = std::remainder(last.offset[p], 2 * std::numbers::pi);

@@ -23,6 +23,7 @@ class Comparison {
   Comparison(const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
              Simd simd)
       : exact_(exact),
+        simd_(simd),
         metric_(plan, exact.phase_rate, simd),
         B_(covariance.orthonormaliser()),
         columns_(metric_.columns(exact, Edges::ignored)) {}
@@ -30,7 +31,7 @@ class Comparison {
   /// ‖δJ R⁻¹‖ in the Frobenius norm, which bounds the spectral one.
   [[nodiscard]] double bound(const Derivatives<R>& other) const {
     const Change change = change_to(other);
-    const std::vector<double> squares = leverages(change.columns, B_);
+    const std::vector<double> squares = leverages(change.columns, B_, simd_);
     return change.size * sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
   }
 
@@ -76,6 +77,7 @@ class Comparison {
   }
 
   const Derivatives<R>& exact_;
+  Simd simd_;
   NodeMetric metric_;
   Matrix<double> B_;
   Matrix<R> columns_;

@@ -49,6 +49,10 @@ inline constexpr double max_numerical_error = 0.03;
 /// The tail's shape is that of the last degree, which is only roughly right.
 inline constexpr double tail_safety = 8;
 
+/// A smooth change of the fluxes is not amplified by ρ. On hundreds of sources the tail moved the
+/// errors by up to 110 times its size.
+inline constexpr double tail_gain = 300;
+
 /// The whole of a large change of the fluxes could make the source plunge early. This part of one
 /// of relative size `size` moves the plunge by a small fraction of the last panel.
 template <class R>

@@ -24,23 +24,30 @@ FullSignal<Gradient<BigFloat>> observe_gradient(const Model<BigFloat>& model,
                                                 const Source<Gradient<BigFloat>>& source,
                                                 Simd simd);
 
-/// ∂z − iz ∂Φ of one channel from that slot, or else −z, the derivative in ln D.
+/// Adds ∂z − iz ∂Φ of one channel from each slot, or else −z, the derivative in ln D.
 template <class R>
-Envelope<R> derivative_envelope(const Signal<Gradient<R>>& signal, const Voices& voices,
-                                std::size_t channel, std::optional<int> slot) {
-  const int i = slot.value_or(0);
-  const Phases<R> lead =
-      mapped(signal.phase, [&](const Gradient<R>& x) { return R(x.slope.of[i]); });
-  Envelope<R> envelope(voices.size(), std::vector<Complex<R>>(lead.size()));
+void add_derivatives(std::vector<Envelope<R>>& envelopes, const Signal<Gradient<R>>& signal,
+                     const Voices& voices, std::size_t channel,
+                     const std::vector<std::optional<int>>& slots) {
+  std::vector<Phases<R>> leads;
+  for (const std::optional<int> slot : slots) {
+    leads.push_back(mapped(signal.phase,
+                           [&](const Gradient<R>& x) { return R(x.slope.of[slot.value_or(0)]); }));
+    envelopes.emplace_back(voices.size());
+  }
+  const std::span<Envelope<R>> added = std::span(envelopes).last(slots.size());
   for (std::size_t v = 0; v < voices.size(); ++v) {
-    for (std::size_t node = 0; node < lead.size(); ++node) {
-      const auto& [re, im] = signal.channels[channel][v][node];
-      const Complex<R> z{re.value, im.value};
-      const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
-      envelope[v][node] = slot ? dz - times_i(z) * lead.of(voices[v], node) : -z;
+    for (std::size_t k = 0; k < slots.size(); ++k) {
+      const int i = slots[k].value_or(0);
+      added[k][v].resize(leads[k].size());
+      for (std::size_t node = 0; node < leads[k].size(); ++node) {
+        const auto& [re, im] = signal.channels[channel][v][node];
+        const Complex<R> z{re.value, im.value};
+        const Complex<R> dz{re.slope.of[i], im.slope.of[i]};
+        added[k][v][node] = slots[k] ? dz - times_i(z) * leads[k].of(voices[v], node) : -z;
+      }
     }
   }
-  return envelope;
 }
 
 template <class R>
@@ -66,11 +73,10 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
     result.phase = mapped(full.signal.phase, value);
     result.phase_rate = mapped(full.phase_rate, value);
     result.t_end = full.signal.t_end.value;
-    for (const std::optional<int> slot : slots) {
+    for (const std::optional<int> slot : slots)
       result.t_end_gradient.push_back(slot ? full.signal.t_end.slope.of[*slot] : R(0.0));
-      for (std::size_t c = 0; c < result.envelopes.size(); ++c)
-        result.envelopes[c].push_back(derivative_envelope<R>(full.signal, plan.voices, c, slot));
-    }
+    for (std::size_t c = 0; c < result.envelopes.size(); ++c)
+      add_derivatives<R>(result.envelopes[c], full.signal, plan.voices, c, slots);
   }
   return result;
 }

@@ -70,7 +70,7 @@ class Tangents {
     const std::size_t last = products_.size() - 1;
     Ball left(square_);
     for (std::size_t i = 0; i < step.size(); ++i) {
-      left -= 2 * products_[i][last] * Ball(step[i]);
+      left += -2 * products_[i][last] * Ball(step[i]);
       for (std::size_t j = 0; j < step.size(); ++j)
         left += products_[i][j] * Ball(step[i]) * Ball(step[j]);
     }
@@ -210,29 +210,31 @@ NewtonStep newton_step(const Templates& templates, const Problem<double>& proble
 
 Descent descend(const Templates& templates, const Problem<double>& problem, Offset from,
                 Gauge gauge, double tolerance) {
-  const int most_steps = gauge.kind == nodes ? 300 : (gauge.kind == phases ? 60 : 25);
+  const int most_steps = gauge.kind == nodes ? 200 : (gauge.kind == phases ? 60 : 12);
   const Rows& data = templates.data().data().rows;
   const double snr = sqrt(dot_product(data, data));
   double damping = 0;
   std::string obstacle;
-  for (int steps = 0;; ++steps) {
+  for (int steps = 0, blocked = 0;; ++steps) {
     const Tangents here(templates, problem, from, gauge);
     const NewtonStep next = here.newton();
-    const double scale = gauge.kind == phases ? max(snr, sqrt(here.misfit())) : snr;
+    const double scale = gauge.kind == phases ? max(next.own_snr, sqrt(here.misfit())) : snr;
     if (next.length <= tolerance * scale) return {from, next, ""};
-    if (steps == most_steps)
-      return {from, next, obstacle.empty() ? "The steps shrink too slowly." : obstacle};
+    if (blocked == 3) return {from, next, obstacle, true};
+    if (steps == most_steps) return {from, next, "The steps shrink too slowly."};
     obstacle.clear();
     const double allowed = here.misfit() + phase_noise * snr * sqrt(here.misfit());
     const double least_damping = 0.01 / square(here.conditioning());
     Attempt best = attempt(here, damping, 1, obstacle);
     while (!(best.misfit <= allowed)) {
-      if (damping > 1e3) return {from, next, obstacle.empty() ? "No step helps." : obstacle};
+      if (damping > 1e3)
+        return {from, next, obstacle.empty() ? "No step helps." : obstacle, !obstacle.empty()};
       damping = max(20 * damping, least_damping);
       best = attempt(here, damping, 1, obstacle);
     }
-    // With a large residual, the step may be far too short or too long: a parabola tells which.
     const double gain = (here.misfit() - best.misfit) / square(next.length);
+    blocked = !obstacle.empty() && gain < 0.01 ? blocked + 1 : 0;
+    // With a large residual, the step may be far too short or too long: a parabola tells which.
     if (damping == 0 && abs(gain - 1) > 0.3 && square(next.length) > allowed - here.misfit()) {
       std::string ignored;
       Attempt other = attempt(here, 0, 1 / max(2 - gain, 0.1), ignored);

@@ -33,7 +33,8 @@ struct NewtonStep {
 struct Descent {
   Offset offset;
   NewtonStep next;
-  std::string obstacle;  // why it stopped short, if it did
+  std::string obstacle;     // why it stopped short, if it did
+  bool is_blocked = false;  // by a limit of the model or of its table
 };
 
 NewtonStep newton_step(const Templates& templates, const Problem<double>& problem,

@@ -5,21 +5,28 @@
 #include "fisher/rows.hpp"
 
 namespace emri {
+namespace {
 
-HeterodynedLikelihood::HeterodynedLikelihood(Model<double> model, const Problem<double>& problem,
-                                             Simd simd)
-    : model_(std::move(model)),
-      problem_(problem),
-      plan_(make_plan(model_, problem, simd)),
-      simd_(simd),
-      data_(plan_, whitened(plan_.source)) {
+/// The many voices of an eccentric source make do with the nodes that quadrature found enough.
+Plan<double> checked_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   try {
-    forecast_by_quadrature(model_, problem, simd);
+    Plan<double> plan = by_quadrature(model, problem, simd).plan;
+    return model.is_eccentric() ? plan : make_plan(model, problem, simd);
   } catch (const Inaccurate& error) {
     throw Inaccurate(std::string("The heterodyned likelihood does not hold for this source. ") +
                      error.what());
   }
 }
+
+}  // namespace
+
+HeterodynedLikelihood::HeterodynedLikelihood(Model<double> model, const Problem<double>& problem,
+                                             Simd simd)
+    : model_(std::move(model)),
+      problem_(problem),
+      plan_(checked_plan(model_, problem, simd)),
+      simd_(simd),
+      data_(plan_, whitened(plan_.source)) {}
 
 std::vector<double> HeterodynedLikelihood::truth() const {
   const std::vector<double> all = parameter_values(plan_.source);
@@ -29,7 +36,7 @@ std::vector<double> HeterodynedLikelihood::truth() const {
 }
 
 Whitened HeterodynedLikelihood::whitened(const Source<double>& source) const {
-  FullSignal<double> full = observe(model_, plan_, source);
+  FullSignal<double> full = observe_quickly(model_, plan_, source, simd_);
   return {NodeMetric(plan_, full.phase_rate, simd_).column(full.signal.channels),
           std::move(full.signal.phase)};
 }

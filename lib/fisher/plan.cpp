@@ -72,7 +72,7 @@ std::vector<double> peak_power_shares(const Polarisations<double>& z) {
 void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
   Plan<double> rough = plan;
   rough.schedule.timeline.nodes = 4;
-  const FullSignal<double> full = observe(model, rough, rough.source);
+  const FullSignal<double> full = observe_quickly(model, rough, rough.source, simd);
   set_top_voice(rough, full.phase_rate);
   // A noise curve need cover only the voices that will be kept.
   if (const auto& curve = rough.observation.noise.curve)
@@ -114,25 +114,30 @@ Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& prob
   return plan;
 }
 
+void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                       const std::vector<double>& of_nodes, double tolerance) {
+  std::vector<double> shares(plan.voices.size());
+  for (std::size_t i = 0; i < of_nodes.size(); ++i)
+    shares[i / derivatives.phase.size()] += of_nodes[i];
+  const std::vector<bool> kept = all_but_the_least(shares, tolerance);
+  drop_voices(plan, shares, kept, 1);
+  for (auto& channel : derivatives.envelopes) {
+    for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
+  }
+}
+
 void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
                              const Problem<double>& problem, Simd simd) {
   const NodeMetric metric(plan, derivatives.phase_rate, simd);
   const Matrix<double> columns = metric.columns(derivatives);
   const Covariance covariance = covariance_of(products_of(columns, simd), problem);
-  std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser());
+  std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser(), simd);
   const std::vector<double>& signal = columns[distance_column(axes_of(problem))];
   const double snr2 = to_double(square(covariance.snr));
   for (std::size_t row = 0; row < of_rows.size(); ++row)
     of_rows[row] = max(of_rows[row], square(signal[row]) / snr2);
-  const std::vector<double> of_nodes = metric.by_node(of_rows);
-  std::vector<double> shares(plan.voices.size());
-  for (std::size_t i = 0; i < of_nodes.size(); ++i)
-    shares[i / derivatives.phase.size()] += of_nodes[i];
-  const std::vector<bool> kept = all_but_the_least(shares, plan.observation.voice_tolerance / 2);
-  drop_voices(plan, shares, kept, 1);
-  for (auto& channel : derivatives.envelopes) {
-    for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
-  }
+  drop_least_voices(plan, derivatives, metric.by_node(of_rows),
+                    plan.observation.voice_tolerance / 2);
   close_band(plan, derivatives.phase_rate);
 }
 

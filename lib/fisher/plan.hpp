@@ -13,8 +13,12 @@ inline constexpr Grading coarse_grading{.nodes = 12, .reach = 3};
 /// free parameter is a waveform's: its voices are final, and their raw power counts too.
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd);
 
-/// Drops the voices that together hold less than the tolerance of the information, from the plan
-/// and from its derivatives.
+/// Drops the voices whose shares, given as [voice][node], add up to less than the tolerance, from
+/// the plan and from its derivatives.
+void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                       const std::vector<double>& of_nodes, double tolerance);
+
+/// The same by their shares of the information, and with the plan's own tolerance.
 void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
                              const Problem<double>& problem, Simd simd);
 

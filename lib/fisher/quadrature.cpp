@@ -11,9 +11,9 @@ constexpr int most_halvings = 2;
 // The bandwidth terms add up all parameters at their worst. Against the full transform, on
 // hundreds of sources, the real error stayed below half of this part of them.
 constexpr double bandwidth_share = 0.15;
-// A smooth change of the fluxes is not amplified by ρ. On hundreds of sources the tail moved the
-// errors by up to 110 times its size.
-constexpr double tail_gain = 300;
+// The effect of a table's error is tried without the voices that hold this much of the information
+// on any one direction.
+constexpr double untried_information = 0.2;
 constexpr double least_taper_orbits = 4;
 
 /// Estimates of the error x (see fisher/budget.hpp), by cause.
@@ -81,17 +81,17 @@ Doubts doubts_of(std::vector<double> leverage, const NodeMetric& metric, const P
 }
 
 /// The whitened columns of unit length that the error of each free parameter rests on.
-Matrix<double> telling_directions(const Matrix<double>& columns, const Covariance& covariance) {
-  const Matrix<double> B = covariance.orthonormaliser();
-  Matrix<double> directions;
+Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
+                                  Simd simd) {
+  Matrix<double> weights;
   for (std::size_t i = 0; i < B.size(); ++i) {
     std::vector<double> u;
     for (const std::vector<double>& row : B) u.push_back(row[i]);
     const double length = sqrt(dot_product(u, u));
     for (double& entry : u) entry /= length;
-    directions.push_back(combination(columns, combination(B, u)));
+    weights.push_back(combination(B, u));
   }
-  return directions;
+  return combinations(columns, weights, simd);
 }
 
 void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
@@ -104,8 +104,7 @@ void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
 
 }  // namespace
 
-Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
-                                        Simd simd) {
+Quadrature by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = coarse_plan(model, problem, simd);
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
@@ -115,9 +114,11 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
     const NodeMetric metric(plan, derivatives.phase_rate, simd);
     const Matrix<double> heard = metric.columns(derivatives);
     const Covariance covariance = covariance_of(products_of(heard, simd), problem);
-    const std::vector<double> of_rows =
-        leverages(metric.columns(derivatives, Edges::ignored), covariance.orthonormaliser());
-    const Doubts doubts = doubts_of(metric.by_node(of_rows), metric, plan, simd);
+    const Matrix<double> B = covariance.orthonormaliser();
+    const std::vector<double> leverage = metric.by_node(
+        metric.is_within_band() ? leverages(heard, B, simd)
+                                : leverages(metric.columns(derivatives, Edges::ignored), B, simd));
+    const Doubts doubts = doubts_of(leverage, metric, plan, simd);
     if (!(doubts.band_edge < quadrature_tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
     if (!(doubts.bandwidth < quadrature_tolerance))
@@ -130,12 +131,15 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
                   .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
     if (model.is_eccentric()) {
       const double overlap =
-          crosstalk(plan, derivatives.phase_rate, telling_directions(heard, covariance));
+          crosstalk(plan, derivatives.phase_rate, telling_directions(heard, B, simd));
       if (!(overlap < crosstalk_tolerance))
         throw Inaccurate("Voices stay at one frequency for too long.");
       budget.quadrature += overlap;
-      add_eccentric_parts(budget, model, problem, plan, derivatives, covariance,
+      Plan<double> loudest = plan;
+      drop_least_voices(loudest, derivatives, leverage, untried_information);
+      add_eccentric_parts(budget, model, problem, loudest, derivatives, covariance,
                           quadrature_tolerance / 10, simd);
+      budget.voices = plan.shares.left_out;
     } else {
       budget.flux_tail =
           tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end);
@@ -143,7 +147,7 @@ Forecast<double> forecast_by_quadrature(const Model<double>& model, const Proble
     }
     if (!(budget.numerical() < (model.is_eccentric() ? crosstalk_tolerance : quadrature_tolerance)))
       throw Inaccurate("Its estimated error is too large.");
-    return make_forecast(model, problem, plan, derivatives, covariance, budget);
+    return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget)};
   }
 }
 

@@ -11,8 +11,12 @@ inline constexpr double quadrature_tolerance = 3e-3;
 /// The same with the products of different voices, which an eccentric source adds.
 inline constexpr double crosstalk_tolerance = 1e-2;
 
+struct Quadrature {
+  Plan<double> plan;
+  Forecast<double> forecast;
+};
+
 /// Throws Inaccurate, with the reason, where the full transform is needed.
-Forecast<double> forecast_by_quadrature(const Model<double>& model, const Problem<double>& problem,
-                                        Simd simd);
+Quadrature by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd);
 
 }  // namespace emri

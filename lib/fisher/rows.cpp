@@ -3,8 +3,36 @@
 #include <numeric>
 
 #include "numeric/gram.hpp"
+#include "numeric/with_vectors.hpp"
 
 namespace emri {
+namespace {
+
+/// Calls take(list of weights, row, sum), for a few rows at a time so that they stay in the cache.
+template <class Take>
+void for_each_combination(const Matrix<double>& columns, const Matrix<double>& weights, Simd simd,
+                          Take take) {
+  constexpr std::size_t block = 16;
+  const std::size_t rows = columns[0].size();
+  const auto do_rows = [&](std::size_t first, auto count) {
+    for (std::size_t j = 0; j < weights.size(); ++j) {
+      std::array<double, count> sums{};
+      for (std::size_t i = 0; i < weights[j].size(); ++i) {
+        const double* column = &columns[i][first];
+        for (std::size_t k = 0; k < count; ++k) sums[k] += column[k] * weights[j][i];
+      }
+      for (std::size_t k = 0; k < count; ++k) take(j, first + k, sums[k]);
+    }
+  };
+  WithVectors{simd}([&] {
+    std::size_t first = 0;
+    for (; first + block <= rows; first += block)
+      do_rows(first, std::integral_constant<std::size_t, block>());
+    for (; first < rows; ++first) do_rows(first, std::integral_constant<std::size_t, 1>());
+  });
+}
+
+}  // namespace
 
 void NodeMetric::set_factors(const std::vector<double>& weights) {
   factors_.reserve(noise_.size() * hertz_.size());
@@ -48,12 +76,21 @@ std::vector<double> combination(const Matrix<double>& columns, std::span<const d
   return sum;
 }
 
-std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B) {
+Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>& weights,
+                            Simd simd) {
+  Matrix<double> sums(weights.size(), std::vector<double>(columns[0].size()));
+  for_each_combination(columns, weights, simd,
+                       [&](std::size_t j, std::size_t row, double sum) { sums[j][row] = sum; });
+  return sums;
+}
+
+std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B, Simd simd) {
+  Matrix<double> weights = B;
+  for (std::size_t j = 0; j < B.size(); ++j) weights[j].resize(j + 1);
   std::vector<double> lengths(columns[0].size());
-  for (std::size_t j = 0; j < B.size(); ++j) {
-    const std::vector<double> product = combination(columns, std::span(B[j]).first(j + 1));
-    for (std::size_t row = 0; row < lengths.size(); ++row) lengths[row] += square(product[row]);
-  }
+  for_each_combination(columns, weights, simd, [&](std::size_t /*j*/, std::size_t row, double sum) {
+    lengths[row] += square(sum);
+  });
   return lengths;
 }
 

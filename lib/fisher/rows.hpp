@@ -81,6 +81,8 @@ class NodeMetric {
   [[nodiscard]] const std::vector<double>& hertz() const { return hertz_; }
   [[nodiscard]] const std::vector<double>& noise() const { return noise_[0]; }
 
+  [[nodiscard]] bool is_within_band() const { return factors_ == cut_factors_; }
+
   [[nodiscard]] std::vector<double> column(const std::vector<Envelope<double>>& channels) const {
     return whitened<double>(
         [&](std::size_t c) -> auto& { return channels[c]; }, Edges::cut);
@@ -151,9 +153,13 @@ Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd);
 /// Σ_i weights[i] columns[i]. There may be fewer weights than columns.
 std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights);
 
+/// The same for several lists of weights at once.
+Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>& weights,
+                            Simd simd);
+
 /// The squared length of each row of `columns` × Bᵀ, for a lower triangular B that may have fewer
 /// rows than there are columns. With the orthonormaliser for B, these are the rows' leverages:
 /// their shares of all that is known about the parameters.
-std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B);
+std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B, Simd simd);
 
 }  // namespace emri

@@ -29,13 +29,16 @@ void add_eccentric_parts(Budget& budget, const Model<double>& model, const Probl
                          const Covariance& covariance, double negligible, Simd simd) {
   const EccentricTable& table = model.eccentric;
   std::vector<double> errors;
-  const auto change_with = [&](EccentricTable changed) {
+  const auto change_with = [&](EccentricTable changed, double size) {
     if (errors.empty()) errors = errors_from(plan, exact, problem, simd);
     Plan<double> moved = plan;
-    const Schedule<double> again =
-        schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
-    moved.source.r0 = again.r0;
-    moved.source.e0 = again.eccentric.e0;
+    // The start need not be found again if the plunge barely moves.
+    if (negligible == 0 || size * plan.observation.duration() > 0.01 * plan.schedule.margin) {
+      const Schedule<double> again =
+          schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
+      moved.source.r0 = again.r0;
+      moved.source.e0 = again.eccentric.e0;
+    }
     const Model<double> other{{}, model.mixing, std::move(changed)};
     const std::vector<double> others =
         errors_from(moved, exact_derivatives(other, moved, axes_of(problem), simd), problem, simd);
@@ -45,16 +48,18 @@ void add_eccentric_parts(Budget& budget, const Model<double>& model, const Probl
     return worst;
   };
   const double rho = covariance.conditioning();
-  budget.flux_tail = tail_safety * table.errors.degree_tail * rho;
+  budget.flux_tail = min(tail_safety * rho, tail_gain) * table.errors.degree_tail;
   if (budget.flux_tail > negligible) {
     const double part = safe_part(table.errors.degree_tail, problem, plan);
-    budget.flux_tail = tail_safety * change_with(with_tail(table, part)) / part;
+    budget.flux_tail =
+        tail_safety * change_with(with_tail(table, part), part * table.errors.degree_tail) / part;
   }
   budget.interpolation = interpolation_safety *
                          (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
   if (budget.interpolation > negligible)
     budget.interpolation =
-        interpolation_safety * change_with(coarsened(table, modes_of_voices(model, plan).series));
+        interpolation_safety * change_with(coarsened(table, modes_of_voices(model, plan).series),
+                                           table.errors.interpolation);
   // The cuts in m and n differ from node to node, so they act as errors of the interpolation do.
   budget.n_tail = budget.interpolation * table.errors.row_tail / table.errors.interpolation;
   budget.voices = plan.shares.left_out;

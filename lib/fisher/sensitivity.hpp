@@ -7,7 +7,7 @@
 namespace emri {
 
 /// Fills in the parts of the budget that come from an eccentric source's table and voices. A part
-/// is measured only if its plain bound, the table's error times ρ, is above `negligible`.
+/// is measured only if a plain estimate from the table's error is above `negligible`.
 void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
                          const Plan<double>& plan, const Derivatives<double>& exact,
                          const Covariance& covariance, double negligible, Simd simd);

@@ -2,7 +2,10 @@
 // T is double, or carries derivatives or differences.
 #pragma once
 
+#include <map>
+
 #include "flux/eccentric_table.hpp"
+#include "numeric/matrix.hpp"
 #include "numeric/series_plane.hpp"
 
 namespace emri {
@@ -36,6 +39,9 @@ class EccentricCurve {
     amplitudes_.reserve(modes.size());
     for (const ModeSeries* mode : modes) amplitudes_.emplace_back(mode->series, basis);
   }
+
+  EccentricCurve(const EccentricCurve&) = delete;  // Its slices refer to it.
+  EccentricCurve& operator=(const EccentricCurve&) = delete;
 
   [[nodiscard]] const Chart& chart() const { return chart_; }
   /// Of the rates, as in TableErrors.
@@ -80,28 +86,47 @@ class EccentricCurve {
     std::array<std::vector<Narrow>, 4> series_;
   };
 
-  /// Ω_φ and Ω_r.
-  [[nodiscard]] std::pair<T, T> frequencies(const T& w, const T& e) const {
-    const Site site(*this, w, e, frequency_terms_);
-    const auto [azimuthal, radial] =
-        pair_of(frequencies_(site.x_basis, site.y_basis), site.sizes, site.x, site.y);
-    return {azimuthal * site.sizes.azimuthal_frequency(), radial * site.sizes.radial_frequency()};
+  /// The same, kept for the next inspiral on the same mesh.
+  [[nodiscard]] const Slice& slice(double w) const {
+    return slices_.try_emplace(w, *this, w).first->second;
   }
 
-  /// A of each mode.
-  [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& w, const T& e) const {
-    const Site site(*this, w, e, mode_terms_);
-    const T spin = sigma_ * site.sizes.slope();
-    const T central = site.sizes.amplitude();
-    const T side_band = central * e;
-    std::vector<Complex<T>> values;
-    values.reserve(modes_.size());
-    for (std::size_t i = 0; i < modes_.size(); ++i) {
-      const Values A = amplitudes_[i](site.x_basis, site.y_basis);
-      const auto part = [&](int k) { return at_spin(A[k], A[k + 2], spin, site.x, site.y); };
-      values.push_back(Complex<T>{part(0), part(1)} * (modes_[i]->n == 0 ? central : side_band));
+  /// Ω_φ and Ω_r at each of some orbits.
+  [[nodiscard]] std::vector<std::pair<T, T>> frequencies(std::span<const T> w,
+                                                         std::span<const T> e) const {
+    std::vector<std::pair<T, T>> found;
+    for (const Sites& sites : sites_of(w, e, frequency_terms_)) {
+      const auto values = frequencies_(sites.bases);
+      for (std::size_t i = 0; i < sites.each.size(); ++i) {
+        const Site& site = sites.each[i];
+        const auto [azimuthal, radial] = pair_of(values[i], site.sizes, site.x, site.y);
+        found.emplace_back(azimuthal * site.sizes.azimuthal_frequency(),
+                           radial * site.sizes.radial_frequency());
+      }
     }
-    return values;
+    return found;
+  }
+
+  /// A at each of some orbits: [orbit][mode].
+  [[nodiscard]] Matrix<Complex<T>> amplitudes(std::span<const T> w, std::span<const T> e) const {
+    const std::vector<Sites> all = sites_of(w, e, mode_terms_);
+    Matrix<Complex<T>> found(w.size());
+    for (std::vector<Complex<T>>& row : found) row.reserve(modes_.size());
+    for (std::size_t m = 0; m < modes_.size(); ++m) {
+      auto row = found.begin();
+      for (const Sites& sites : all) {
+        const auto A = amplitudes_[m](sites.bases);
+        for (std::size_t i = 0; i < sites.each.size(); ++i) {
+          const Site& site = sites.each[i];
+          const auto part = [&](int k) {
+            return at_spin(A[i][k], A[i][k + 2], site.spin, site.x, site.y);
+          };
+          (row++)->push_back(Complex<T>{part(0), part(1)} *
+                             (modes_[m]->n == 0 ? site.central : site.side_band));
+        }
+      }
+    }
+    return found;
   }
 
  private:
@@ -110,22 +135,49 @@ class EccentricCurve {
     T x;
     T y;
     Sizes<T> sizes;
-    std::vector<Narrow> x_basis;
-    std::vector<Narrow> y_basis;
+    T spin;
+    T central;  // the sizes of the amplitudes
+    T side_band;
 
-    Site(const EccentricCurve& curve, const T& w, const T& e, const Degrees& terms)
+    Site(const EccentricCurve& curve, const T& w, const T& e)
         : gap(exp(w)),
           x(curve.chart_.x_of(w)),
           y(curve.chart_.y_range(x, gap).to_unit(Chart::stretched(e, gap))),
           sizes(curve.isco_, gap, e),
-          x_basis(chebyshev_basis(narrowed(x, 1), terms[0])),
-          y_basis(chebyshev_basis(narrowed(y, 2), terms[1])) {}
+          spin(curve.sigma_ * sizes.slope()),
+          central(sizes.amplitude()),
+          side_band(central * e) {}
   };
+
+  static constexpr std::size_t together = 4;
+
+  struct Sites {
+    std::vector<Site> each;
+    PlanePoints<Narrow, together> bases;
+  };
+
+  [[nodiscard]] std::vector<Sites> sites_of(std::span<const T> w, std::span<const T> e,
+                                            const Degrees& terms) const {
+    std::vector<Sites> all;
+    for (std::size_t i = 0; i < w.size(); ++i) {
+      Sites& sites = i % together == 0 ? all.emplace_back() : all.back();
+      const Site& site = sites.each.emplace_back(*this, w[i], e[i]);
+      sites.bases.set(i % together, chebyshev_basis(narrowed(site.x, 1), terms[0]),
+                      chebyshev_basis(narrowed(site.y, 2), terms[1]));
+    }
+    return all;
+  }
 
   /// `spin` is σ times the size of a slope.
   [[nodiscard]] T at_spin(const Narrow& value, const Narrow& slope, const T& spin, const T& x,
                           const T& y) const {
-    return widened(value, z_, x, y) + spin * widened(slope, z_, x, y);
+    if constexpr (std::is_same_v<Narrow, T>) {
+      return value + spin * slope;
+    } else {
+      T sum = widened(value + slope * spin.value, z_, x, y);
+      sum.slope += spin.slope * slope.value;
+      return sum;
+    }
   }
 
   /// Two quantities at the secondary's spin, from the value and the slope of each.
@@ -147,6 +199,7 @@ class EccentricCurve {
   Plane rates_;
   Plane frequencies_;
   std::vector<Plane> amplitudes_;
+  mutable std::map<double, Slice> slices_;
 };
 
 }  // namespace emri

@@ -8,6 +8,17 @@
 
 namespace emri {
 
+/// The values of w at which an inspiral needs the slices of its curve.
+inline std::vector<double> nodes_of(const RadialMesh<double>& mesh) {
+  const ChebyshevGrid<double> grid(mesh.nodes, 1.0);
+  std::vector<double> nodes;
+  for (std::size_t i = 0; i + 1 < mesh.edges.size(); ++i) {
+    for (int j = 0; j < grid.size(); ++j)
+      nodes.push_back(Interval<double>{mesh.edges[i], mesh.edges[i + 1]}.from_unit(grid.node(j)));
+  }
+  return nodes;
+}
+
 template <class T>
 class EccentricInspiral {
   using Slice = typename EccentricCurve<T>::Slice;
@@ -80,10 +91,10 @@ class EccentricInspiral {
     const auto guide = [&](double x) {
       return chart.is_tube() ? chebyshev_value(chart.centre, chart.x_of(w.from_unit(x))) : 0;
     };
-    std::vector<Slice> slices;
+    std::vector<const Slice*> slices;
     std::vector<T> u;
     for (int j = 0; j < grid.size(); ++j) {
-      slices.emplace_back(curve, w.from_unit(grid.node(j)));
+      slices.push_back(&curve.slice(w.from_unit(grid.node(j))));
       u.push_back(u_start + (guide(grid.node(j)) - guide(primal(x_start))));
     }
     std::vector<T> of_u(grid.size());
@@ -93,7 +104,7 @@ class EccentricInspiral {
       if (iteration == 60)
         throw Inaccurate("The eccentricity along the inspiral did not converge.");
       for (int j = 0; j < grid.size(); ++j) {
-        const auto slopes = slices[j](e0_ * exp(u[j]));
+        const auto slopes = (*slices[j])(e0_ * exp(u[j]));
         of_u[j] = slopes.of_log_e * half_width;
         of_time[j] = slopes.of_time * half_width;
       }
@@ -110,7 +121,7 @@ class EccentricInspiral {
     if (source.extra_flux.is_present) apply_extra_flux(source, grid, w, u, of_time);
     for (int j = 0; j < grid.size(); ++j) {
       if (!(primal(of_time[j]) > 0)) throw Inaccurate("The inspiral stalls before the plunge.");
-      excursion_ = max(excursion_, magnitude(slices[j].y_of(e0_ * exp(u[j]))));
+      excursion_ = max(excursion_, magnitude(slices[j]->y_of(e0_ * exp(u[j]))));
     }
     if (!(excursion_ <= (chart.is_tube() ? 2 : 1.05)))
       throw Inaccurate("The inspiral leaves its flux table.");

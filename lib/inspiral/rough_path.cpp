@@ -57,7 +57,7 @@ class Tracer {
   }
 
   [[nodiscard]] Slice::Slopes slopes(const State& at) const {
-    return slopes(Slice(curve_, at.w), at.w, at.log_e);
+    return slopes(curve_.slice(at.w), at.w, at.log_e);
   }
 
   [[nodiscard]] State step(const State& from, double h) const {

@@ -14,7 +14,7 @@ inline constexpr double max_spin_correction = 0.1;
 /// The fraction of the observation that is tapered at each end: a Tukey window of total 1/20.
 inline constexpr int taper_divisor = 40;
 /// A signal that its plunge cuts short is tapered over only this many of its last orbits.
-inline constexpr int plunge_taper_orbits = 32;
+inline constexpr int plunge_taper_orbits = 16;
 
 inline constexpr double max_initial_eccentricity = 0.85;
 /// As fractions of the final gap: where an observation must have ended, and where the mesh begins.

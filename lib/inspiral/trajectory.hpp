@@ -91,9 +91,10 @@ Trajectory<T> trajectory(const EccentricCurve<T>& curve, const Source<T>& source
                      .t_end = inspiral.time_at(T(schedule.eccentric.end))};
   for (const double time : path.time) {
     const auto [w, e] = inspiral.state(start - time);
-    const auto [azimuthal, radial] = curve.frequencies(w, e);
     path.log_gap.push_back(w);
     path.eccentricity.push_back(e);
+  }
+  for (const auto& [azimuthal, radial] : curve.frequencies(path.log_gap, path.eccentricity)) {
     path.azimuthal.frequency.push_back(azimuthal);
     path.radial.frequency.push_back(radial);
   }

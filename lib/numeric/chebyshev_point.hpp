@@ -8,8 +8,12 @@ namespace emri {
 template <class T>
 class ChebyshevPoint {
  public:
-  ChebyshevPoint(const T& x, std::size_t terms)
-      : basis_(chebyshev_basis(x, static_cast<int>(terms))) {}
+  ChebyshevPoint(const T& x, std::size_t terms) { move_to(x, terms); }
+
+  void move_to(const T& x, std::size_t terms) {
+    basis_.resize(std::max(basis_.size(), terms));
+    fill_chebyshev_basis(x, static_cast<int>(terms), basis_.data());
+  }
 
   template <class V>
   auto operator()(const std::vector<V>& series) const {
@@ -27,8 +31,13 @@ class ChebyshevPoint<Dual<T, D>> {
   using Number = Dual<T, D>;
 
  public:
-  ChebyshevPoint(const Number& x, std::size_t terms)
-      : slope_(x.slope), basis_(chebyshev_basis(variable(x.value), static_cast<int>(terms))) {}
+  ChebyshevPoint(const Number& x, std::size_t terms) : slope_(x.slope) { move_to(x, terms); }
+
+  void move_to(const Number& x, std::size_t terms) {
+    slope_ = x.slope;
+    basis_.resize(std::max(basis_.size(), terms));
+    fill_chebyshev_basis(variable(x.value), static_cast<int>(terms), basis_.data());
+  }
 
   Number operator()(const std::vector<T>& series) const {
     const Dual<T> total = combine(series, basis_);

@@ -79,12 +79,13 @@ SparseSeries added(const SparseSeries& first, const SparseSeries& second, double
 }
 
 SparseSeries without_last_terms(SparseSeries series) {
-  std::map<std::pair<int, int>, int> counts;
-  for (const SparseSeries::Fibre& fibre : series.fibres) counts[{fibre.x, fibre.y}] = fibre.count;
+  const Degrees terms = series.extent();
+  std::vector counts(terms[0] + 2, std::vector<int>(terms[1] + 1));
+  for (const SparseSeries::Fibre& fibre : series.fibres) counts[fibre.x][fibre.y] = fibre.count;
   double* c = series.coefficients.data();
   for (const SparseSeries::Fibre& fibre : series.fibres) {
-    const int successors = std::max({counts[{fibre.x + 1, fibre.y}], counts[{fibre.x + 2, fibre.y}],
-                                     counts[{fibre.x, fibre.y + 1}], fibre.count - 1});
+    const int successors = std::max({counts[fibre.x + 1][fibre.y], counts[fibre.x + 2][fibre.y],
+                                     counts[fibre.x][fibre.y + 1], fibre.count - 1});
     for (int k = 0; k < fibre.count; ++k, c += series.width) {
       if (k >= successors) std::fill(c, c + series.width, 0.0);
     }

@@ -50,7 +50,8 @@ struct VoicePart {
   std::size_t amplitude;
 };
 
-/// `amplitudes_at(node)` gives A of all modes, and `parts` says which of them make up each voice.
+/// `amplitudes_at(node)` gives A of all modes, for each node in turn, and `parts` says which of
+/// them make up each voice.
 template <class T, class R, class Amplitudes>
 Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& parts,
                                const Amplitudes& amplitudes_at, const Mixing<R>& mixing,
@@ -71,6 +72,7 @@ Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& pa
 
   const Envelope<T> zero(voices.size(), std::vector<Complex<T>>(path.time.size()));
   Polarisations<T> z{zero, zero};
+  ChebyshevPoint<T> at(cosine, 1);
   for (std::size_t node = 0; node < path.time.size(); ++node) {
     const std::vector<Complex<T>> A = amplitudes_at(node);
     const T azimuthal = source.spin * path.azimuthal.frequency[node];
@@ -81,7 +83,7 @@ Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& pa
       T x = mixing.ranges[m].to_unit(m * azimuthal + n * radial);
       // A mode is out of the range only where it is below its table's tolerance.
       if (abs(primal(x)) > 1) x = T(primal(x) < 0 ? -1.0 : 1.0);
-      const ChebyshevPoint<T> at(x, terms[m]);
+      at.move_to(x, terms[m]);
       Complex<T> even;
       Complex<T> odd;
       for (const VoicePart& part : parts[v]) {

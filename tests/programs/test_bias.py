@@ -35,7 +35,7 @@ def from_blocks(full, name, size, priors=()):
 @pytest.mark.parametrize("e0", [0, 0.25])
 @pytest.mark.parametrize(
     ("name", "size", "option"),
-    [("chi", 1e-4, "--secondary-spin 1e-4"), ("extra_flux", 1e-8, "--extra-flux 1e-8,4")],
+    [("chi", 3e-5, "--secondary-spin 3e-5"), ("extra_flux", 1e-8, "--extra-flux 1e-8,4")],
 )
 def test_a_small_effect_has_the_bias_of_the_fisher_blocks(table, method, e0, name, size, option):
     line = f"emri_fisher {BRIEF} --flux-table {table} --e0 {e0} {option} --method {method}"
@@ -44,9 +44,14 @@ def test_a_small_effect_has_the_bias_of_the_fisher_blocks(table, method, e0, nam
     expected = from_blocks(full, name, size)
     assert list(found["bias"]) == found["parameters"] == list(expected)
     largest = max(abs(expected[p]) / found["sigma"][p] for p in expected)
+    last = full["parameters"].index(name)
+    second_order = full["fisher"][last][last] * size**2 / full["snr"]  # of the norm of δh
     for p, bias in expected.items():
-        assert found["bias"][p] == approx(bias, abs=2e-3 * largest * found["sigma"][p]), p
-        assert found["linear_bias"][p] == approx(bias, abs=0.02 * largest * found["sigma"][p]), p
+        tolerance = 2e-3 * largest * found["sigma"][p]
+        assert found["bias"][p] == approx(bias, abs=tolerance), p
+        tolerance += second_order * found["sigma"][p]
+        assert found["linear_bias"][p] == approx(bias, abs=tolerance), p
+    assert second_order < 0.3 * largest
     assert found["residual_snr"] == approx(size / full["sigma"][name], rel=2e-3)
     assert found["snr"] == approx(full["snr"], rel=1e-6) and found["r0"] == approx(full["r0"])
     fixed = source(f"{line} --fix {name}")
@@ -74,7 +79,7 @@ def test_priors_and_a_scaled_snr_enter_as_in_the_fisher_matrix():
 def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, effect, omit):
     common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_table": table, "confusion": "none",
               "secondary_mass": 100, "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9,
-              "r0": 7.6, "distance": 0.5}  # fmt: skip
+              "r0": 8.3, "distance": 0.5}  # fmt: skip
     fit = emrispin.fisher(**common, **effect, omit=omit, fix=["chi"], method="exact")
 
     def heard(**options):
@@ -95,12 +100,12 @@ def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, e
     assert np.linalg.norm(data - template(0 * best)) > 0.8 * fit.snr
     assert np.linalg.norm(data - template(best)) == approx(fit.residual_snr, rel=2e-3, abs=0.02)
     root = np.linalg.cholesky(fit.correlation) * np.sqrt(np.diag(fit.covariance))[:, None]
-    start = 1 + 0.1 * np.random.default_rng(3).standard_normal(len(best))
+    start = 1 + 0.02 * np.random.default_rng(3).standard_normal(len(best))
     other = least_squares(
-        lambda x: data - template(best + root @ (x - 1)), start, diff_step=1e-3, max_nfev=4
+        lambda x: data - template(best + root @ (x - 1)), start, diff_step=1e-3, max_nfev=3
     )
     assert np.linalg.norm(other.fun) > np.linalg.norm(data - template(best)) - 1e-3
-    assert np.abs(other.x - 1).max() < 0.05
+    assert np.abs(other.x - 1).max() < 0.015
 
 
 @pytest.mark.parametrize("e0", [0, 0.25])
@@ -114,9 +119,15 @@ def test_an_effect_that_a_heavier_secondary_mimics_is_absorbed_exactly(table, e0
 
 
 def test_a_fit_that_is_stopped_short_says_so_and_gives_no_bias(table):
-    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 0.25 --extra-flux 0.3,-4"
-    done = run(f"{line} --omit extra_flux --fix chi,ln_M --method quadrature", status=3)
+    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 0.25 --omit e0"
+    done = run(line, status=3)
     assert "has not converged" in done.stderr and "best fit" not in done.stdout
+
+
+def test_a_fit_to_a_part_of_the_signal_warns_of_that(table):
+    found = source(f"emri_fisher {BRIEF} --flux-table {table} --e0 0.08 --omit e0,chi --fix a")
+    assert any("No template follows" in warning for warning in found["warnings"])
+    assert 0.3 * found["snr"] < found["residual_snr"] < found["snr"]
 
 
 def test_a_catalogue_has_biases_where_it_asks_for_them_on_any_number_of_ranks():

@@ -6,11 +6,11 @@ import emrispin
 import numpy as np
 import pytest
 from pytest import approx
-from running import BRIEF, QUICK, contents, result, run, source, worst_ratio
+from running import BRIEF, QUICK, contents, run, source, worst_ratio
 from scipy.interpolate import CubicSpline
 from validate import faults_of
 
-PLAIN = {"secondary_mass": 100, "spin": 0.5, "lmax": 2, "flux_lmax": 3, "r0": 8, "dt": 500}
+PLAIN = {"secondary_mass": 100, "spin": 0.5, "lmax": 2, "flux_lmax": 3, "r0": 8.5, "dt": 500}
 
 
 def bump(p, e=0):
@@ -65,7 +65,7 @@ def test_at_zero_and_fixed_it_changes_nothing():
 
 def test_many_digits_agree_with_double():
     line = "emri_waveform --secondary-mass 1000 --years 0.002 --lmax 2 --flux-lmax 2"
-    double, many = (result(f"{line} --extra-flux 0.2,-1.5 {more}") for more in ("", "--digits 20"))
+    double, many = (source(f"{line} --extra-flux 0.2,-1.5 {more}") for more in ("", "--digits 20"))
     assert many["r0"] == approx(double["r0"], rel=1e-12)
     assert many["cycles"] == approx(double["cycles"], rel=1e-11)
 

@@ -230,7 +230,7 @@ QuadratureTask::Result QuadratureTask::run(const Shared& model) const {
   Result outcomes;
   for (const Problem<double>& problem : problems) {
     try {
-      outcomes.push_back({Status::ok, "", forecast_by_quadrature(model, problem, chosen_simd())});
+      outcomes.push_back({Status::ok, "", by_quadrature(model, problem, chosen_simd()).forecast});
     } catch (const BadInput& error) {
       outcomes.push_back({Status::bad_input, error.what(), {}});
     } catch (const Inaccurate& error) {

@@ -143,7 +143,7 @@ Options source_options() {
        "the plunge]"},
       {"voice_tolerance", number, Scope::source, "",
        "The share of an eccentric signal that its faintest voices may take with them [1e-7 for a "
-       "waveform, else 1e-5]"},
+       "waveform, 2e-4 for quadrature, else 1e-5]"},
       {"lmax", integer, Scope::source, "4", "Highest degree in the waveform"},
       {"flux_lmax", integer, Scope::source, "", "Cut the flux sum here [summed to a tolerance]"},
       {"flux_table", path, Scope::job, "",

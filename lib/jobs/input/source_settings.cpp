@@ -12,6 +12,7 @@ namespace {
 // Shares of the signal: errors change by about the share, and the strain by its square root.
 constexpr double waveform_voice_tolerance = 1e-7;
 constexpr double fisher_voice_tolerance = 1e-5;
+constexpr double quadrature_voice_tolerance = 2e-4;
 
 /// Leaves A alone in --extra-flux, like any other parameter's option, and returns the rest.
 template <class R>
@@ -166,8 +167,11 @@ Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
 template <class R>
 Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& unit) {
   Problem<R> problem = source_of(settings, files, unit);
-  if (!settings.given("voice_tolerance"))
-    problem.observation.voice_tolerance = fisher_voice_tolerance;
+  if (!settings.given("voice_tolerance")) {
+    problem.observation.voice_tolerance = settings.text("method") == "quadrature"
+                                              ? quadrature_voice_tolerance
+                                              : fisher_voice_tolerance;
+  }
   for (const std::string& name : settings.list("fix"))
     std::erase(problem.free, parameter_named(name));
   apply_omissions(settings, problem);

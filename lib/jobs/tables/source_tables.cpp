@@ -42,11 +42,11 @@ void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
       if (!problem.omits(e0)) return;
     }
   }
-  require_circle(problem, flux_lmax, problem.source.is_eccentric());
+  require_circle(problem, flux_lmax);
 }
 
 template <class R>
-void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax, bool roomy) {
+void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax) {
   const Source<double> source = rounded(problem.source);
   const int lmax = problem.observation.lmax;
   if (given_) {
@@ -58,7 +58,7 @@ void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax, bool ro
                       (problem.omitted.empty() ? 1 : 1.5),
                   lmax,
                   std::count(problem.free.begin(), problem.free.end(), spin_a) > 0,
-                  roomy};
+                  problem.omits(e0) || problem.omits(extra_flux)};
   Group& group = groups_[flux_lmax];
   auto same = std::find_if(group.needs.begin(), group.needs.end(), [&](const Need& other) {
     return group.merged || given_ || other.spins.low == need.spins.low;

@@ -44,7 +44,7 @@ class Models {
     double r_max = 0;
     int lmax = 0;
     bool spin_derivatives = false;
-    bool roomy = false;  // for a circular template of an eccentric source, which fits far away
+    bool roomy = false;  // for a template that may fit far from the truth
     std::shared_ptr<const Context> model = nullptr;
 
     void include(const Need& other);
@@ -56,7 +56,7 @@ class Models {
     bool merged = false;
   };
 
-  void require_circle(const Problem<R>& problem, int flux_lmax, bool roomy);
+  void require_circle(const Problem<R>& problem, int flux_lmax);
   [[nodiscard]] const std::shared_ptr<const Context>& of_circle(const R& spin, int flux_lmax) const;
   [[nodiscard]] TableRequest<R> request_for(const Need& need, int flux_lmax) const;
 

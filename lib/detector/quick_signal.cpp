@@ -1,0 +1,15 @@
+#include "detector/signal.hpp"
+#include "numeric/with_vectors.hpp"
+
+namespace emri {
+
+FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,
+                                   const Source<double>& source, Simd simd) {
+  if (!model.is_eccentric()) return observe(model, plan, source);
+  FullSignal<double> full;
+  signal_detail::radiate_ellipse(full, model, plan, source, WithVectors{simd});
+  signal_detail::detect(full, plan, source, signal_detail::Plainly{});
+  return full;
+}
+
+}  // namespace emri
