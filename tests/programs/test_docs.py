@@ -1,4 +1,4 @@
-"""Every command and snippet of the README and the tutorial, and every job template."""
+"""Every command and snippet of the README and the worked pages, and every job template."""
 
 import re
 import sys
@@ -10,7 +10,7 @@ import pytest
 from running import BUILD, ROOT, TEMPLATES, run
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/effects.md"])
 def test_a_page_runs_from_top_to_bottom(page):
     Path("build").symlink_to(BUILD)
     Path("job-templates").symlink_to(TEMPLATES)
@@ -57,6 +57,16 @@ def test_the_eccentricity_study_runs_and_an_ellipse_tells_more_of_the_spin():
     run(sys.executable, TEMPLATES / "eccentricity_study.py", "study.h5", "study.png")
     circle, ellipse = emrispin.load("study.h5").sigma["chi"]
     assert circle > 10 * ellipse and Path("study.png").exists()
+
+
+def test_the_bias_study_runs_and_an_ellipse_is_the_more_biased(table):
+    text = (TEMPLATES / "spin_bias_study.toml").read_text()
+    Path("study.toml").write_text(text.partition("[sweep]")[0] + "[sweep]\ne0 = [0, 0.2]")
+    run("emri_fisher study.toml --spin 0.5 --flux-lmax 3 --lmax 2 --output s.h5 --flux-table", table)
+    run(sys.executable, TEMPLATES / "spin_bias_study.py", "s.h5", "study.png")
+    found = emrispin.load("s.h5")
+    circle, ellipse = np.abs(found.bias["a"]) / found.sigma["a"]
+    assert ellipse > 2 * circle and Path("study.png").exists()
 
 
 def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
