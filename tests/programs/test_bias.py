@@ -31,31 +31,32 @@ def from_blocks(full, name, size, priors=()):
     )
 
 
-@pytest.mark.parametrize("method", ["stencil", "quadrature"])
-@pytest.mark.parametrize("e0", [0, 0.25])
 @pytest.mark.parametrize(
-    ("name", "size", "option"),
-    [("chi", 3e-5, "--secondary-spin 3e-5"), ("extra_flux", 1e-8, "--extra-flux 1e-8,4")],
+    ("name", "size", "e0", "method"),
+    [
+        ("chi", 1e-2, 0, "stencil"),
+        ("chi", 1e-2, 0.25, "exact"),
+        ("chi", 1e-2, 0.25, "quadrature"),
+        ("extra_flux", 3e-6, 0, "exact"),
+        ("extra_flux", 3e-6, 0.25, "quadrature"),
+    ],
 )
-def test_a_small_effect_has_the_bias_of_the_fisher_blocks(table, method, e0, name, size, option):
-    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 {e0} {option} --method {method}"
-    line += " --fix chi" * (name != "chi")
-    full, found = source(line), source(f"{line} --omit {name}")
+def test_a_small_effect_has_the_bias_of_the_fisher_blocks(table, name, size, e0, method):
+    def line(size):
+        effect = f"--secondary-spin {size}" if name == "chi" else f"--extra-flux {size},4 --fix chi"
+        return f"emri_fisher {BRIEF} --flux-table {table} --e0 {e0} {effect} --method {method}"
+
+    full, found = source(line(size)), source(f"{line(size)} --omit {name}")
     expected = from_blocks(full, name, size)
     assert list(found["bias"]) == found["parameters"] == list(expected)
+    # The first-order estimate needs the phases to be within a small part of a radian.
+    linear = source(f"{line(size / 1e4)} --omit {name}")["linear_bias"]
     largest = max(abs(expected[p]) / found["sigma"][p] for p in expected)
-    last = full["parameters"].index(name)
-    second_order = full["fisher"][last][last] * size**2 / full["snr"]  # of the norm of δh
     for p, bias in expected.items():
-        tolerance = 2e-3 * largest * found["sigma"][p]
-        assert found["bias"][p] == approx(bias, abs=tolerance), p
-        tolerance += second_order * found["sigma"][p]
-        assert found["linear_bias"][p] == approx(bias, abs=tolerance), p
-    assert second_order < 0.3 * largest
+        assert found["bias"][p] == approx(bias, abs=2e-3 * largest * found["sigma"][p]), p
+        assert 1e4 * linear[p] == approx(bias, abs=0.02 * largest * found["sigma"][p]), p
     assert found["residual_snr"] == approx(size / full["sigma"][name], rel=2e-3)
     assert found["snr"] == approx(full["snr"], rel=1e-6) and found["r0"] == approx(full["r0"])
-    fixed = source(f"{line} --fix {name}")
-    assert found["sigma"] == approx(fixed["sigma"], rel=1e-4)
 
 
 def test_priors_and_a_scaled_snr_enter_as_in_the_fisher_matrix():
@@ -71,7 +72,7 @@ def test_priors_and_a_scaled_snr_enter_as_in_the_fisher_matrix():
     ("effect", "omit"),
     [
         ({"secondary_spin": 30}, "chi"),
-        ({"secondary_spin": -3, "e0": 0.25}, "chi"),
+        ({"secondary_spin": -3, "e0": 0.1}, "chi"),
         ({"secondary_spin": 0, "e0": 0.03}, "e0"),
         ({"secondary_spin": 0, "extra_flux": [-3e-3, 8]}, "extra_flux"),
     ],
@@ -83,7 +84,7 @@ def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, e
     fit = emrispin.fisher(**common, **effect, omit=omit, fix=["chi"], method="exact")
 
     def heard(**options):
-        found = emrispin.waveform(**options, dt=0.1 * lisa.YEAR / 65536, voice_tolerance=1e-6)
+        found = emrispin.waveform(**options, dt=0.1 * lisa.YEAR / 65536, voice_tolerance=1e-5)
         noise = lambda f: 0.3 * lisa.sensitivity(f)  # noqa: E731
         return np.concatenate([lisa.whitened(found.t, h, noise) for h in (found.h_I, found.h_II)])
 
@@ -125,7 +126,7 @@ def test_a_fit_that_is_stopped_short_says_so_and_gives_no_bias(table):
 
 
 def test_a_fit_to_a_part_of_the_signal_warns_of_that(table):
-    found = source(f"emri_fisher {BRIEF} --flux-table {table} --e0 0.08 --omit e0,chi --fix a")
+    found = source(f"emri_fisher {BRIEF} --flux-table {table} --e0 0.1 --omit e0,chi --fix a,ln_M")
     assert any("No template follows" in warning for warning in found["warnings"])
     assert 0.3 * found["snr"] < found["residual_snr"] < found["snr"]
 

@@ -47,7 +47,7 @@ def test_the_signal_ends_at_the_final_gap_and_has_the_snr_of_its_samples():
 
 @pytest.mark.parametrize("e0", [0, 0.25])
 def test_the_errors_are_stable_under_the_taper_and_the_methods_agree(table, e0):
-    line = f"emri_fisher {early(table, e0)} --until-plunge --secondary-mass 10"
+    line = f"emri_fisher {early(table, e0)} --until-plunge --secondary-mass 10 --r0 6.5"
     stencil, exact, quadrature = (
         source(f"{line} --method {method}") for method in ("stencil", "exact", "quadrature")
     )
@@ -55,8 +55,8 @@ def test_the_errors_are_stable_under_the_taper_and_the_methods_agree(table, e0):
     assert worst_ratio(quadrature, exact) <= quadrature["budget"]["total"]
     orbit = 2 * np.pi * 4.925 * (ISCO + 0.1) ** 1.5
     for orbits in (8, 32):
-        other = source(f"{line} --method exact --end-taper {orbits * orbit}")
-        assert 1e-5 < worst_ratio(other, exact) < 0.04
+        other = source(f"{line} --method quadrature --end-taper {orbits * orbit}")
+        assert 1e-3 < worst_ratio(other, exact) < 0.04
 
 
 def test_a_catalogue_ends_each_source_at_its_own_plunge():
