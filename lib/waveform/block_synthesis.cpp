@@ -45,7 +45,8 @@ bool BlockSynthesiser::may_serve(std::span<const Voice> voices, const double* cy
 }
 
 bool BlockSynthesiser::operator()(const PanelSeries<double>& series, std::size_t first,
-                                  std::size_t count, double* const* outputs, std::size_t place) {
+                                  std::size_t count, SampleOutputs<double> outputs,
+                                  std::size_t place) {
   const std::size_t voices = series.voices.size();
   std::vector<double> scales(series.outputs);
   for (int output = 0; output < series.outputs; ++output) {
@@ -60,7 +61,8 @@ bool BlockSynthesiser::operator()(const PanelSeries<double>& series, std::size_t
   for (int output = 0; output < series.outputs; ++output) {
     const double* samples = wide_.series(output) + first;
     const double* factors = &unwindow_[first - length_ / 4];
-    for (std::size_t s = 0; s < count; ++s) outputs[output][place + s] = samples[s] * factors[s];
+    double* to = outputs.at(output, place);
+    for (std::size_t s = 0; s < count; ++s) to[s * outputs.spacing] = samples[s] * factors[s];
   }
   return true;
 }

@@ -23,9 +23,10 @@ class BlockSynthesiser {
   static bool may_serve(std::span<const Voice> voices, const double* cycles, int phase_terms);
 
   /// For series over the whole block, writes its samples from `first` on, which must lie in the
-  /// middle half, to outputs[i] + place. False, with nothing written, if a voice was too wide.
+  /// middle half, to the outputs from `place` on. False, with nothing written, if a voice was too
+  /// wide.
   bool operator()(const PanelSeries<double>& series, std::size_t first, std::size_t count,
-                  double* const* outputs, std::size_t place);
+                  SampleOutputs<double> outputs, std::size_t place);
 
  private:
   bool add_voice(const PanelSeries<double>& series, std::size_t index,

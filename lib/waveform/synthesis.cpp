@@ -3,24 +3,24 @@
 #include <map>
 
 #include "waveform/block_synthesis.hpp"
+#include "waveform/complex_synthesis.hpp"
 
 namespace emri {
 namespace {
 
 void sample_piece(const PanelSeries<double>& series, double x0, double dx, std::size_t first,
-                  std::size_t count, const std::vector<double*>& outputs, Simd simd) {
-  dispatch(simd, [&](auto width) {
-    synthesis_kernel<width()>(series, x0, dx, first, count, outputs.data());
-  });
+                  std::size_t count, SampleOutputs<double> outputs, Simd simd) {
+  dispatch(simd,
+           [&](auto width) { synthesis_kernel<width()>(series, x0, dx, first, count, outputs); });
 }
 
 void sample_piece(const PanelSeries<BigFloat>& series, const BigFloat& x0, const BigFloat& dx,
-                  std::size_t first, std::size_t count, const std::vector<BigFloat*>& outputs,
+                  std::size_t first, std::size_t count, SampleOutputs<BigFloat> outputs,
                   Simd /*simd*/) {
   Synthesiser<1, BigFloat> synthesiser(series);
   for (std::size_t i = 0; i < count; ++i) {
     synthesiser.evaluate(series, {x0 + dx * static_cast<double>(i)},
-                         [&](int output, const auto& h) { outputs[output][first + i] = h[0]; });
+                         [&](int output, const auto& h) { *outputs.at(output, first + i) = h[0]; });
   }
 }
 
@@ -54,7 +54,7 @@ class Panel {
     }
   }
 
-  /// The series over `count` samples from x0 in steps of dx. So short a piece needs far fewer
+  /// The series over `count` steps of dx from x0. So short a piece needs far fewer
   /// terms.
   class Piece {
    public:
@@ -130,7 +130,7 @@ class Sampler {
   using Range = Interval<std::size_t>;
 
  public:
-  Sampler(const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd)
+  Sampler(const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd)
       : sampling_(sampling), outputs_(outputs), simd_(simd) {}
 
   /// The samples, which exclude their upper end, must lie in the panel.
@@ -169,34 +169,35 @@ class Sampler {
     constexpr std::size_t piece_samples = std::is_same_v<R, double> ? 4096 : 512;
     for (std::size_t first = samples.low; first < samples.high; first += piece_samples) {
       const std::size_t count = std::min(piece_samples, samples.high - first);
-      sample_piece(piece(first, count).series(), like(span_.low, -1),
-                   like(span_.low, 2) / static_cast<double>(count), first - sampling_.first, count,
-                   outputs_, simd_);
+      // The piece ends at its last sample: a step further may be far outside a short panel.
+      const std::size_t steps = count - 1;
+      sample_piece(piece(first, steps).series(), like(span_.low, -1),
+                   like(span_.low, 2) / static_cast<double>(std::max<std::size_t>(steps, 1)),
+                   first - sampling_.first, count, outputs_, simd_);
     }
   }
 
   bool by_block(Range part, std::size_t block, std::size_t length) {
     auto whole = piece(block, length);
     if (!whole.suits_a_block()) return false;
+    const PanelSeries<double> series = whole.series();
     BlockSynthesiser& synthesiser =
-        blocks_.try_emplace(length, length, static_cast<int>(outputs_.size())).first->second;
-    return synthesiser(whole.series(), part.low - block, part.high - part.low, outputs_.data(),
+        blocks_.try_emplace(length, length, series.outputs).first->second;
+    return synthesiser(series, part.low - block, part.high - part.low, outputs_,
                        part.low - sampling_.first);
   }
 
   const Sampling<R>& sampling_;
-  const std::vector<R*>& outputs_;
+  SampleOutputs<R> outputs_;
   Simd simd_;
   const Panel<R>* panel_ = nullptr;
   Interval<R> span_;
   std::map<std::size_t, BlockSynthesiser> blocks_;
 };
 
-}  // namespace
-
 template <class R>
-void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
-                const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd) {
+void sample_panels(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
+                   const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd) {
   constexpr std::size_t voices_worth_blocks = 6;
   const Timeline<R>& timeline = carrier.timeline;
   const ChebyshevGrid<R> grid(timeline.nodes, sampling.interval);
@@ -215,6 +216,23 @@ void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envel
     sampler.sample(Panel<R>(grid, i, carrier, envelopes), span, {first, end}, by_blocks);
     first = end;
   }
+}
+
+}  // namespace
+
+template <class R>
+void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
+                const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd) {
+  sample_panels(carrier, envelopes, sampling, {outputs.data(), 1}, simd);
+}
+
+void synthesise_complex(const Carrier<double>& carrier, Envelope<double> real,
+                        Envelope<double> imaginary, double interval,
+                        std::span<std::complex<double>> samples, Simd simd) {
+  auto* const parts = reinterpret_cast<double*>(samples.data());
+  const std::array starts{parts, parts + 1};
+  sample_panels(carrier, {std::move(real), std::move(imaginary)}, {samples.size(), interval},
+                {starts.data(), 2}, simd);
 }
 
 template <class R>

@@ -104,9 +104,20 @@ class Synthesiser {
   std::vector<Turns> carriers_;
 };
 
-/// Writes `count` samples at x = x0, x0 + dx, ... to outputs[i] + first, for each output i.
+/// Where samples go: the j-th of output i to starts[i][j × spacing].
+template <class R>
+struct SampleOutputs {
+  R* const* starts;
+  std::size_t spacing;
+
+  [[nodiscard]] R* at(int output, std::size_t sample) const {
+    return starts[output] + sample * spacing;
+  }
+};
+
+/// Writes `count` samples at x = x0, x0 + dx, ... to each output, from its sample `first` on.
 template <Simd Width>
 void synthesis_kernel(const PanelSeries<double>& series, double x0, double dx, std::size_t first,
-                      std::size_t count, double* const* outputs);
+                      std::size_t count, SampleOutputs<double> outputs);
 
 }  // namespace emri

@@ -1,3 +1,4 @@
+import emrispin
 import h5py
 import lisa
 import numpy as np
@@ -149,3 +150,10 @@ def test_a_noise_file_of_each_kind_gives_the_snr_of_its_formula(kind, averaged):
     assert from_file["snr"] == approx(
         source(f"emri_waveform {QUICK} --confusion none")["snr"], rel=1e-5
     )
+
+
+def test_samples_may_be_further_apart_than_a_panel_is_long():
+    source = {"secondary_mass": 100, "years": 0.01, "lmax": 2, "flux_lmax": 2}
+    dense, sparse = (emrispin.waveform(**source, dt=dt) for dt in (100, 105100))
+    for name in ("r", "h_plus"):
+        assert np.allclose(sparse[name], dense[name][::1051], rtol=1e-8, atol=0), name
