@@ -64,7 +64,9 @@ emri_unite(emri_jobs ${jobs})
 target_link_libraries(emri_jobs PUBLIC emri_physics emri_services PRIVATE nlohmann_json::nlohmann_json)
 
 # The public API: a shared library that exports nothing else, and the core of the Python package.
-add_library(emri_api OBJECT emrispin/emrispin.cpp)
+emri_sources(api emrispin)
+add_library(emri_api OBJECT ${api})
+emri_unite(emri_api ${api})
 target_link_libraries(emri_api PUBLIC emri_jobs)
 add_library(emrispin SHARED)
 target_link_libraries(emrispin PRIVATE emri_api emri_jobs)

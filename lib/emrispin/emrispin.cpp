@@ -1,8 +1,7 @@
 #include "emrispin/emrispin.hpp"
 
-#include <cstring>
-
 #include "config/run_file.hpp"
+#include "emrispin/calls.hpp"
 #include "emrispin/likelihood_state.hpp"
 #include "fisher/likelihood.hpp"
 #include "jobs/input/source_settings.hpp"
@@ -48,16 +47,6 @@ Request request_of(Program program, const Arguments& arguments) {
     throw BadInput("dry_run is an option of the programs only.");
   request.wants_series = true;
   return request;
-}
-
-/// A library is quiet unless it is told otherwise.
-Progress::Style style_of(const Settings& settings) {
-  return settings.given("quiet") && !settings.flag("quiet") ? Progress::automatic_style()
-                                                            : Progress::Style::silent;
-}
-
-Interrupt or_never(const Interrupt& interrupt) {
-  return interrupt ? interrupt : [] { return false; };
 }
 
 Result run(Program program, const Arguments& arguments, const Interrupt& interrupt) {
@@ -165,14 +154,11 @@ double Likelihood::operator()(const std::vector<double>& values) const {
 }
 
 std::string_view LikelihoodAccess::state(const Likelihood& likelihood) {
-  const Words& words = likelihood.data_->state;
-  return {reinterpret_cast<const char*>(words.data()), words.size() * sizeof(double)};
+  return as_bytes(likelihood.data_->state);
 }
 
 Likelihood LikelihoodAccess::restored(std::string_view state) {
-  Words words(state.size() / sizeof(double));
-  std::memcpy(words.data(), state.data(), words.size() * sizeof(double));
-  return Likelihood(Likelihood::Data(unpack<Likelihood::Data::Parts>(words)));
+  return Likelihood(Likelihood::Data(unpack<Likelihood::Data::Parts>(as_words(state))));
 }
 
 std::string LikelihoodAccess::build() { return build_description(); }

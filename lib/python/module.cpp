@@ -1,16 +1,21 @@
 // emrispin._core: the public C++ API, as it is. The package around it makes it Pythonic.
+#include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 #include <chrono>
+#include <tuple>
 
+#include "emrispin/generator.hpp"
 #include "emrispin/likelihood_state.hpp"
 #include "jobs/input/symbols.hpp"
 
 namespace py = pybind11;
 
 namespace {
+
+using Released = py::call_guard<py::gil_scoped_release>;
 
 /// Runs a long call without the GIL, and takes it now and then to look for Ctrl-C.
 template <class Call>
@@ -43,13 +48,46 @@ py::array_t<double> numbers(const emri::Result& result, const std::string& datas
   return py::array_t<double>(result.shape(dataset), result.numbers(dataset).data());
 }
 
+py::array_t<std::complex<double>> generated(const emri::Generator& generator,
+                                            const std::array<double, 17>& x,
+                                            std::optional<double> extra_flux) {
+  const auto call = std::apply(
+      [&](auto... values) {
+        return emri::FewCall{values..., extra_flux};
+      },
+      x);
+  const std::size_t count = generator.samples(call);
+  // By its shape: given a count, pybind11 before 2.12 makes the stride zero under NumPy 2.
+  py::array_t<std::complex<double>> strain(std::vector{count});
+  const std::span samples(strain.mutable_data(), count);
+  interruptible(
+      [&](const emri::Interrupt& interrupt) { generator.generate(call, samples, interrupt); });
+  return strain;
+}
+
+/// Whatever waits for the generator's lock lets go of the GIL, which its holder may need.
+void add_generator(py::module_& module) {
+  py::class_<emri::Generator>(module, "Generator")
+      .def(py::init<emri::Arguments>(), Released())
+      .def("state",
+           [](const emri::Generator& generator) {
+             return py::bytes(
+                 interruptible([&](const emri::Interrupt&) { return generator.state(); }));
+           })
+      .def_static(
+          "restored",
+          [](const py::bytes& state) { return emri::Generator::restored(std::string(state)); })
+      .def_static("build", emri::LikelihoodAccess::build)
+      .def("tables_made", &emri::Generator::tables_made, Released())
+      .def("__call__", generated);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_core, module) {
   py::register_exception<emri::BadInput>(module, "BadInput", PyExc_ValueError);
   py::register_exception<emri::Inaccurate>(module, "Inaccurate", PyExc_ArithmeticError);
   py::register_exception<emri::Stopped>(module, "Stopped", PyExc_RuntimeError);
-  using Released = py::call_guard<py::gil_scoped_release>;
 
   py::class_<emri::Result>(module, "Result")
       .def(py::init<std::string>())
@@ -82,6 +120,7 @@ PYBIND11_MODULE(_core, module) {
       .def("truth", &emri::Likelihood::truth)
       .def("__call__", &emri::Likelihood::operator(), Released());
 
+  add_generator(module);
   module.def("flux", run<emri::flux>);
   module.def("waveform", run<emri::waveform>);
   module.def("fisher", run<emri::fisher>);

@@ -79,6 +79,12 @@ def tdi_by_links(h_plus, h_cross, sky, momentum, t, generation):
         sent = stretch(now - ARM_SECONDS * (1 + k @ there))
         return (sent - stretch(now - ARM_SECONDS * (k @ here))) / (2 * (1 - k @ (here - there)))
 
+    return tdi_of(link, generation)
+
+
+def tdi_of(link, generation):
+    """A, E and T from link(receiver, sender, delays), a Doppler shift some arms' delays ago."""
+
     def path(j, arms):
         """Light that has gone out and back along each arm in turn, the last one first."""
         return sum(link(j, j + a, 2 * i) + link(j + a, j, 2 * i + 1) for i, a in enumerate(arms))

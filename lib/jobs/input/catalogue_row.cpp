@@ -4,14 +4,14 @@
 
 #include "config/lines.hpp"
 #include "jobs/input/catalogue.hpp"
+#include "jobs/input/few_conventions.hpp"
 #include "jobs/number_io.hpp"
 
 namespace emri {
 namespace {
 
 constexpr int spare_digits = 10;
-/// Wide enough for π or a mass in single precision.
-constexpr double most_misalignment = 1e-9;  // of a cosine
+/// Wide enough for a mass in single precision.
 constexpr double most_disagreement = 1e-6;
 
 template <auto Inverse>
@@ -106,7 +106,7 @@ class RowReader {
       throw BadInput(fmt::format("{} in the column {} is out of range.", in_quotes(cell(use)),
                                  in_quotes(use.name)));
     if (use.has_role(Role::latitude)) return colatitude(pi / 2 - x);
-    return use.has_role(Role::few_phase) ? x + pi / 2 : x;
+    return use.has_role(Role::few_phase) ? phi0_from_few(x) : x;
   }
 
   /// A pole that was rounded up, as in 3.1416, is still the pole.
@@ -193,14 +193,14 @@ class RowReader {
   }
 
   void turn_retrograde() {
-    const BigFloat pi = pi_like(unit_);
     if (follows_the_spin()) {
       if (setter_of(plan_, "theta_k") != nullptr)
-        set("theta_k", colatitude(pi - option("theta_k")));
-      if (setter_of(plan_, "phi_k") != nullptr) set("phi_k", option("phi_k") + pi);
+        set("theta_k", colatitude(retrograde_colatitude(option("theta_k"))));
+      if (setter_of(plan_, "phi_k") != nullptr) set("phi_k", retrograde_azimuth(option("phi_k")));
     }
     const ColumnUse* phase = setter_of(plan_, "phi0");
-    if (phase != nullptr && phase->has_role(Role::few_phase)) set("phi0", option("phi0") + pi);
+    if (phase != nullptr && phase->has_role(Role::few_phase))
+      set("phi0", retrograde_azimuth(option("phi0")));
   }
 
   const ColumnPlan& plan_;

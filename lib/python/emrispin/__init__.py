@@ -1,12 +1,13 @@
 """Fluxes, LISA waveforms and Fisher errors for inspirals with a spinning secondary.
 
 `flux`, `waveform` and `fisher` take the options of the three programs as keywords, and run the
-same C++ code in this process.
+same C++ code in this process. `GenerateEMRIWaveform` is called as FastEMRIWaveforms' class is.
 """
 
 from . import _core
 from ._calls import Likelihood, fisher, flux, load, waveform
 from ._core import BadInput, Inaccurate, Stopped
+from ._generator import GenerateEMRIWaveform
 from ._results import FisherResult, FluxResult, Result, WaveformResult
 
 __version__ = _core.version()
@@ -15,6 +16,7 @@ __all__ = [
     "BadInput",
     "FisherResult",
     "FluxResult",
+    "GenerateEMRIWaveform",
     "Inaccurate",
     "Likelihood",
     "Result",

@@ -87,7 +87,7 @@ class Likelihood:
         arguments = _arguments(options)
         self._take(Portable(_core.Likelihood(arguments), arguments))
 
-    def _take(self, portable: Portable) -> None:
+    def _take(self, portable: Portable[_core.Likelihood]) -> None:
         self._portable = portable
         self.parameters: list[str] = portable.core.parameters()
         self.truth: NDArray[np.float64] = np.array(portable.core.truth())
@@ -103,7 +103,7 @@ def _restored(
     digest: bytes, build: str, arguments: dict[str, str], place: bytes | str
 ) -> Likelihood:
     likelihood = Likelihood.__new__(Likelihood)
-    likelihood._take(received(Identity(digest, build, arguments), place))
+    likelihood._take(received(_core.Likelihood, Identity(digest, build, arguments), place))
     return likelihood
 
 

@@ -1,6 +1,6 @@
-"""How a likelihood reaches another process.
+"""How a likelihood or a generator reaches another process.
 
-A sampler pickles it anew for every few calls. So each process keeps the likelihoods that it has
+A sampler pickles it anew for every few calls. So each process keeps those that it has
 seen, and knows them again by a digest of their state.
 """
 
@@ -11,12 +11,14 @@ import weakref
 from collections import OrderedDict
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from . import _core
 
 _MOST_KEPT = 32
-_FILE_OPTIONS = ("noise", "flux_table", "run_file")
+_FILE_OPTIONS = ("noise", "flux_table", "run_file", "extra_flux_file")
+
+Core = TypeVar("Core", _core.Likelihood, _core.Generator)
 
 
 class Identity(NamedTuple):
@@ -25,18 +27,22 @@ class Identity(NamedTuple):
     arguments: dict[str, str]  # for a build that cannot read the state
 
 
-class Portable:
-    """A likelihood with the forms in which it travels."""
+def with_absolute_paths(arguments: dict[str, str]) -> dict[str, str]:
+    files = {
+        key: os.path.abspath(arguments[key])
+        for key in _FILE_OPTIONS
+        if os.path.isfile(arguments.get(key, ""))
+    }
+    return {**arguments, **files}
 
-    def __init__(self, core: _core.Likelihood, arguments: dict[str, str]) -> None:
-        self.core = core
-        self.state = core.state()
-        files = {
-            key: os.path.abspath(arguments[key])
-            for key in _FILE_OPTIONS
-            if os.path.isfile(arguments.get(key, ""))
-        }
-        self.identity = Identity(_digest(self.state), core.build(), {**arguments, **files})
+
+class Portable(Generic[Core]):
+    """A likelihood or a generator with the forms in which it travels."""
+
+    def __init__(self, core: Core, arguments: dict[str, str]) -> None:
+        self.core: Core = core
+        self.state: bytes = core.state()
+        self.identity = Identity(_digest(self.state), core.build(), with_absolute_paths(arguments))
 
     @cached_property
     def _descriptor(self) -> int:
@@ -51,14 +57,14 @@ class Portable:
         return f"/proc/{os.getpid()}/fd/{_keep(self)._descriptor}"
 
 
-_kept: OrderedDict[bytes, Portable] = OrderedDict()
+_kept: OrderedDict[bytes, Portable[Any]] = OrderedDict()
 
 
 def _digest(state: bytes) -> bytes:
     return hashlib.sha256(state).digest()
 
 
-def _keep(portable: Portable, digest: bytes | None = None) -> Portable:
+def _keep(portable: Portable[Core], digest: bytes | None = None) -> Portable[Core]:
     digest = digest or portable.identity.digest
     portable = _kept[digest] = _kept.pop(digest, portable)
     if len(_kept) > _MOST_KEPT:
@@ -74,18 +80,16 @@ def _read(address: str, digest: bytes) -> bytes | None:
     return None
 
 
-def received(identity: Identity, place: bytes | str) -> Portable:
+def received(kind: type[Core], identity: Identity, place: bytes | str) -> Portable[Core]:
     """`place` is the state itself, or its address."""
     if known := _kept.get(identity.digest):
         return _keep(known, identity.digest)
-    same_build = identity.build == _core.Likelihood.build()
+    same_build = identity.build == kind.build()
     state = _read(place, identity.digest) if isinstance(place, str) else place
-    if state and same_build:
-        core = _core.Likelihood.restored(state)
-    else:
-        core = _core.Likelihood(identity.arguments)
+    core = kind.restored(state) if state and same_build else kind(identity.arguments)
     portable = Portable(core, identity.arguments)
-    if same_build and portable.identity.digest != identity.digest:
+    # A generator that is made anew lacks its tables, and gets them back when it is called.
+    if kind is _core.Likelihood and same_build and portable.identity.digest != identity.digest:
         raise _core.BadInput(
             "This likelihood's process has ended, and its files have changed since."
         )

@@ -1,0 +1,29 @@
+// The tables of a caller who asks for one source after another, mostly near earlier ones.
+//
+// A source gets the oldest table that covers it, so it gets the same one every time, and so do its
+// neighbours. Only a source outside them all has a new one made, with room on every side.
+#pragma once
+
+#include "fisher/parameters.hpp"
+#include "parallel/progress.hpp"
+
+namespace emri {
+
+struct KeptTables {
+  std::string path;  // of the user's table, which then serves every source; or empty
+  int flux_lmax = 0;
+  Progress::Style style = Progress::Style::silent;
+  std::vector<std::shared_ptr<const Model<double>>> models = {};  // the oldest first
+  std::size_t made = 0;                                           // also those since dropped
+};
+
+struct TabledPlan {
+  std::shared_ptr<const Model<double>> model;
+  Plan<double> plan;  // a draft
+};
+
+/// The source's r0 must be given, and its e0 too if it is eccentric.
+TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
+                    const std::function<bool()>& interrupted);
+
+}  // namespace emri
