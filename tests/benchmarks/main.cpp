@@ -2,6 +2,8 @@
 
 #include "benchmarks/benchmarks.hpp"
 #include "fisher/likelihood.hpp"
+#include "jobs/waveform/fading.hpp"
+#include "jobs/waveform/strain.hpp"
 #include "sources.hpp"
 
 namespace emri {
@@ -75,6 +77,45 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
   record("likelihood", least_seconds(20, [&] { static_cast<void>(likelihood(trial)); }));
 }
 
+/// h₊ and h× of a year, every 10 s: as emri_waveform makes them, and as the generator does. They
+/// take turns, so that a drift in speed cancels.
+void measure_polarisations(const std::string& e0) {
+  const Bench bench({{"e0", e0}, {"voice_tolerance", "1e-7"}});
+  const Model<double>& model = bench.model;
+  Problem<double> problem = bench.problem;
+  problem.free.clear();
+  problem.source = bench.plan.source;
+  const Sampling<double> sampling{static_cast<std::size_t>(year_seconds(1.0) / 10) + 1, 10.0};
+  Matrix<double> h(2, std::vector<double>(sampling.count));
+  std::vector<std::complex<double>> strain(sampling.count);
+  const auto draft = [&] {
+    return draft_plan(model, problem.source, problem.observation, coarse_grading);
+  };
+  std::map<std::string, double> least;
+  const auto time = [&](const std::string& name, auto work) {
+    const double seconds = least_seconds(1, work);
+    least[name] = least.contains(name) ? min(least[name], seconds) : seconds;
+  };
+  for (int run = 0; run < 9; ++run) {
+    time("library", [&] {
+      const Plan<double> plan = make_plan(model, problem, chosen_simd());
+      const FullSignal<double> full = observe(model, plan, plan.source);
+      least["library_voices"] = static_cast<double>(plan.voices.size());
+      time("sampling", [&] {
+        synthesise(carrier_of(plan, full.signal.phase),
+                   {full.polarisations.plus, full.polarisations.cross}, sampling,
+                   {h[0].data(), h[1].data()}, chosen_simd());
+      });
+    });
+    time("generator", [&] { sample_strain(model, draft(), sampling.interval, 0, strain); });
+  }
+  for (const auto& [name, value] : least) record(name, value);
+  Plan<double> faded = draft();
+  if (model.is_eccentric()) fade_voices(model, faded);
+  record("generator_voices", static_cast<double>(faded.voices.size()));
+  record("r0", problem.source.r0);
+}
+
 }  // namespace
 }  // namespace emri
 
@@ -86,12 +127,16 @@ int main(int argc, char** argv) {
     emri::measure_signals({}, true);
   } else if (what == "eccentric") {
     emri::measure_signals({{"e0", "0.4"}}, false);
+  } else if (what == "circular_polarisations" || what == "eccentric_polarisations") {
+    emri::measure_polarisations(what.starts_with("circular") ? "0" : "0.4");
   } else if (what == "arithmetic") {
     emri::measure_arithmetic();
   } else if (what == "scaling") {
     emri::project_scaling(argc, argv);
   } else {
-    fmt::print(stderr, "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling\n");
+    fmt::print(stderr,
+               "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling|"
+               "circular_polarisations|eccentric_polarisations\n");
     return 2;
   }
 }

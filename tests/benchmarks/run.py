@@ -2,9 +2,9 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, tables, growth,
-speedup, ranks, population and eccentric_population; the default is all but the last two. The first
-two need pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
+The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, generator, tables,
+growth, speedup, ranks, population and eccentric_population; the default is all but the last two.
+The first two need pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -23,6 +23,7 @@ from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
 from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds
 from figures import measured, show, timed
+from generator import generator
 from populations import random_sources, write_catalogue
 
 
@@ -205,6 +206,7 @@ if __name__ == "__main__":
         eccentric_fluxes,
         eccentric_table,
         eccentric.eccentric_signals,
+        generator,
         tables,
         growth,
         speedup,

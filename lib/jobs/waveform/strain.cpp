@@ -11,7 +11,7 @@ void sample_strain(const Model<double>& model, Plan<double> draft, double interv
   const std::vector<double> factors =
       model.is_eccentric() ? fade_voices(model, draft) : std::vector(draft.voices.size(), 1.0);
   const Plan<double> plan = resolved(model, std::move(draft));
-  FullSignal<double> full = observe(model, plan, plan.source);
+  FullSignal<double> full = observe_quickly(model, plan, plan.source, chosen_simd());
   Polarisations<double> z = in_ecliptic_basis(std::move(full.polarisations), plan.source);
   for (std::size_t v = 0; v < factors.size(); ++v) {
     for (Complex<double>& plus : z.plus[v]) plus = plus * factors[v];
