@@ -3,6 +3,7 @@
 #include "fisher/plan.hpp"
 #include "fisher/quadrature.hpp"
 #include "fisher/rows.hpp"
+#include "kerr/orbit_elements.hpp"
 
 namespace emri {
 namespace {

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "flux/mode.hpp"
+#include "teukolsky/enclosure.hpp"
+
 namespace emri {
 namespace {
 

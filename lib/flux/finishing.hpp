@@ -1,6 +1,7 @@
 // From a mode as the formulas leave it, with an exponent of its own, to one in the working type.
 #pragma once
 
+#include "flux/mode.hpp"
 #include "flux/solver.hpp"
 
 namespace emri {

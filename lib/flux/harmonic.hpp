@@ -10,11 +10,6 @@
 
 namespace emri {
 
-inline constexpr int max_radial_index = 50000;
-/// The least distance of p from the separatrix, and the least eccentricity other than zero.
-inline constexpr double min_gap = 1e-4;
-inline constexpr double min_eccentricity = 1e-30;
-
 /// What a pair of modes (m, n), (−m, −n) carries. With F its energy flux, those of angular momentum
 /// and of radial action are mF/ω and nF/ω. The strain's power is |Z_inf/ω²|².
 enum Conveyed : int {

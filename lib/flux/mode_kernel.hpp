@@ -4,15 +4,9 @@
 #include <span>
 
 #include "flux/mode.hpp"
-#include "numeric/simd.hpp"
+#include "flux/solver.hpp"
 
 namespace emri {
-
-struct ModeRequest {
-  double a;
-  double r;
-  int m;
-};
 
 /// Consecutive requests share a vector and wait for its slowest lane, so like should follow like.
 template <Simd Width>

@@ -4,6 +4,7 @@
 
 #include "flux/conditioning.hpp"
 #include "flux/finishing.hpp"
+#include "flux/mode_kernel.hpp"
 
 namespace emri {
 namespace {

@@ -4,13 +4,14 @@
 #include <span>
 #include <vector>
 
-#include "flux/mode_kernel.hpp"
+#include "flux/indices.hpp"
+#include "kerr/orbit.hpp"
 #include "numeric/bigfloat.hpp"
+#include "numeric/complex.hpp"
+#include "numeric/simd.hpp"
 
 namespace emri {
 
-inline constexpr int max_degree = 200;
-inline constexpr double max_radius = 1e5;
 /// The relative accuracy of every quantity of a mode in double, complex ones by modulus.
 inline constexpr double mode_tolerance = 1e-10;
 
@@ -29,6 +30,12 @@ struct Mode {
   Radiation<R> hor;
   Dual<R> eigenvalue;
   double error = 0;  // an estimate of the largest relative error among the amplitudes and fluxes
+};
+
+struct ModeRequest {
+  double a;
+  double r;
+  int m;
 };
 
 /// Modes of one degree, in the order requested.

@@ -27,14 +27,28 @@ struct PointFlux {
   std::vector<Mode<R>> modes;             // of a circle: those that are kept, by ℓ and then m
   R e = R(0.0);                           // r is then the semi-latus rectum
   std::vector<Spectrum<R>> spectra = {};  // of an eccentric orbit, for each degree
+  /// Of a circle in double with no modes kept: for each degree, the sum of their `spread_of`.
+  std::vector<Fluxes<R>> spreads = {};
 
   [[nodiscard]] int lmax() const { return static_cast<int>(degrees.size()) + lowest_degree - 1; }
 };
 
-/// The number of modes with degree at most lmax and m ≥ 1.
-inline int mode_count(int lmax) { return lmax * (lmax + 1) / 2 - 1; }
-inline int mode_index(int l, int m) {
-  return l == lowest_degree ? m - 1 : mode_count(l - 1) + m - 1;
+/// The absolute error that a mode brings into a sum which rounds `additions` times.
+template <class R>
+Fluxes<R> spread_of(const Mode<R>& mode, double additions) {
+  const double error = mode.error + to_double(roundoff_of(mode.inf.flux.value)) * (10 + additions);
+  return {sizes(mode.inf.flux) * error, sizes(mode.hor.flux) * error};
+}
+
+/// Their sums over each degree, of modes that are ordered by ℓ.
+template <class Modes>
+auto spreads_of(const Modes& modes, double additions) {
+  std::vector<decltype(spread_of(modes[0], 0))> spreads;
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    if (i == 0 || modes[i].l != modes[i - 1].l) spreads.emplace_back();
+    spreads.back() += spread_of(modes[i], additions);
+  }
+  return spreads;
 }
 
 template <class R>
@@ -166,6 +180,7 @@ template <class R>
 void cut_at(PointFlux<R>& point, int lmax) {
   if (point.lmax() > lmax) point.degrees.resize(lmax - lowest_degree + 1);
   if (point.spectra.size() > point.degrees.size()) point.spectra.resize(point.degrees.size());
+  if (point.spreads.size() > point.degrees.size()) point.spreads.resize(point.degrees.size());
   std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.l > lmax; });
 }
 

@@ -1,5 +1,7 @@
 #include "flux/table.hpp"
 
+#include "flux/sum.hpp"
+
 namespace emri {
 namespace {
 

@@ -3,12 +3,15 @@
 #pragma once
 
 #include "flux/grid.hpp"
-#include "flux/sum.hpp"
+#include "flux/indices.hpp"
 #include "numeric/chebyshev_point.hpp"
 #include "numeric/matrix.hpp"
 #include "numeric/tangent.hpp"
 
 namespace emri {
+
+template <class R>
+struct PointFlux;
 
 template <class R>
 struct FluxTable {

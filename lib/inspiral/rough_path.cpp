@@ -2,6 +2,7 @@
 
 #include "flux/eccentric_curve.hpp"
 #include "inspiral/schedule.hpp"
+#include "kerr/orbit_elements.hpp"
 
 namespace emri {
 namespace {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "numeric/precision.hpp"
+#include "teukolsky/spheroidal.hpp"
 
 namespace emri {
 namespace {

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "flux/eccentric_table.hpp"
-#include "flux/sum.hpp"
+#include "flux/indices.hpp"
 #include "numeric/matrix.hpp"
 
 namespace emri {

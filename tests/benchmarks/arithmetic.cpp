@@ -4,6 +4,7 @@
 #include "benchmarks/benchmarks.hpp"
 #include "flux/certified.hpp"
 #include "flux/grid.hpp"
+#include "flux/mode_kernel.hpp"
 #include "flux/sum.hpp"
 
 namespace {

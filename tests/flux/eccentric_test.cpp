@@ -2,6 +2,7 @@
 
 #include "draws.hpp"
 #include "flux/spectrum.hpp"
+#include "teukolsky/spheroidal.hpp"
 
 namespace emri {
 namespace {

@@ -4,7 +4,9 @@
 
 #include "draws.hpp"
 #include "flux/certified.hpp"
+#include "flux/mode_kernel.hpp"
 #include "flux/sum.hpp"
+#include "teukolsky/enclosure.hpp"
 
 namespace emri {
 namespace {
@@ -23,7 +25,7 @@ struct OneMode {
   [[nodiscard]] Mode<BigFloat> precisely(int bits) const {
     return solve_mode(BigFloat(a), BigFloat(r), l, m, fixed, bits);
   }
-  [[nodiscard]] ScaledMode<DualBall> enclosed(int cut_bits) const {
+  [[nodiscard]] ScaledMode<Dual<Ball>> enclosed(int cut_bits) const {
     return enclose_mode(BigFloat(a, 1000), BigFloat(r, 1000), l, m, fixed, 128 + 2 * cut_bits,
                         cut_bits);
   }

@@ -17,6 +17,26 @@ def test_no_include_points_backwards(chain):
             assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= allowed, path
 
 
+def included_by(path):
+    """The headers of lib/ that a file includes, directly or not."""
+    found, unread = set(), [path]
+    while unread:
+        for name in re.findall(r'#include "(\w+/.+)"', unread.pop().read_text()):
+            if name not in found and (ROOT / "lib" / name).exists():
+                found.add(name)
+                unread.append(ROOT / "lib" / name)
+    return found
+
+
+def test_only_the_solver_is_rebuilt_when_a_radial_formula_changes():
+    users = {
+        path.parent.name
+        for path in (ROOT / "lib").rglob("*.cpp")
+        if "teukolsky/equation.hpp" in included_by(path)
+    }
+    assert users == {"teukolsky", "flux"}
+
+
 @pytest.mark.parametrize("lanes", [4, 8])
 def test_a_vector_kernel_shares_no_function_with_other_processors(lanes):
     """The linker could otherwise give an AVX-512 copy to a processor that cannot run it."""

@@ -2,6 +2,7 @@
 // reached its last degree or its tolerance.
 #pragma once
 
+#include "flux/sum.hpp"
 #include "flux/table.hpp"
 #include "jobs/job.hpp"
 #include "jobs/tasks/round.hpp"
