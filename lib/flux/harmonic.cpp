@@ -128,9 +128,9 @@ class Level {
 
   [[nodiscard]] const SampledOrbit<P>& orbit() const { return orbit_; }
 
-  /// `excess` gives a trial's aliasing over what it may be.
-  template <class Excess>
-  std::vector<Trial<R>> solve(int m, int first_n, int count, double tolerance, Excess excess) {
+  /// `judge` takes all trials, and returns what gives the aliasing of one over what it may be.
+  template <class Judge>
+  std::vector<Trial<R>> solve(int m, int first_n, int count, double tolerance, Judge judge) {
     const Resolution& resolution = orbit_.resolution();
     const double efolds = -log(max(tolerance, std::exp2(-bits_of(orbit_.name().a))));
     if (margin_ == 0) margin_ = 2 + (0.55 * min(efolds, 690) + 0.3 * l_) / resolution.decay();
@@ -141,12 +141,13 @@ class Level {
     for (;;) {
       const auto stations = orbit_.stations(fastest + margin_);
       std::vector<Trial<R>> trials = integrate(stations, m, first_n, count);
+      const auto excess = judge(trials);
       double worst = 0;
       for (const Trial<R>& trial : trials) {
         if (!(trial.unresolved < infinity)) continue;  // It needs more bits, not more stations.
         const double over_rounding = trial.relative_aliasing / trial.harmonic.mode.error;
-        worst = max(worst, max(min(over_rounding, excess(trial, trials)),
-                               std::pow(trial.unresolved * 64, 1.5)));
+        worst = max(worst,
+                    max(min(over_rounding, excess(trial)), std::pow(trial.unresolved * 64, 1.5)));
       }
       if (worst <= 1) {
         if (worst < 1e-3) margin_ = max(2, margin_ * (worst < 1e-6 ? 0.8 : 0.92));
@@ -162,7 +163,7 @@ class Level {
   Trial<R> one(int m, int n) {
     const bool negative = orbit_.frequency(m, n).value < 0;
     Trial<R> trial = solve(negative ? -m : m, negative ? -n : n, 1, 0,
-                           [](const auto&, const auto&) { return infinity; })[0];
+                           [](const auto&) { return [](const auto&) { return infinity; }; })[0];
     if (negative) trial.harmonic = mirrored(trial.harmonic);
     return trial;
   }
@@ -185,11 +186,12 @@ class Level {
         harmonic_kernel<width()>(a, stations, l_, m, first_n, omegas, modes.data());
       });
     } else {
-      OrbitIntegrator<P> integrator(a, l_);
+      OrbitIntegrator<P> integrator;
       for (int i = 0; i < count; ++i)
-        modes[i] = integrator(stations, like(a, m), like(a, first_n + i), omegas[i]);
+        modes[i] = integrator(a, stations, l_, like(a, m), like(a, first_n + i), omegas[i]);
     }
     std::vector<Trial<R>> trials;
+    trials.reserve(count);
     for (int i = 0; i < count; ++i) {
       const int n = first_n + i;
       const P terms = abs(orbit_.frequency(m, 0).value) + std::abs(n) * omega_r;
@@ -337,15 +339,23 @@ std::vector<Harmonic<R>> HarmonicSolver<R>::block(int m, int first_n, int count,
     return wide;
   };
   std::vector<Trial<R>> trials = levels_->base.solve(
-      m, first_n, count, allowance.aliasing, [&](const Trial<R>& trial, const auto& all) {
-        return excess_of(trial.aliasing, widened(all), allowance.aliasing);
+      m, first_n, count, allowance.aliasing, [&](const std::vector<Trial<R>>& all) {
+        return [wide = widened(all)](const Trial<R>& trial) {
+          return excess_of(trial.aliasing, wide, wide.aliasing);
+        };
       });
+  const Allowance<R> wide = widened(trials);
   std::vector<Harmonic<R>> harmonics;
+  harmonics.reserve(count);
   for (Trial<R>& trial : trials) {
-    harmonics.push_back(levels_->settled(trial, [&](const Trial<R>& again) {
-      trial = again;
-      return excess_of(trial.harmonic.error, widened(trials), allowance.rounding);
-    }));
+    if (excess_of(trial.harmonic.error, wide, allowance.rounding) <= 1) {
+      harmonics.push_back(accepted(trial));
+    } else {
+      harmonics.push_back(levels_->settled(trial, [&](const Trial<R>& again) {
+        trial = again;
+        return excess_of(trial.harmonic.error, widened(trials), allowance.rounding);
+      }));
+    }
     harmonics.back().mode.error += trial.of_input;
   }
   return harmonics;

@@ -15,14 +15,14 @@ OrbitIntegral<double> lane_of(const OrbitIntegral<Lanes>& x, int lane) {
 template <Simd Width>
 void harmonic_kernel(double a, std::span<const Station<double>> stations, int l, int m, int first_n,
                      std::span<const Dual<double>> omegas, OrbitAmplitudes<double>* modes) {
-  OrbitIntegrator<Lanes> integrator(Lanes(a), l);
+  thread_local OrbitIntegrator<Lanes> integrator;
   const int count = static_cast<int>(omegas.size());
   for (int first = 0; first < count; first += lane_count) {
     const auto index = [&](int lane) { return std::min(first + lane, count - 1); };
-    const OrbitAmplitudes<Lanes> mode =
-        integrator(stations, Lanes(m), gather([&](int lane) { return first_n + index(lane); }),
-                   {gather([&](int lane) { return omegas[index(lane)].value; }),
-                    gather([&](int lane) { return omegas[index(lane)].slope; })});
+    const OrbitAmplitudes<Lanes> mode = integrator(
+        Lanes(a), stations, l, Lanes(m), gather([&](int lane) { return first_n + index(lane); }),
+        {gather([&](int lane) { return omegas[index(lane)].value; }),
+         gather([&](int lane) { return omegas[index(lane)].slope; })});
     for (int lane = 0; lane < lane_count && first + lane < count; ++lane) {
       modes[first + lane] = {
           {a, static_cast<double>(m), omegas[first + lane], lane_of(mode.wave.lambda, lane)},

@@ -14,7 +14,37 @@
 
 #include "numeric/complex.hpp"
 
+// Inlining and unrolling pay in a SIMD kernel. At many digits they would only slow the compiler.
+#ifdef EMRI_LANES
+#define EMRI_FLAT_IN_LANES [[gnu::flatten]]
+#define EMRI_UNROLLED_IN_LANES _Pragma("GCC unroll 4")
+#else
+#define EMRI_FLAT_IN_LANES
+#define EMRI_UNROLLED_IN_LANES
+#endif
+
 namespace emri {
+
+/// sum += xy, one real product at a time, so that each is a single fused instruction.
+template <Plain P>
+void add_product(P& sum, const P& x, const P& y) {
+  sum += x * y;
+}
+
+template <class T>
+void add_product(Dual<T>& sum, const Dual<T>& x, const Dual<T>& y) {
+  add_product(sum.value, x.value, y.value);
+  add_product(sum.slope, x.slope, y.value);
+  add_product(sum.slope, x.value, y.slope);
+}
+
+template <class S>
+void add_product(Complex<S>& sum, const Complex<S>& z, const Complex<S>& w) {
+  add_product(sum.re, z.re, w.re);
+  add_product(sum.im, z.im, w.re);
+  add_product(sum.re, -z.im, w.im);
+  add_product(sum.im, z.re, w.im);
+}
 
 template <class S>
 struct PolynomialEquation {
@@ -29,8 +59,10 @@ struct PolynomialEquation {
   /// c_{k+2} from c_{k−1}, c_k and c_{k+1}, where d0 = −1.
   [[nodiscard]] Complex<S> taylor_term(int k, const Complex<S>& before, const Complex<S>& at,
                                        const Complex<S>& after) const {
-    return over(raise(k - 1) * before + keep(k) * at + (k + 1) * lower(k + 1) * after,
-                (k + 1) * (k + 2));
+    Complex<S> sum = raise(k - 1) * before;
+    add_product(sum, keep(k), at);
+    add_product(sum, (k + 1) * lower(k + 1), after);
+    return over(sum, (k + 1) * (k + 2));
   }
   /// c_{k+1} from c_{k−1} and c_k, where d0 = 0.
   [[nodiscard]] Complex<S> frobenius_term(int k, const Complex<S>& before,

@@ -79,8 +79,9 @@ Primal<S> asymptotic_height(const PolynomialEquation<S>& equation, int bits) {
 
 /// Carries a solution from `target` − `distance` × `direction` to the real point `target`.
 template <class S, Plain P>
-Scaled<S> walk(const PolynomialEquation<S>& equation, const SeriesValue<S>& start, const P& target,
-               const Complex<P>& direction, P distance) {
+EMRI_FLAT_IN_LANES Scaled<S> walk(const PolynomialEquation<S>& equation,
+                                  const SeriesValue<S>& start, const P& target,
+                                  const Complex<P>& direction, P distance) {
   Scaled<S> solution{start};
   solution.keep_in_range();
   SeriesValue<S>& now = solution.value;

@@ -71,24 +71,22 @@ struct RunningSum {
 
 }  // namespace orbit_integral_detail
 
-/// Holds the work space for the modes of one degree. P may be lanes, each with its own n.
+/// Holds the work space for any number of modes. P may be lanes, each with its own n.
 template <class P>
 class OrbitIntegrator {
   using S = Dual<P>;
 
  public:
-  OrbitIntegrator(const P& a, int l) : a_(a), l_(l), sweep_(a) {}
-
   template <class C>
-  OrbitAmplitudes<P> operator()(std::span<const Station<C>> stations, const P& m, const P& n,
-                                const S& omega) {
-    const AngularValues<S> harmonic = FloatingPoint{}.angular(l_, m, a_ * omega);
-    const Wave<S> wave{a_, m, omega, harmonic.eigenvalue};
+  OrbitAmplitudes<P> operator()(const P& a, std::span<const Station<C>> stations, int l, const P& m,
+                                const P& n, const S& omega) {
+    const AngularValues<S> harmonic = FloatingPoint{}.angular(l, m, a * omega);
+    const Wave<S> wave{a, m, omega, harmonic.eigenvalue};
     const int last = static_cast<int>(stations.size()) - 1;
     const auto x_of = [&](int j) -> const C& { return stations[j].radius.x; };
     // R_up dominates inwards under the barrier, and outwards beyond it, so it starts in between.
     int middle = 0;
-    while (middle < last && any(omega.value * P(stations[middle].radius.r) < l_ + 1)) ++middle;
+    while (middle < last && any(omega.value * P(stations[middle].radius.r) < l + 1)) ++middle;
     in_.resize(std::max(in_.size(), stations.size()));
     up_.resize(in_.size());
     const Scaled<S> in = regular_solution(ingoing_equation(wave), P(x_of(0)));
@@ -99,7 +97,7 @@ class OrbitIntegrator {
     sweep_(upgoing_equation(wave), x_of, middle, 0, integration_detail::step_parasite, up_);
     sweep_(upgoing_equation(wave), x_of, middle, last, integration_detail::step_parasite, up_);
 
-    const auto [of_in, of_up] = integrate(stations, wave, harmonic, n);
+    const auto [of_in, of_up] = integrate(stations, wave, harmonic, l, n);
     const Radius<P> inner = stations[0].radius.template as<P>();
     const RadialValue<S> R_in = ingoing_value(wave, inner, in_[0]);
     const RadialValue<S> R_up = upgoing_value(up_[0]);
@@ -110,7 +108,7 @@ class OrbitIntegrator {
     const P phase = horizon_phase(wave);
     const P common = (in.value.error + up.value.error + up_[0].error) *
                          (1 + magnitude(R_in.R * R_up.DR) * inner.over_Delta / size) +
-                     roundoff_of(m) * (abs(phase) + l_) + in_[last].error + harmonic.error;
+                     roundoff_of(m) * (abs(phase) + l) + in_[last].error + harmonic.error;
     return {wave, of_in.times(factor, -up.exponent, common),
             of_up.times(factor * cis(-phase), -in.exponent, common)};
   }
@@ -121,7 +119,7 @@ class OrbitIntegrator {
   template <class C>
   EMRI_FLAT_IN_LANES std::pair<Sum, Sum> integrate(std::span<const Station<C>> stations,
                                                    const Wave<S>& wave,
-                                                   const AngularValues<S>& harmonic,
+                                                   const AngularValues<S>& harmonic, int l,
                                                    const P& n) const {
     const P roundoff = roundoff_of(n);
     const S sigma = variable(like(n, 0));
@@ -139,16 +137,14 @@ class OrbitIntegrator {
                                   P(at.shift),
                                   cis(turn) * recast<P>(at.weight)});
       const Complex<S> phase = cis(angle);
-      const P error = harmonic.error +
-                      roundoff * (l_ + abs(n) * P(at.psi) + magnitude(lead) + magnitude(angle));
+      const P error =
+          harmonic.error + roundoff * (l + abs(n) * P(at.psi) + magnitude(lead) + magnitude(angle));
       of_in.add(j, source(ingoing_value(wave, radius, in_[j])), conj(phase), error + in_[j].error);
       of_up.add(j, source(upgoing_value(up_[j])), phase, error + up_[j].error);
     }
     return {of_in, of_up};
   }
 
-  P a_;
-  int l_;
   RadialSweep<S> sweep_;
   std::vector<SeriesValue<S>> in_;
   std::vector<SeriesValue<S>> up_;

@@ -17,19 +17,30 @@ std::vector<P> whole_period(std::vector<P> sines) {
   return sines;
 }
 
-/// Σ_k terms[k] sines[first + k × step] of two lists at once.
+/// Of t and of φ.
 template <class P>
-std::pair<Dual<P>, Dual<P>> sine_sums(const std::vector<Dual<P>>& one,
-                                      const std::vector<Dual<P>>& other,
-                                      const std::vector<P>& sines, std::size_t first,
-                                      std::size_t step) {
-  std::pair<Dual<P>, Dual<P>> sums;
-  for (std::size_t k = 0, angle = first; k < one.size(); ++k, angle += step) {
-    if (angle >= sines.size()) angle -= sines.size();
-    sums.first += one[k] * sines[angle];
-    sums.second += other[k] * sines[angle];
+using TwoSums = std::array<Dual<P>, 2>;
+
+/// Σ_k terms[k] sines[first + k × step] of two lists at once, and the same with the sign (−1)^k,
+/// which serves the mirror image about ψ = π/2.
+template <class P>
+std::pair<TwoSums<P>, TwoSums<P>> sine_sums(const std::vector<Dual<P>>& one,
+                                            const std::vector<Dual<P>>& other,
+                                            const std::vector<P>& sines, std::size_t first,
+                                            std::size_t step) {
+  TwoSums<P> even;
+  TwoSums<P> odd;
+  std::size_t angle = first;
+  const auto add = [&](TwoSums<P>& sums, std::size_t k) {
+    sums[0] += one[k] * sines[angle];
+    sums[1] += other[k] * sines[angle];
+    if ((angle += step) >= sines.size()) angle -= sines.size();
+  };
+  for (std::size_t k = 0; k < one.size(); k += 2) {
+    add(even, k);
+    if (k + 1 < one.size()) add(odd, k + 1);
   }
-  return sums;
+  return {{even[0] + odd[0], even[1] + odd[1]}, {even[0] - odd[0], even[1] - odd[1]}};
 }
 
 }  // namespace
@@ -60,13 +71,17 @@ bool SampledOrbit<P>::fit(int intervals) {
     dt.push_back(at.dt * weight);
     dphi.push_back(at.dphi * weight);
   }
-  time_.clear();
-  azimuth_.clear();
-  for (int k = 0; k < intervals; ++k) {
-    const auto [of_t, of_phi] = sine_sums(dt, dphi, sines, intervals, 2 * k);
+  time_.resize(intervals);
+  azimuth_.resize(intervals);
+  const auto set = [&](int k, const TwoSums<P>& sums) {
     const double divisor = k == 0 ? intervals : 0.5 * intervals * k;
-    time_.push_back(of_t / divisor);
-    azimuth_.push_back(of_phi / divisor);
+    time_[k] = sums[0] / divisor;
+    azimuth_[k] = sums[1] / divisor;
+  };
+  for (int k = 0; 2 * k <= intervals; ++k) {
+    const auto [direct, mirrored] = sine_sums(dt, dphi, sines, intervals, 2 * k);
+    if (k > 0) set(intervals - k, mirrored);
+    set(k, direct);
   }
   const auto has_settled = [&](const std::vector<Dual<P>>& series) {
     const Dual<P> scale = sizes(series[0]) + sizes(series[1]);
@@ -87,10 +102,16 @@ std::span<const Station<P>> SampledOrbit<P>::stations(double intervals) {
 
   const std::vector<P> sines = whole_period(quarter_sines(n, name_.a));
   const P spacing = pi_like(name_.a) / n;
+  std::vector<TwoSums<P>> leads(n + 1);
+  for (int j = 0; 2 * j <= n; ++j) {
+    const auto [direct, mirrored] = sine_sums(time_, azimuth_, sines, 0, 2 * j);
+    leads[n - j] = {-mirrored[0], -mirrored[1]};
+    leads[j] = direct;
+  }
   stations.reserve(n + 1);
   for (int j = 0; j <= n; ++j) {
     const auto at = place_at(orbit_, anomaly_at(sines[j], sines[n - j], resolution_.beta()));
-    const auto [t, phi] = sine_sums(time_, azimuth_, sines, 0, 2 * j);
+    const auto& [t, phi] = leads[j];
     const double weight = j == 0 || j == n ? 0.5 : 1;
     stations.push_back({radius_at(name_.a, at.r.value), at.u, at.r.slope, spacing * j, t, phi,
                         at.dtau * omega_r_ * weight / n});

@@ -19,6 +19,7 @@ SeriesSum<T> taylor_series(const PolynomialEquation<T>& equation, Complex<T> t1,
   keep(t1);
   keep(t2);
   for (int k = 0;;) {
+    EMRI_UNROLLED_IN_LANES
     for (int i = 0; i < terms_per_check; ++i, ++k) {
       const Complex<T> t3 = equation.taylor_term(k, t0, t1, t2);
       sum.add(k + 2, t3);
@@ -45,8 +46,8 @@ template <class S>
 
 /// At x = h, the solution that is regular at the singular point x = 0 and has ψ(0) = 1.
 template <class S>
-SeriesValue<S> frobenius_series(const PolynomialEquation<S>& equation,
-                                const Complex<Primal<S>>& h) {
+EMRI_FLAT_IN_LANES SeriesValue<S> frobenius_series(const PolynomialEquation<S>& equation,
+                                                   const Complex<Primal<S>>& h) {
   const auto series = []<class T>(const PolynomialEquation<T>& e, Complex<T> t0, Complex<T> t1,
                                   const Primal<T>& roundoff) {
     SeriesSum<T> sum{roundoff};
@@ -70,8 +71,8 @@ SeriesValue<S> frobenius_series(const PolynomialEquation<S>& equation,
 /// At x = h, the solution that tends to x^n at infinity. Needs d0 = 0 and raise(n) = 0.
 /// The series diverges in the end, so each lane stops as soon as its own terms are small enough.
 template <class S>
-SeriesValue<S> asymptotic_series(const PolynomialEquation<S>& equation, int n,
-                                 const Complex<Primal<S>>& h) {
+EMRI_FLAT_IN_LANES SeriesValue<S> asymptotic_series(const PolynomialEquation<S>& equation, int n,
+                                                    const Complex<Primal<S>>& h) {
   const auto series = [n]<class T>(const PolynomialEquation<T>& e, Complex<T> t0, Complex<T> t1,
                                    const Primal<T>& roundoff) {
     const Complex<T> reciprocal = inverse(e.p2);  // raise(n − j) = −j p2

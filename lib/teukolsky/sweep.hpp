@@ -6,13 +6,6 @@
 
 #include "teukolsky/integration.hpp"
 
-// Inlining everything pays in a SIMD kernel. At many digits it would only slow the compiler.
-#ifdef EMRI_LANES
-#define EMRI_FLAT_IN_LANES [[gnu::flatten]]
-#else
-#define EMRI_FLAT_IN_LANES
-#endif
-
 namespace emri {
 
 template <class S>
@@ -20,8 +13,6 @@ class RadialSweep {
   using P = Primal<S>;
 
  public:
-  explicit RadialSweep(const P& unit) { terms_.reserve(bits_of(unit)); }
-
   /// From values[from], fills in all up to values[to], on either side of it. `x_of` gives the
   /// positions, which rise with the index and are the same in all lanes. The errors are those of
   /// the sweep alone. `parasite` limits the steps, as in step_length.
