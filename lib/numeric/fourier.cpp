@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <mutex>
 #include <new>
+#include <stdexcept>
 
 #include "numeric/ball.hpp"
 
@@ -66,6 +67,7 @@ void FourierBuffers::transform() const {
   // A plan chosen by timing would change the last bits from run to run.
   fftw_plan plan = fftw_plan_guru64_dft_r2c(1, &dimension, 0, nullptr, series(0),
                                             as_complex(series(0)), FFTW_ESTIMATE);
+  if (plan == nullptr) throw std::runtime_error("FFTW cannot plan a transform.");
   lock.unlock();
   for (const auto& buffer : buffers_) {
     fftw_execute_dft_r2c(plan, buffer.get(), as_complex(buffer.get()));
@@ -87,6 +89,7 @@ ShortTransforms::ShortTransforms(Kind kind, int count, std::size_t length)
                                             FFTW_FORWARD, FFTW_ESTIMATE)
                        : fftw_plan_many_dft_c2r(1, &n, count, data, nullptr, 1, stride / 2,
                                                 buffer_.get(), nullptr, 1, stride, FFTW_ESTIMATE);
+  if (plan == nullptr) throw std::runtime_error("FFTW cannot plan a transform.");
   plan_ = {plan, [](fftw_plan done) {
              const std::lock_guard again(planner());
              fftw_destroy_plan(done);

@@ -74,6 +74,7 @@ class Panel {
     /// It points into the piece.
     PanelSeries<R> series() {
       const int terms = terms_for(panel_.envelope_weights_);
+      envelopes_.clear();
       for (const auto& series : panel_.envelopes_)
         append_restricted(envelopes_, series, rows_, terms);
       return {phase_terms_,    terms,          panel_.voices_,
