@@ -10,7 +10,8 @@ target_include_directories(emri_tests PRIVATE .)
 target_compile_options(emri_tests PRIVATE -O1)
 target_link_libraries(emri_tests PRIVATE emri_jobs GTest::gtest_main)
 
-add_executable(emri_benchmark benchmarks/arithmetic.cpp benchmarks/main.cpp benchmarks/scaling.cpp)
+add_executable(emri_benchmark benchmarks/arithmetic.cpp benchmarks/main.cpp benchmarks/scaling.cpp
+               benchmarks/table_scaling.cpp)
 target_include_directories(emri_benchmark PRIVATE .)
 target_link_libraries(emri_benchmark PRIVATE emri_jobs emri_program FFTW::FFTW)
 target_link_options(emri_benchmark PRIVATE -Wl,--wrap=mpfr_mul,--wrap=__gmpn_sec_mul)

@@ -1,48 +1,52 @@
 // Making a table of eccentric orbits to a given accuracy.
 //
-// Each degree has a sparse grid of its own, held to the same absolute tolerance. So a high degree,
-// whose many modes add little, gets only a few nodes, and degrees are added until their tail is
-// negligible too. The amplitudes of each degree have another such grid.
+// The rates of each degree have a sparse grid of their own, held to the same absolute tolerance. So
+// a high degree, whose many modes add little, gets only a few nodes, and degrees are added until
+// their tail is negligible too. The amplitudes are surveyed at a few nodes, and then split into
+// bands of neighbouring n, each with its own grid. No grid waits for another.
 #pragma once
 
 #include <functional>
-#include <string>
+#include <memory>
 
-#include "flux/eccentric_table.hpp"
-#include "flux/spectrum.hpp"
+#include "flux/table_work.hpp"
 
 namespace emri {
 
-/// Tolerances are over the sizes of flux/chart.hpp.
-struct Tabulation {
-  Chart chart;
-  double tolerance = 0;       // of the interpolated rates
-  double tail_tolerance = 0;  // of their sum over ℓ
-  int flux_lmax = 0;          // or zero, to sum to that
-  int amplitude_lmax = 0;     // or zero for no amplitudes
-  double amplitude_tolerance = 0;
+/// Decides what work a table needs next, and leaves it to the caller where that is done. The table
+/// does not depend on the order in which the answers come.
+class Tabulator {
+ public:
+  struct Work {
+    TableOrder order;
+    double seconds;  // expected
+    double urgency;  // More work waits for the more urgent.
+  };
+  using ModeSink = std::function<void(const ModeSeries&)>;
+
+  /// A sink takes the amplitudes' series as they are finished, by ℓ, m and n, and the table then
+  /// holds none.
+  explicit Tabulator(const Tabulation& request, ModeSink sink = nullptr);
+  Tabulator(const Tabulator&) = delete;
+  Tabulator& operator=(const Tabulator&) = delete;
+  ~Tabulator();
+
+  /// The work that has become possible. All of it is numbered in turn, from zero.
+  std::vector<Work> ready();
+  /// Throws Inaccurate if the table will not converge.
+  void receive(std::size_t number, TableAnswer answer);
+  /// Once all work has been answered.
+  EccentricTable finish();
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
-/// Returns the whole degree of each request. It is told what they are for.
-using DegreeSummer = std::function<std::vector<Spectrum<double>>(
-    const std::vector<SpectrumRequest<double>>& requests, const std::string& phase)>;
+/// Does all the work here and now.
+EccentricTable tabulate(const Tabulation& request, Simd simd);
 
-/// Sums them one after another, here and now.
-DegreeSummer serial_summer(Simd simd);
-
-EccentricTable tabulate(const Tabulation& request, const DegreeSummer& sum_degrees);
-
-/// The worst error of the table's G_δ⁰ on a dozen orbits that are not nodes, against direct sums of
-/// the same degrees.
-double measured_error(const EccentricTable& table, const Tabulation& request,
-                      const DegreeSummer& sum_degrees);
-
-/// The expected time of `tabulate` on one core, and the number of degrees at its nodes.
-struct TabulationCost {
-  double seconds = 0;
-  double degrees = 0;
-  double bytes = 0;
-};
-TabulationCost cost_of_tabulation(const Tabulation& request);
+/// Into the order of an AmplitudeTable.
+void sort_modes(std::vector<ModeSeries>& modes);
 
 }  // namespace emri

@@ -53,9 +53,12 @@ const LejaBasis& leja_basis() {
   return basis;
 }
 
-void add_multiple(std::vector<double>& sum, double factor, const std::vector<double>& term) {
-  sum.resize(std::max(sum.size(), term.size()));
-  for (std::size_t f = 0; f < term.size(); ++f) sum[f] += factor * term[f];
+/// Adds a multiple of one row of a flat matrix to another.
+void add_multiple(std::vector<double>& rows, std::size_t width, std::size_t to, double factor,
+                  std::size_t from) {
+  double* sum = &rows[to * width];
+  const double* term = &rows[from * width];
+  for (std::size_t f = 0; f < width; ++f) sum[f] += factor * term[f];
 }
 
 Degrees moved(Degrees term, int axis, int steps) {
@@ -67,65 +70,94 @@ Degrees moved(Degrees term, int axis, int steps) {
 
 double leja_node(int index) { return leja_basis().nodes.at(index); }
 
-SparseGrid::SparseGrid(Degrees start, std::vector<double> tolerances, double enough)
-    : start_(start), tolerances_(std::move(tolerances)), enough_(enough) {
-  std::map<Degrees, bool> wanted;
-  for (int axis = 0; axis < 3; ++axis) request(moved({}, axis, start[axis]), wanted);
-  for (const auto& entry : wanted) pending_.push_back(entry.first);
+SparseGrid::SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances,
+                       double enough)
+    : tolerances_(std::move(tolerances)), enough_(enough) {
+  for (const Degrees& term : start) {
+    request(term);
+    for (int axis = 0; axis < 3; ++axis) varies_[axis] = varies_[axis] || term[axis] > 0;
+  }
+  list_pending();
+}
+
+std::optional<std::size_t> SparseGrid::place_of(const Degrees& term) const {
+  const auto [x, y, z] = term;
+  if (z >= std::ssize(lines_) || y >= std::ssize(lines_[z]) || x >= std::ssize(lines_[z][y].places))
+    return std::nullopt;
+  return lines_[z][y].places[x];
 }
 
 /// A term needs all those below it.
-void SparseGrid::request(const Degrees& term, std::map<Degrees, bool>& wanted) const {
-  if (places_.contains(term) || !wanted.emplace(term, true).second) return;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (term[axis] > 0) request(moved(term, axis, -1), wanted);
+void SparseGrid::request(const Degrees& term) {
+  const auto [x, y, z] = term;
+  if (z >= std::ssize(lines_)) lines_.resize(z + 1);
+  if (y >= std::ssize(lines_[z])) lines_[z].resize(y + 1);
+  if (lines_[z][y].wanted > x) return;
+  lines_[z][y].wanted = x + 1;
+  if (y > 0) request(moved(term, 1, -1));
+  if (z > 0) request(moved(term, 2, -1));
+}
+
+/// Each node comes after all those below it.
+void SparseGrid::list_pending() {
+  pending_.clear();
+  for (int z = 0; z < std::ssize(lines_); ++z) {
+    for (int y = 0; y < std::ssize(lines_[z]); ++y) {
+      for (int x = static_cast<int>(lines_[z][y].places.size()); x < lines_[z][y].wanted; ++x)
+        pending_.push_back({x, y, z});
+    }
   }
 }
 
-double SparseGrid::over_tolerance(const std::vector<double>& values) const {
+double SparseGrid::over_tolerance(std::span<const double> values) const {
   double worst = 0;
   for (std::size_t f = 0; f < values.size(); ++f) {
     if (!std::isfinite(values[f])) throw Inaccurate("A table holds a value that is not finite.");
-    worst = max(worst, abs(values[f]) / tolerances_[f % tolerances_.size()]);
+    worst = max(worst, abs(values[f]) / tolerances_[f]);
   }
   return worst;
 }
 
-void SparseGrid::add(std::vector<std::vector<double>> values) {
+std::span<const double> SparseGrid::surplus_of(std::size_t t) const {
+  return std::span(surpluses_[2]).subspan(t * tolerances_.size(), tolerances_.size());
+}
+
+void SparseGrid::add(std::span<const double> values) {
   const Matrix<double>& at_node = leja_basis().at_node;
   const double threshold = max(1, power(static_cast<double>(size()) / enough_, 4));
-  std::vector<Degrees> to_follow;
-  // In the order of a map, each node comes after all those below it.
+  const std::size_t width = tolerances_.size();
   for (std::size_t i = 0; i < pending_.size(); ++i) {
-    const auto [x, y, z] = pending_[i];
-    std::vector<double>& surplus = values[i];
-    height_ = max(height_, over_tolerance(surplus));
-    for (std::size_t t = 0; t < terms_.size(); ++t) {
-      const auto [u, v, w] = terms_[t];
-      if (u <= x && v <= y && w <= z)
-        add_multiple(surplus, -at_node[x][u] * at_node[y][v] * at_node[z][w], surpluses_[t]);
-    }
-    if (over_tolerance(surplus) > threshold) to_follow.push_back(pending_[i]);
-    places_[pending_[i]] = terms_.size();
-    terms_.push_back(pending_[i]);
-    surpluses_.push_back(std::move(surplus));
-  }
-  std::map<Degrees, bool> wanted;
-  for (const Degrees& term : to_follow) {
+    const Degrees& term = pending_[i];
+    const std::size_t t = terms_.size();
+    std::span<const double> so_far = values.subspan(i * width, width);
+    height_ = max(height_, over_tolerance(so_far));
     for (int axis = 0; axis < 3; ++axis) {
-      // In x, which needs the most terms, several at a time: one alone may be small by chance.
-      const int steps =
-          std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
-      if (start_[axis] > 0) request(moved(term, axis, steps), wanted);
+      std::vector<double>& rows = surpluses_[axis];
+      rows.insert(rows.end(), so_far.begin(), so_far.end());
+      for (int k = 0; k < term[axis]; ++k) {
+        add_multiple(rows, width, t, -at_node[term[axis]][k],
+                     *place_of(moved(term, axis, k - term[axis])));
+      }
+      so_far = std::span(rows).last(width);
     }
+    lines_[term[2]][term[1]].places.push_back(t);
+    terms_.push_back(term);
+    if (over_tolerance(so_far) > threshold) follow(term);
   }
-  pending_.clear();
-  for (const auto& entry : wanted) pending_.push_back(entry.first);
+  list_pending();
+}
+
+void SparseGrid::follow(const Degrees& term) {
+  for (int axis = 0; axis < 3; ++axis) {
+    // In x, which needs the most terms, several at a time: one alone may be small by chance.
+    const int steps = std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
+    if (varies_[axis]) request(moved(term, axis, steps));
+  }
 }
 
 bool SparseGrid::is_last(const Degrees& term) const {
   for (int axis = 0; axis < 3; ++axis) {
-    if (start_[axis] > 0 && !places_.contains(moved(term, axis, 1))) return true;
+    if (varies_[axis] && !place_of(moved(term, axis, 1))) return true;
   }
   return false;
 }
@@ -133,34 +165,37 @@ bool SparseGrid::is_last(const Degrees& term) const {
 double SparseGrid::excess() const {
   double worst = 0;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    if (is_last(terms_[t])) worst = max(worst, over_tolerance(surpluses_[t]));
+    if (is_last(terms_[t])) worst = max(worst, over_tolerance(surplus_of(t)));
   }
   return worst;
 }
 
-Matrix<double> SparseGrid::to_chebyshev(Matrix<double> c) const {
+Matrix<double> SparseGrid::to_chebyshev(std::vector<double> c) const {
   const Matrix<double>& chebyshev = leja_basis().chebyshev;
+  const std::size_t width = tolerances_.size();
+  const auto row = [&](std::size_t t) { return std::span(c).subspan(t * width, width); };
   for (int axis = 0; axis < 3; ++axis) {
-    // In rising order, so that each term is changed only after all that read it.
-    for (const auto& [term, place] : places_) {
-      const int k = term[axis];
-      for (double& value : c[place]) value *= chebyshev[k][k];
-      for (int i = k + 1;; ++i) {
-        const auto above = places_.find(moved(term, axis, i - k));
-        if (above == places_.end()) break;
-        add_multiple(c[place], chebyshev[i][k], c[above->second]);
-      }
+    // Each term gives to those below it, before any term above it has given to it.
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      if (std::ranges::all_of(row(t), [](double value) { return value == 0; })) continue;
+      const int i = terms_[t][axis];
+      for (int k = 0; k < i; ++k)
+        add_multiple(c, width, *place_of(moved(terms_[t], axis, k - i)), chebyshev[i][k], t);
+      for (double& value : row(t)) value *= chebyshev[i][i];
     }
   }
-  return c;
+  Matrix<double> rows;
+  rows.reserve(terms_.size());
+  for (std::size_t t = 0; t < terms_.size(); ++t) rows.emplace_back(row(t).begin(), row(t).end());
+  return rows;
 }
 
-Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_); }
+Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_[2]); }
 
 Matrix<double> SparseGrid::last_coefficients() const {
-  Matrix<double> last(terms_.size());
+  std::vector<double> last(surpluses_[2].size());
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    if (is_last(terms_[t])) last[t] = surpluses_[t];
+    if (is_last(terms_[t])) std::ranges::copy(surplus_of(t), &last[t * tolerances_.size()]);
   }
   return to_chebyshev(std::move(last));
 }

@@ -6,7 +6,7 @@
 // the terms that follow it are asked for (Gerstner and Griebel's dimension-adaptive rule).
 #pragma once
 
-#include <map>
+#include <optional>
 
 #include "numeric/sparse_series.hpp"
 
@@ -19,16 +19,16 @@ double leja_node(int index);
 
 class SparseGrid {
  public:
-  /// Begins with the nodes along each axis up to `start`. A variable whose start is zero stays at
-  /// its first node. Functions take `tolerances` in turn, and from the beginning again. Beyond
-  /// `enough` nodes the tolerances grow steeply, so that a function with noise or a kink gets an
-  /// end, and an `excess` that says so.
-  SparseGrid(Degrees start, std::vector<double> tolerances, double enough);
+  /// Begins with the nodes up to each of `start`. A variable in which all of those are zero stays
+  /// at its first node. There is a function for each of `tolerances`. Beyond `enough` nodes the
+  /// tolerances grow steeply, so that a function with noise or a kink gets an end, and an `excess`
+  /// that says so.
+  SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances, double enough);
 
   /// The nodes that are wanted next, or none once the interpolant has converged.
   [[nodiscard]] const std::vector<Degrees>& pending() const { return pending_; }
-  /// The functions at those nodes. Later nodes may bring more functions, which were zero before.
-  void add(std::vector<std::vector<double>> values);
+  /// The functions at those nodes, as [node][function].
+  void add(std::span<const double> values);
 
   [[nodiscard]] std::size_t size() const { return terms_.size(); }
   /// The largest magnitude of a function at any node, over its tolerance.
@@ -44,19 +44,29 @@ class SparseGrid {
   [[nodiscard]] std::vector<std::vector<double>> last_coefficients() const;
 
  private:
-  [[nodiscard]] double over_tolerance(const std::vector<double>& values) const;
-  [[nodiscard]] bool is_last(const Degrees& term) const;
-  void request(const Degrees& term, std::map<Degrees, bool>& wanted) const;
-  [[nodiscard]] std::vector<std::vector<double>> to_chebyshev(
-      std::vector<std::vector<double>> c) const;
+  /// The terms along x at one y and z.
+  struct Line {
+    std::vector<std::size_t> places;  // in terms_
+    int wanted = 0;
+  };
 
-  Degrees start_;
+  [[nodiscard]] double over_tolerance(std::span<const double> values) const;
+  [[nodiscard]] std::span<const double> surplus_of(std::size_t t) const;
+  [[nodiscard]] bool is_last(const Degrees& term) const;
+  [[nodiscard]] std::optional<std::size_t> place_of(const Degrees& term) const;
+  void request(const Degrees& term);
+  void follow(const Degrees& term);
+  void list_pending();
+  [[nodiscard]] std::vector<std::vector<double>> to_chebyshev(std::vector<double> c) const;
+
+  std::array<bool, 3> varies_{};
   std::vector<double> tolerances_;
   double enough_;
   std::vector<Degrees> pending_;
   std::vector<Degrees> terms_;
-  std::map<Degrees, std::size_t> places_;
-  std::vector<std::vector<double>> surpluses_;
+  std::vector<std::vector<Line>> lines_;  // [z][y]
+  /// Taken along x, then y, then z, a surplus needs only the terms on three lines through its own.
+  std::array<std::vector<double>, 3> surpluses_;  // [axis][term][function]
   double height_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <set>
 
@@ -21,7 +22,11 @@ constexpr std::string_view segment_prefix = "segment-";
 // The columns of the index.
 enum Column : std::size_t { key_high, key_low, check_high, check_low, first, length, column_count };
 
-/// Calls use(key, result) for each result whose checksum holds. True if all do.
+/// Results that lie within this many words of each other are read together, up to the second count.
+constexpr std::size_t bridged_words = 1 << 12;
+constexpr std::size_t most_words_read = 1 << 20;
+
+/// Calls use(row) with the index of each result whose checksum holds. True if all do.
 template <class Use>
 bool for_each_intact(const Hdf5File& file, Use use) {
   const Words index = file.numbers("index");
@@ -36,7 +41,7 @@ bool for_each_intact(const Hdf5File& file, Use use) {
       const auto result = std::span(values).subspan(static_cast<std::size_t>(row[first]),
                                                     static_cast<std::size_t>(row[length]));
       intact = digest_of(result, key) == Digest{row[check_high], row[check_low]};
-      if (intact) use(key, result);
+      if (intact) use(row);
     }
     whole = whole && intact;
   }
@@ -83,6 +88,10 @@ Checkpoint::Checkpoint(std::string folder, std::string input)
       ++damaged_;
     }
   }
+  std::ranges::sort(places_, {}, &Place::key);
+  places_.erase(std::unique(places_.begin(), places_.end(),
+                            [](const Place& x, const Place& y) { return x.key == y.key; }),
+                places_.end());
 }
 
 void Checkpoint::take_stock(const std::string& segment) {
@@ -96,28 +105,48 @@ void Checkpoint::take_stock(const std::string& segment) {
                     "discard it with --overwrite.",
                     folder_, first_difference(stored, input_)));
   }
-  const auto note = [&](const Digest& key, std::span<const double> /*result*/) {
-    places_[key] = segments_.size() - 1;
+  const auto note = [&](const double* row) {
+    places_.push_back({{row[key_high], row[key_low]},
+                       row[check_high],
+                       static_cast<std::size_t>(row[first]),
+                       static_cast<std::uint32_t>(row[length]),
+                       static_cast<std::uint32_t>(segments_.size() - 1)});
   };
   if (!for_each_intact(file, note)) ++damaged_;
 }
 
 void Checkpoint::fetch(const std::vector<Digest>& keys,
                        const std::function<void(std::size_t, Words)>& use) const {
-  std::map<std::size_t, std::map<Digest, std::size_t>> wanted;  // by segment
+  using Wanted = std::pair<const Place*, std::size_t>;
+  std::map<std::size_t, std::vector<Wanted>> by_segment;
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    if (const auto place = places_.find(keys[i]); place != places_.end())
-      wanted[place->second][keys[i]] = i;
+    const auto place = std::ranges::lower_bound(places_, keys[i], {}, &Place::key);
+    if (place != places_.end() && place->key == keys[i])
+      by_segment[place->segment].emplace_back(&*place, i);
   }
-  for (const auto& entry : wanted) {
+  for (auto& [segment, wanted] : by_segment) {
     // The same job on another node may have finished, and removed it.
-    if (!fs::exists(segments_[entry.first])) continue;
-    for_each_intact(Hdf5File::open(segments_[entry.first]),
-                    [&](const Digest& key, std::span<const double> result) {
-                      const auto found = entry.second.find(key);
-                      if (found != entry.second.end())
-                        use(found->second, {result.begin(), result.end()});
-                    });
+    if (!fs::exists(segments_[segment])) continue;
+    const Hdf5File file = Hdf5File::open(segments_[segment]);
+    std::ranges::sort(wanted, {}, [](const Wanted& x) { return x.first->first; });
+    for (auto next = wanted.begin(); next != wanted.end();) {
+      const std::size_t start = next->first->first;
+      std::size_t end = start;
+      auto last = next;
+      for (; last != wanted.end() && last->first->first <= end + bridged_words &&
+             end <= start + most_words_read;
+           ++last) {
+        end = std::max(end, last->first->first + last->first->length);
+      }
+      const Words values = end > start ? file.numbers("values", start, end - start) : Words();
+      for (; next != last && values.size() == end - start; ++next) {
+        const Place& place = *next->first;
+        const auto result = std::span(values).subspan(place.first - start, place.length);
+        if (digest_of(result, place.key)[0] == place.check)
+          use(next->second, {result.begin(), result.end()});
+      }
+      next = last;
+    }
   }
 }
 

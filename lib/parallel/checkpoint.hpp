@@ -5,6 +5,7 @@
 // damage costs only the results that it touches. See data-schemas/checkpoint.json.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <string>
@@ -30,7 +31,7 @@ class Checkpoint {
 
   void add(const Digest& key, const Words& result);
   [[nodiscard]] double unsaved_bytes() const {
-    return static_cast<double>(values_.size() * sizeof(double));
+    return static_cast<double>((index_.size() + values_.size()) * sizeof(double));
   }
   void save();
 
@@ -41,12 +42,21 @@ class Checkpoint {
   static void discard(const std::string& folder);
 
  private:
+  /// Where a result of an earlier run lies.
+  struct Place {
+    Digest key;
+    double check;  // half of its checksum
+    std::size_t first;
+    std::uint32_t length;
+    std::uint32_t segment;
+  };
+
   void take_stock(const std::string& segment);
 
   std::string folder_;
   std::string input_;
-  std::vector<std::string> segments_;     // found or saved
-  std::map<Digest, std::size_t> places_;  // the segment of each key
+  std::vector<std::string> segments_;  // found or saved
+  std::vector<Place> places_;          // by key
   int damaged_ = 0;
   Words index_;  // of the unsaved results
   Words values_;

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <list>
 #include <thread>
+#include <utility>
 
 #include "parallel/launcher.hpp"
 #include "parallel/local.hpp"
@@ -20,7 +21,7 @@ namespace {
 namespace mpi = boost::mpi;
 using std::chrono::microseconds;
 
-enum Tag : int { node_tag, work_tag, reply_tag };
+enum Tag : int { node_tag, work_tag, reply_tag, context_tag };
 
 /// Up to this many ranks, rank 0 computes too. Beyond it, prompt answers are worth more.
 constexpr int small_machine_ranks = 16;
@@ -29,9 +30,14 @@ struct Order {
   std::size_t index = 0;
   int kind = 0;
   Words input;
-  bool new_context = false;
-  Words context;
+  int slot = 0;              // of its context
+  bool new_context = false;  // It follows in a message of its own.
 };
+
+/// A worker keeps two contexts: the largest so far, which is usually the flux table, and the latest
+/// other one.
+template <class T>
+using Slots = std::array<T, 2>;
 
 /// Messages are plain arrays, probed before they are received from their known source.
 Words receive(const mpi::communicator& world, const mpi::status& probed) {
@@ -55,7 +61,7 @@ Digest node_name() { return digest_of(mpi::environment::processor_name()); }
 
 void serve(const mpi::communicator& world, const Handler& handler) {
   world.send(0, node_tag, node_name().data(), 2);
-  std::shared_ptr<const Context> context;
+  Slots<std::shared_ptr<const Context>> contexts;
   for (microseconds pause(0);;) {
     // Sleep rather than spin, so that idle ranks leave their cores to the busy ones.
     const auto status = probe(world, 0, work_tag);
@@ -67,8 +73,12 @@ void serve(const mpi::communicator& world, const Handler& handler) {
     pause = {};
     std::vector<Assignment> batch;
     for (Order& order : unpack<std::vector<Order>>(receive(world, *status))) {
-      if (order.new_context)
-        context = std::make_shared<const Context>(Context{std::move(order.context), {}});
+      std::shared_ptr<const Context>& context = contexts.at(order.slot);
+      if (order.new_context) {
+        context.reset();
+        context = std::make_shared<const Context>(
+            Context{receive(world, world.probe(0, context_tag)), {}});
+      }
       batch.push_back({order.index, {order.kind, std::move(order.input), context}});
     }
     if (batch.empty()) return;
@@ -100,14 +110,18 @@ class MpiTransport : public Transport {
   void send(int worker, std::vector<Assignment> batch) override {
     if (worker == local_worker()) return local_->send(0, std::move(batch));
     std::vector<Order> orders;
+    std::vector<std::shared_ptr<const Context>> fresh;
     for (auto& [index, task] : batch) {
-      const bool is_new = task.context && task.context->digest != contexts_[worker];
-      if (is_new) contexts_[worker] = task.context->digest;
-      orders.push_back({index, task.kind, std::move(task.input), is_new,
-                        is_new ? task.context->words : Words()});
+      Order& order = orders.emplace_back(Order{index, task.kind, std::move(task.input)});
+      if (!task.context) continue;
+      Slots<Held>& held = contexts_[worker];
+      const Held wanted{task.context->digest, task.context->words.size()};
+      order.slot = wanted.digest == held[1].digest || wanted.words < held[0].words ? 1 : 0;
+      order.new_context = std::exchange(held[order.slot], wanted).digest != wanted.digest;
+      if (order.new_context) fresh.push_back(task.context);
     }
-    auto& [words, request] = sending_.emplace_back(pack(orders), mpi::request());
-    request = world_.isend(worker + 1, work_tag, words.data(), length_of(words));
+    post(worker, work_tag, std::make_shared<const Words>(pack(orders)));
+    for (const auto& context : fresh) post(worker, context_tag, {context, &context->words});
     ++unanswered_;
   }
 
@@ -142,15 +156,26 @@ class MpiTransport : public Transport {
   }
 
  private:
+  struct Held {
+    Digest digest;
+    std::size_t words;
+  };
+
+  /// The words are shared, not copied, however many ranks they go to.
+  void post(int worker, Tag tag, std::shared_ptr<const Words> words) {
+    const mpi::request request = world_.isend(worker + 1, tag, words->data(), length_of(*words));
+    sending_.emplace_back(std::move(words), request);
+  }
+
   [[nodiscard]] int local_worker() const { return static_cast<int>(contexts_.size()); }
 
   const mpi::communicator& world_;
   double start_;
-  std::vector<Digest> contexts_;  // the one that each rank holds
-  std::vector<double> due_;       // the earliest that each rank is likely to answer
+  std::vector<Slots<Held>> contexts_;  // those that each rank holds
+  std::vector<double> due_;            // the earliest that each rank is likely to answer
   std::vector<int> nodes_;
   std::optional<LocalTransport> local_;
-  std::list<std::pair<Words, mpi::request>> sending_;
+  std::list<std::pair<std::shared_ptr<const Words>, mpi::request>> sending_;
   int unanswered_ = 0;
 };
 

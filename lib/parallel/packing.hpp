@@ -60,7 +60,7 @@ void transfer_fields(Archive& archive, T& value) {
 /// Writes values to Words, or reads them back.
 class Archive {
  public:
-  Archive() = default;
+  explicit Archive(std::size_t room) { written_.reserve(room); }
   explicit Archive(std::span<const double> words) : reading_(true), unread_(words) {}
 
   [[nodiscard]] bool is_reading() const { return reading_; }
@@ -130,9 +130,10 @@ class Archive {
   std::vector<std::shared_ptr<const void>> shared_{nullptr};
 };
 
+/// Room for `expected` words spares a large value the copies of a growing vector.
 template <class T>
-Words pack(const T& value) {
-  Archive archive;
+Words pack(const T& value, std::size_t expected = 32) {
+  Archive archive(expected);
   archive(const_cast<T&>(value));  // A writing archive changes nothing.
   return archive.take();
 }

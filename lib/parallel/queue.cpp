@@ -13,24 +13,28 @@ constexpr double share_divisor = 4;
 
 }  // namespace
 
-Queue::Queue(std::vector<Item> items, std::vector<int> nodes, double node_bytes)
+Queue::Queue(std::vector<int> nodes, double node_bytes)
     : nodes_(std::move(nodes)),
       node_bytes_(node_bytes),
       used_bytes_(nodes_.size()),
-      held_bytes_(nodes_.size()) {
-  std::stable_sort(items.begin(), items.end(),
-                   [](const Item& x, const Item& y) { return x.seconds > y.seconds; });
-  waiting_.assign(items.begin(), items.end());
-  for (const Item& item : items) waiting_seconds_ += item.seconds;
+      held_(nodes_.size()) {}
+
+void Queue::add(const Item& item) {
+  waiting_.push(item);
+  waiting_seconds_ += item.seconds;
 }
 
 std::vector<std::size_t> Queue::next_batch(int worker) {
-  std::deque<double>& held = held_bytes_[worker];
+  std::deque<Batch>& held = held_[worker];
   if (waiting_.empty() || held.size() >= 2) return {};
   const double share = waiting_seconds_ / (share_divisor * static_cast<double>(nodes_.size()));
-  const Item first = waiting_.front();
-  // A second batch in hand saves a round trip, unless another worker may need it more.
-  if (!held.empty() && (first.seconds > 2 * share || first.bytes > 0)) return {};
+  const Item first = waiting_.top();
+  // A second batch in hand saves a round trip, unless another worker may need it more, or it would
+  // wait long behind the first.
+  if (!held.empty() && (first.seconds > 2 * share || first.bytes > 0 ||
+                        (first.urgency != 0 && held[0].seconds > 2 * longest_batch_seconds))) {
+    return {};
+  }
   double& used = used_bytes_[nodes_[worker]];
   if (used > 0 && used + first.bytes > node_bytes_) return {};
 
@@ -38,24 +42,23 @@ std::vector<std::size_t> Queue::next_batch(int worker) {
   std::vector<std::size_t> batch;
   double seconds = 0;
   do {
-    batch.push_back(waiting_.front().index);
-    seconds += waiting_.front().seconds;
-    waiting_.pop_front();
-  } while (!waiting_.empty() && seconds + waiting_.front().seconds <= target &&
-           waiting_.front().bytes <= first.bytes);
+    batch.push_back(waiting_.top().index);
+    seconds += waiting_.top().seconds;
+    waiting_.pop();
+  } while (!waiting_.empty() && seconds + waiting_.top().seconds <= target &&
+           waiting_.top().bytes <= first.bytes);
   waiting_seconds_ -= seconds;
   used += first.bytes;
-  held.push_back(first.bytes);
+  held.push_back({seconds, first.bytes});
   ++running_;
   return batch;
 }
 
-bool Queue::finish_batch(int worker) {
-  const double bytes = held_bytes_[worker].front();
-  held_bytes_[worker].pop_front();
+void Queue::finish_batch(int worker) {
+  const double bytes = held_[worker].front().bytes;
+  held_[worker].pop_front();
   used_bytes_[nodes_[worker]] -= bytes;
   --running_;
-  return bytes > 0;
 }
 
 }  // namespace emri

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_map>
+#include <utility>
 
 #include "parallel/queue.hpp"
 #include "support/machine.hpp"
@@ -12,7 +14,7 @@ namespace {
 
 // After SIGTERM, mpirun leaves the ranks one second in all.
 constexpr double grace_seconds = 0.3;
-constexpr double most_unsaved_bytes = 64 << 20;
+constexpr double most_unsaved_bytes = 8 << 20;
 
 Digest key_of(const Task& task) {
   Digest seed = task.context ? task.context->digest : Digest{};
@@ -20,97 +22,150 @@ Digest key_of(const Task& task) {
   return digest_of(task.input, seed);
 }
 
-}  // namespace
-
-/// One call of run.
-class Scheduler::Stage {
+/// Tasks that are all known at the start.
+class TaskList : public Flow {
  public:
-  Stage(Scheduler& master, std::vector<Task> tasks, OnFailure on_failure)
-      : master_(master),
-        tasks_(std::move(tasks)),
-        on_failure_(on_failure),
-        outcomes_(tasks_.size()),
-        queue_(unfinished(), master.nodes_, master.limits_.node_bytes) {}
-
-  std::vector<Outcome<Words>> run() {
-    try {
-      master_.attend();
-      feed_all();
-      while (queue_.running() > 0) {
-        if (std::optional<Reply> reply = master_.transport_.poll()) {
-          const bool freed_memory = queue_.finish_batch(reply->worker);
-          freed_memory ? feed_all() : feed(reply->worker);
-          gather(*reply);
-        }
-        if (failure_) raise(failure_->status, failure_->message);
-        master_.attend();
+  TaskList(std::vector<Task> tasks, Progress& progress) : outcomes_(tasks.size()) {
+    std::map<Digest, std::size_t> first_with;
+    for (std::size_t i = 0; i < tasks.size(); ++i) {
+      originals_.push_back(first_with.emplace(key_of(tasks[i]), i).first->second);
+      if (originals_[i] != i) {
+        progress.add_skipped(tasks[i].seconds);
+        continue;
       }
-    } catch (const std::exception&) {
-      wind_down();
-      throw;
+      places_.push_back(i);
+      distinct_.push_back(std::move(tasks[i]));
     }
-    for (std::size_t i = 0; i < tasks_.size(); ++i) {
+  }
+
+  std::vector<Task> ready() override { return std::exchange(distinct_, {}); }
+  void receive(std::size_t number, Outcome<Words> outcome) override {
+    outcomes_[places_[number]] = std::move(outcome);
+  }
+
+  std::vector<Outcome<Words>> take_outcomes() {
+    for (std::size_t i = 0; i < originals_.size(); ++i) {
       if (originals_[i] != i) outcomes_[i] = outcomes_[originals_[i]];
     }
     return std::move(outcomes_);
   }
 
  private:
-  /// Fills in what the checkpoint has, and lists the distinct tasks that remain.
-  std::vector<Queue::Item> unfinished() {
-    std::map<Digest, std::size_t> first_with;
-    for (std::size_t i = 0; i < tasks_.size(); ++i) {
-      keys_.push_back(key_of(tasks_[i]));
-      originals_.push_back(first_with.emplace(keys_[i], i).first->second);
+  std::vector<Task> distinct_;
+  std::vector<std::size_t> places_;     // of those among all tasks
+  std::vector<std::size_t> originals_;  // for each task, the first that equals it
+  std::vector<Outcome<Words>> outcomes_;
+};
+
+}  // namespace
+
+/// One call of run.
+class Scheduler::Stage {
+ public:
+  Stage(Scheduler& master, Flow& flow, OnFailure on_failure)
+      : master_(master),
+        flow_(flow),
+        on_failure_(on_failure),
+        queue_(master.nodes_, master.limits_.node_bytes) {
+    for (int worker = 0; worker < master.workers(); ++worker) idle_.push_back(worker);
+  }
+
+  void run() {
+    try {
+      take_ready();
+      master_.attend();
+      feed_idle();
+      for (int worker = 0; worker < master_.workers(); ++worker) feed(worker);
+      while (queue_.running() > 0) {
+        if (std::optional<Reply> reply = master_.transport_.poll()) answer(*reply);
+        master_.attend();
+      }
+    } catch (const std::exception&) {
+      wind_down();
+      throw;
     }
-    std::vector<bool> known(tasks_.size());
-    if (master_.checkpoint_ != nullptr) {
-      master_.checkpoint_->fetch(keys_, [&](std::size_t i, Words result) {
-        outcomes_[originals_[i]].value = std::move(result);
-        known[originals_[i]] = true;
-        ++master_.resumed_;
-      });
-    }
-    std::vector<Queue::Item> items;
-    for (std::size_t i = 0; i < tasks_.size(); ++i) {
-      if (known[i] || originals_[i] != i) {
-        master_.progress_.add_skipped(tasks_[i].seconds);
-      } else {
-        items.push_back({i, tasks_[i].seconds, std::ceil(tasks_[i].bytes)});
+  }
+
+ private:
+  struct Open {
+    Task task;
+    Digest key;
+  };
+
+  /// Queues the flow's new tasks, but for those that the checkpoint answers.
+  void take_ready() {
+    for (std::vector<Task> tasks = flow_.ready(); !tasks.empty(); tasks = flow_.ready()) {
+      std::vector<Digest> keys;
+      std::vector<bool> known(tasks.size());
+      if (master_.checkpoint_ != nullptr) {
+        std::ranges::transform(tasks, std::back_inserter(keys), key_of);
+        master_.checkpoint_->fetch(keys, [&](std::size_t i, Words result) {
+          known[i] = true;
+          ++master_.resumed_;
+          master_.progress_.add_skipped(tasks[i].seconds);
+          flow_.receive(numbered_ + i, {Status::ok, "", std::move(result)});
+        });
+      }
+      keys.resize(tasks.size());
+      for (std::size_t i = 0; i < tasks.size(); ++i, ++numbered_) {
+        if (known[i]) continue;
+        queue_.add({numbered_, tasks[i].seconds, std::ceil(tasks[i].bytes), tasks[i].urgency});
+        open_.emplace(numbered_, Open{std::move(tasks[i]), keys[i]});
       }
     }
-    return items;
   }
 
-  void feed(int worker) {
+  bool feed(int worker) {
     std::vector<Assignment> batch;
     for (const std::size_t i : queue_.next_batch(worker)) {
-      batch.push_back({i, {tasks_[i].kind, std::move(tasks_[i].input), tasks_[i].context}});
+      Task& task = open_.at(i).task;
+      batch.push_back({i, {task.kind, std::move(task.input), task.context}});
     }
-    if (!batch.empty()) master_.transport_.send(worker, std::move(batch));
+    if (batch.empty()) return false;
+    master_.transport_.send(worker, std::move(batch));
+    return true;
   }
 
-  void feed_all() {
-    for (int turn = 0; turn < 2 * master_.workers(); ++turn) feed(turn % master_.workers());
+  /// A worker stays idle if its node lacks the memory.
+  void feed_idle() {
+    for (std::size_t turns = idle_.size(); turns > 0 && queue_.has_waiting(); --turns) {
+      const int worker = idle_.front();
+      idle_.pop_front();
+      if (queue_.is_idle(worker) && !feed(worker)) idle_.push_back(worker);
+    }
   }
 
-  void gather(Reply& reply) {
+  /// The worker gets more before its results are looked at, and again if they have brought more.
+  void answer(Reply& reply) {
+    queue_.finish_batch(reply.worker);
+    feed(reply.worker);
+    if (queue_.is_idle(reply.worker)) idle_.push_back(reply.worker);
+    gather(reply);
+    if (failure_) raise(failure_->status, failure_->message);
+    for (std::size_t k = 0; k < reply.indices.size(); ++k)
+      flow_.receive(reply.indices[k], std::move(reply.outcomes[k]));
+    take_ready();
+    feed_idle();
+    feed(reply.worker);
+  }
+
+  void gather(const Reply& reply) {
     master_.busy_seconds_ += reply.busy_seconds;
     master_.peak_bytes_ = std::max(master_.peak_bytes_, reply.peak_bytes);
     master_.signalled_ = master_.signalled_ || reply.signalled;
     for (std::size_t k = 0; k < reply.indices.size(); ++k) {
-      const std::size_t i = reply.indices[k];
-      const Outcome<Words>& outcome = outcomes_[i] = std::move(reply.outcomes[k]);
-      master_.progress_.add_done(tasks_[i].seconds);
+      const auto entry = open_.extract(reply.indices[k]);
+      const auto& [task, key] = entry.mapped();
+      const Outcome<Words>& outcome = reply.outcomes[k];
+      master_.progress_.add_done(task.seconds);
       ++master_.computed_;
       if (outcome.ok()) {
-        if (master_.checkpoint_ != nullptr) master_.checkpoint_->add(keys_[i], outcome.value);
+        if (master_.checkpoint_ != nullptr) master_.checkpoint_->add(key, outcome.value);
       } else if (!failure_ &&
                  (on_failure_ == OnFailure::end_job || outcome.status == Status::failed)) {
         const bool of_input = outcome.status == Status::bad_input;
-        failure_ = {outcome.status,
-                    of_input ? outcome.message : tasks_[i].label + ": " + outcome.message,
-                    {}};
+        failure_ = {
+            outcome.status, of_input ? outcome.message : task.label + ": " + outcome.message, {}};
       }
     }
   }
@@ -131,13 +186,13 @@ class Scheduler::Stage {
   }
 
   Scheduler& master_;
-  std::vector<Task> tasks_;
+  Flow& flow_;
   OnFailure on_failure_;
-  std::vector<Outcome<Words>> outcomes_;
-  std::vector<Digest> keys_;
-  std::vector<std::size_t> originals_;  // for each task, the first that equals it
-  std::optional<Outcome<Words>> failure_;
   Queue queue_;
+  std::unordered_map<std::size_t, Open> open_;  // waiting or running, by number
+  std::size_t numbered_ = 0;
+  std::deque<int> idle_;
+  std::optional<Outcome<Words>> failure_;
 };
 
 Scheduler::Scheduler(Transport& transport, Checkpoint* checkpoint, Progress& progress,
@@ -158,8 +213,12 @@ void Scheduler::set_overall(const std::string& label, std::size_t done, std::siz
 }
 
 std::vector<Outcome<Words>> Scheduler::run(std::vector<Task> tasks, OnFailure on_failure) {
-  return Stage(*this, std::move(tasks), on_failure).run();
+  TaskList list(std::move(tasks), progress_);
+  run(list, on_failure);
+  return list.take_outcomes();
 }
+
+void Scheduler::run(Flow& flow, OnFailure on_failure) { Stage(*this, flow, on_failure).run(); }
 
 void Scheduler::attend() {
   const double now = transport_.elapsed();

@@ -20,6 +20,17 @@ struct Limits {
 /// What to do when a task ends in BadInput or Inaccurate. Any other error ends the job.
 enum class OnFailure { end_job, keep_going };
 
+/// Work whose later tasks follow from the results of earlier ones. No rank waits for a whole round
+/// to end, and the master holds only the tasks that are under way.
+class Flow {
+ public:
+  virtual ~Flow() = default;
+  /// The tasks that have become possible. All tasks of a flow are numbered in turn, from zero.
+  virtual std::vector<Task> ready() = 0;
+  /// Outcomes come in any order, and what the flow makes of them must not depend on it.
+  virtual void receive(std::size_t number, Outcome<Words> outcome) = 0;
+};
+
 class Scheduler {
  public:
   /// `checkpoint` may be null.
@@ -34,6 +45,8 @@ class Scheduler {
   /// The outcomes, in the order of the tasks. Equal tasks run once. Throws Stopped if told to
   /// stop; before any exception, the finished work is saved.
   std::vector<Outcome<Words>> run(std::vector<Task> tasks, OnFailure on_failure);
+  /// Likewise, until the flow has no more tasks.
+  void run(Flow& flow, OnFailure on_failure);
 
   /// For long work on the master itself: saves if it is time, and throws Stopped if told to stop.
   void attend();

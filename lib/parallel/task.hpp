@@ -32,6 +32,7 @@ struct Task {
   double seconds = 0;                      // expected; only the order and batching depend on it
   double bytes = 0;                        // of memory, where that is large
   std::string label;                       // names the task in an error
+  double urgency = 0;                      // The more urgent go first, whatever their length.
 };
 
 /// A value, or why there is none.

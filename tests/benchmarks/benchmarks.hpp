@@ -6,6 +6,7 @@
 #include <cmath>
 #include <ctime>
 #include <string>
+#include <vector>
 
 namespace emri {
 
@@ -23,8 +24,13 @@ double least_seconds(int runs, Work work) {
   return least;
 }
 
+/// Assumed: a slow network, and a worker's nap.
+inline constexpr double network_latency_seconds = 1e-4;
+
 void measure_arithmetic();
 /// Must run on two ranks or more.
 [[noreturn]] void project_scaling(int argc, char** argv);
+/// `message_seconds` is the master's time for one message, and `options` go to emri_flux.
+void project_table(bool sampled, double message_seconds, std::vector<const char*> options);
 
 }  // namespace emri

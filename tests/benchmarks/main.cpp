@@ -120,7 +120,7 @@ void measure_polarisations(const std::string& e0) {
 }  // namespace emri
 
 int main(int argc, char** argv) {
-  const std::string what = argc == 2 ? argv[1] : "";
+  const std::string what = argc >= 2 ? argv[1] : "";
   if (what == "fluxes") {
     emri::measure_fluxes();
   } else if (what == "signals") {
@@ -133,10 +133,13 @@ int main(int argc, char** argv) {
     emri::measure_arithmetic();
   } else if (what == "scaling") {
     emri::project_scaling(argc, argv);
+  } else if ((what == "table" || what == "sampled_table") && argc >= 3) {
+    emri::project_table(what != "table", std::stod(argv[2]), {argv + 3, argv + argc});
   } else {
     fmt::print(stderr,
                "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling|"
-               "circular_polarisations|eccentric_polarisations\n");
+               "circular_polarisations|eccentric_polarisations\n"
+               "       emri_benchmark table|sampled_table MESSAGE_SECONDS [OPTION ...]\n");
     return 2;
   }
 }

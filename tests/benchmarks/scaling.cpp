@@ -9,8 +9,6 @@
 namespace emri {
 namespace {
 
-constexpr double network_latency_seconds = 1e-4;  // Assumed: a slow network, and a worker's nap.
-
 FluxTask<BigFloat> task_at(const BigFloat& r, int l, int m) {
   return {{Fixed::radius, bits_for(106), false}, l, m, m, true, {{BigFloat("0.9", r.bits()), r}}};
 }

@@ -121,7 +121,7 @@ TEST(FluxTable, InterpolatesTheSumOfModesBetweenItsNodes) {
     const double r = draws.radius(a, bench.model.table.domain.r_max);
     Dual<double> sum;
     for (int l = 70; l >= 2; --l) {
-      const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run()[0];
+      const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run().shares[0];
       sum += share.sum.inf + share.sum.hor;
     }
     const Dual<double> interpolated = FluxCurve<double>(bench.model.table, a, 0.0, 0).flux(r);

@@ -10,11 +10,11 @@ namespace {
 
 template <class Function>
 SparseGrid converged_grid(Function f, double tolerance, double enough) {
-  SparseGrid grid({4, 1, 1}, {tolerance}, enough);
+  SparseGrid grid({{4, 0, 0}, {0, 1, 0}, {0, 0, 1}}, std::vector(4, tolerance), enough);
   while (!grid.pending().empty()) {
-    std::vector<std::vector<double>> values;
+    std::vector<double> values;
     for (const auto& [x, y, z] : grid.pending())
-      values.push_back({f(leja_node(x), leja_node(y), leja_node(z)), 0, 0, 0});
+      values.insert(values.end(), {f(leja_node(x), leja_node(y), leja_node(z)), 0, 0, 0});
     grid.add(values);
   }
   return grid;

@@ -32,13 +32,51 @@ TEST(Packing, NestedValuesComeBackAndSharedOnesStayShared) {
 }
 
 TEST(Queue, TasksOnOneNodeStayWithinItsMemory) {
-  Queue queue({{0, 1, 6}, {1, 1, 6}, {2, 1, 6}}, {0, 0, 2}, 10);
+  Queue queue({0, 0, 2}, 10);
+  for (std::size_t i = 0; i < 3; ++i) queue.add({i, 1, 6});
   EXPECT_EQ(queue.next_batch(0).size(), 1U);
   EXPECT_TRUE(queue.next_batch(1).empty());
   EXPECT_EQ(queue.next_batch(2).size(), 1U);
-  EXPECT_TRUE(queue.finish_batch(0));
+  queue.finish_batch(0);
   EXPECT_EQ(queue.next_batch(1).size(), 1U);
 }
+
+TEST(Queue, TheMostUrgentTaskGoesFirstAndThenTheLongest) {
+  Queue queue({0, 0, 0}, 1);
+  for (const Queue::Item& item : {Queue::Item{0, 1, 0, -2}, {1, 2, 0, -2}, {2, 0.5, 0, -1}})
+    queue.add(item);
+  for (const int worker : {2, 1, 0})
+    EXPECT_EQ(queue.next_batch(worker), std::vector<std::size_t>(1, worker));
+}
+
+/// Chains of tasks, each of which adds one to the result of the one before. A task's last word is
+/// its time.
+class Chains : public Flow {
+ public:
+  Chains(int count, int length) : ends(count), length_(length) {
+    for (int chain = 0; chain < count; ++chain) extend(chain);
+  }
+
+  std::vector<Task> ready() override { return std::exchange(ready_, {}); }
+  void receive(std::size_t number, Outcome<Words> outcome) override {
+    const int chain = owners_[number];
+    ends[chain] = outcome.value[0];
+    if (ends[chain] < length_) extend(chain);
+  }
+
+  std::vector<double> ends;
+
+ private:
+  void extend(int chain) {
+    const double seconds = std::fmod(chain + ends[chain], 10) == 0 ? 1 : 0.1;
+    owners_.push_back(chain);
+    ready_.push_back({0, {ends[chain], 1.0 * chain, seconds}, nullptr, seconds});
+  }
+
+  int length_;
+  std::vector<int> owners_;
+  std::vector<Task> ready_;
+};
 
 /// Tasks that square a number, on a simulated cluster, with a checkpoint in a folder of their own.
 class Squares : public testing::Test {
@@ -93,6 +131,31 @@ TEST_F(Squares, RunsThatStopOnTimeAddUpToTheWholeJobWithNothingDoneTwice) {
   }
   EXPECT_GT(stops, 2);
   EXPECT_EQ(computed_, 600);
+}
+
+TEST_F(Squares, AFlowWaitsForNoRoundAndResumes) {
+  const auto follow = [&](double wall_seconds) {
+    SimulatedCluster cluster(20, {[](const Task& task) { return task.input.back(); }, 1e-5, 1e-4},
+                             [&](int /*kind*/, const Context& /*context*/, const Words& input) {
+                               ++computed_;
+                               return Words{input[0] + 1};
+                             });
+    Checkpoint checkpoint(folder_, "input\n");
+    Progress progress(Progress::Style::silent);
+    Chains chains(20, 50);
+    Scheduler(cluster, &checkpoint, progress,
+              {.wall_seconds = wall_seconds, .checkpoint_seconds = 1})
+        .run(chains, OnFailure::end_job);
+    EXPECT_EQ(chains.ends, std::vector<double>(20, 50));
+    return cluster.elapsed();
+  };
+  // In rounds it would take 50 s, since each holds a task of 1 s.
+  EXPECT_NEAR(follow(100), 9.5, 0.1);
+  fs::remove_all(folder_);
+  computed_ = 0;
+  EXPECT_THROW(follow(7), Stopped);
+  EXPECT_LT(follow(100), 6);
+  EXPECT_LE(computed_, 1000 + 20);  // A task that outlasts the stop is lost.
 }
 
 TEST_F(Squares, AFailedTaskIsNamedAndTheFinishedWorkIsKept) {

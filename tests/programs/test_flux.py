@@ -74,6 +74,12 @@ def test_the_tolerance_covers_the_degrees_left_out(a, r):
         assert point[name] == approx(further[name], rel=1e-12, abs=0)
 
 
+def test_a_sum_states_the_same_error_whether_or_not_its_modes_are_kept():
+    line = "emri_flux --radial-nodes 300 --lmax 3"
+    errors = [[x["error"] for x in result(line + more)["points"]] for more in ("", " --modes")]
+    assert errors[0] == errors[1] and 0 < min(errors[0]) < 1e-11
+
+
 def test_a_sum_that_cannot_converge_is_an_error():
     done = run("emri_flux --spin 0 --radius 3.001", status=3)
     assert "will not reach the tolerance" in done.stderr and not done.stdout

@@ -59,15 +59,14 @@ struct FluxNames {
 
 class PointWriter {
  public:
-  PointWriter(ResultWriter& file, Fixed fixed, int digits, bool with_modes)
-      : file_(file), fixed_(fixed), digits_(digits), with_modes_(with_modes) {}
+  PointWriter(ResultWriter& file, Fixed fixed, int digits)
+      : file_(file), fixed_(fixed), digits_(digits) {}
 
   /// Returns the number of rows that it added.
   template <class R>
   [[nodiscard]] std::size_t write(const PointFlux<R>& point) const {
     const PointSummary<R> summary = summary_of(point, fixed_);
-    std::vector<ModeSummary<R>> modes;
-    if (with_modes_) modes = kept_modes(point, fixed_);
+    const std::vector<ModeSummary<R>> modes = kept_modes(point, fixed_);
     for (const ModeSummary<R>& mode : modes) write_mode(mode);
     write_orbit(point, summary.sum);
     of_points_.write(file_, summary.sum);
@@ -135,7 +134,6 @@ class PointWriter {
   ResultWriter& file_;
   Fixed fixed_;
   int digits_;
-  bool with_modes_;
   FluxNames of_points_{"points"};
   FluxNames of_degrees_{"degrees"};
   FluxNames of_modes_{"modes"};
@@ -180,10 +178,10 @@ std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
 
 template <class R>
 void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
-                  const ModeSettings& settings, int digits, bool with_modes) {
+                  const ModeSettings& settings, int digits) {
   file.set_attribute("fixed", std::string(fixed_names[static_cast<int>(settings.fixed)]));
   file.set_attribute("errors", settings.certify ? "proven" : "estimated");
-  const PointWriter writer(file, settings.fixed, digits, with_modes);
+  const PointWriter writer(file, settings.fixed, digits);
   std::size_t rows = 0;
   for (const PointFlux<R>& point : points) {
     rows += writer.write(point);
@@ -287,7 +285,7 @@ TableNodes<R> read_table(const Hdf5File& file, const std::string& path, const R&
 
 #define EMRI_INSTANTIATE(R)                                                                        \
   template void write_points(ResultWriter&, const std::vector<PointFlux<R>>&, const ModeSettings&, \
-                             int, bool);                                                           \
+                             int);                                                                 \
   template void write_table(ResultWriter&, const FluxTable<R>&);                                   \
   template std::vector<PointFlux<R>> read_points(const Hdf5File&, const std::string&, const R&);   \
   template TableNodes<R> read_table(const Hdf5File&, const std::string&, const R&);

@@ -16,10 +16,10 @@ struct TableNodes {
 };
 
 /// A point with no degrees stands for its one mode. `digits` are those that will be printed, or
-/// zero for double. Without `with_modes`, the modes that were kept serve only for the errors.
+/// zero for double.
 template <class R>
 void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
-                  const ModeSettings& settings, int digits, bool with_modes);
+                  const ModeSettings& settings, int digits);
 
 /// What makes the points a table.
 template <class R>

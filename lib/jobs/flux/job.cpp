@@ -5,16 +5,12 @@
 #include "jobs/flux/summary.hpp"
 #include "jobs/tables/circular.hpp"
 #include "jobs/tables/eccentric.hpp"
-#include "jobs/tables/eccentric_file.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {
 namespace {
 
 constexpr int certified_digits = 20;
-/// Up to so many circles, modes that nobody asked for are held until they have given their errors.
-/// That costs 80 kB an orbit, and a tenth of the time.
-constexpr std::size_t most_circles_with_errors = 256;
 
 void check_combination(const Request& request) {
   const Settings& settings = request.settings;
@@ -63,14 +59,13 @@ class FluxJob : public Job {
     const bool keep = settings_.given("output") || settings_.flag("modes") || digits > 0;
     sums_ = {{fixed_of(settings_), digits > 0 ? bits_of(unit) : 0, settings_.flag("certify")},
              lmax,
-             default_flux_tolerance,
+             std::nullopt,
              keep ? max_degree : 0,
              false};
     if (settings_.given("tolerance"))
-      sums_.tolerance = sums_.eccentric_tolerance =
+      sums_.tolerance =
           settings_.number("tolerance", digits > 0 ? std::pow(10.0, -digits - 1) : 1e-14, 0.1);
-    if (settings_.flag("whole_sum"))
-      sums_.tolerance = sums_.eccentric_tolerance = std::pow(10.0, -digits - 1);
+    if (settings_.flag("whole_sum")) sums_.tolerance = std::pow(10.0, -digits - 1);
     if (settings_.given("mode")) mode_ = mode_of(settings_);
 
     if (settings_.given("radius")) {
@@ -80,15 +75,10 @@ class FluxJob : public Job {
     } else {
       paper_grid();
     }
-    with_modes_ = mode_ || sums_.kept_lmax > 0;
-    if (!with_modes_ && points_.size() <= most_circles_with_errors &&
-        std::ranges::all_of(points_, [](const auto& point) { return point.e == 0; })) {
-      sums_.kept_lmax = max_degree;
-    }
     // Circles and eccentric orbits differ in their default, so with both there is none to store.
     if (!mode_ && sums_.lmax == 0 && !settings_.given("eccentricity") &&
         !settings_.given("e_max") && !settings_.flag("whole_sum")) {
-      settings_.set("tolerance", fmt::format("{}", sums_.tolerance));
+      settings_.set("tolerance", fmt::format("{}", sums_.tolerance_for(false)));
     }
     check_memory(estimate().memory_bytes, "Split the radii over several jobs, or lower --lmax.");
     if (settings_.given("extend")) read_earlier(settings_.text("extend"));
@@ -109,7 +99,7 @@ class FluxJob : public Job {
       ComputedTable<R> computed = compute_table(scheduler, *table_, earlier_);
       write_table(file, computed.table);
       points_ = std::move(computed.points);
-      if (eccentric_) write_eccentric_table(file, compute_range(scheduler, *eccentric_));
+      if (eccentric_) compute_range(scheduler, *eccentric_, file);
     } else {
       compute(scheduler, sums_, points_);
       if constexpr (!std::is_same_v<R, double>) {
@@ -117,7 +107,7 @@ class FluxJob : public Job {
       }
     }
     scheduler.attend();
-    write_points(file, points_, sums_.modes, digits_, with_modes_);
+    write_points(file, points_, sums_.modes, digits_);
   }
 
  private:
@@ -143,7 +133,7 @@ class FluxJob : public Job {
             to_double(point.a), to_double(point.r), digits_));
       }
       sums.modes.bits = static_cast<int>(bits);
-      sums.tolerance = sums.eccentric_tolerance = sums.tolerance / (2 * miss);
+      sums.tolerance = sums.tolerance_for(false) / (2 * miss);
       std::vector<PointFlux<R>> again{{point.a, point.r, {}, {}, point.e}};
       compute(scheduler, sums, again);
       point = std::move(again[0]);
@@ -208,9 +198,8 @@ class FluxJob : public Job {
     const int most =
         sums_.lmax > 0 ? std::min(sums_.lmax, max_waveform_degree) : max_waveform_degree;
     const int kept = settings_.integer("amplitude_lmax", lowest_degree, most);
-    const double tolerance = sums_.tolerance;
-    sums_ = table_sums(sums_.lmax, kept > 0 ? kept : std::min(most, usual_amplitude_lmax), unit_);
-    sums_.tolerance = tolerance;
+    sums_.kept_lmax = kept > 0 ? kept : std::min(most, usual_amplitude_lmax);
+    sums_.is_table = true;
     settings_.set("amplitude_lmax", std::to_string(sums_.kept_lmax));
     table_ = {domain, sums_, !settings_.given("radial_nodes") && !settings_.given("spin_nodes")};
     points_ = unsummed(table_nodes(domain));
@@ -223,7 +212,7 @@ class FluxJob : public Job {
                                                         : default_table_accuracy;
     eccentric_ = range_tabulation(spins, r_max, settings_.number("e_max", 0.01, max_eccentricity),
                                   accuracy, sums_.lmax, sums_.kept_lmax);
-    if (settings_.given("tolerance")) eccentric_->tail_tolerance = sums_.tolerance;
+    if (sums_.tolerance) eccentric_->tail_tolerance = *sums_.tolerance;
   }
 
   void read_earlier(const std::string& path) {
@@ -245,7 +234,6 @@ class FluxJob : public Job {
   R unit_;
   R wide_;
   SumSettings sums_;
-  bool with_modes_ = false;  // in the result
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
   std::optional<Tabulation> eccentric_;

@@ -48,8 +48,7 @@ std::vector<int> add_rows(Round<RowsTask<R>>& round, SpectrumRequest<R> request,
   return firsts;
 }
 
-}  // namespace
-
+/// Each request's degree, whole. Its orders are chosen here.
 template <class R>
 std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
                                      const std::vector<SpectrumRequest<R>>& requests,
@@ -74,11 +73,13 @@ std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
   }
 }
 
+}  // namespace
+
 /// n is summed to the working precision wherever the user cuts ℓ, or asks for digits.
 template <class R>
 double EccentricSums<R>::tolerance() const {
   if (settings_.modes.bits > 0) return std::exp2(16 - settings_.modes.bits);
-  return settings_.lmax > 0 ? default_flux_tolerance : settings_.eccentric_tolerance;
+  return settings_.lmax > 0 ? default_flux_tolerance : settings_.tolerance_for(true);
 }
 
 template <class R>
@@ -172,8 +173,6 @@ Cost cost_of_spectra(const SumSettings& settings, const PointFlux<R>& point, int
 
 #define EMRI_INSTANTIATE(R)                                                     \
   template class EccentricSums<R>;                                              \
-  template std::vector<Spectrum<R>> sum_degrees(                                \
-      Scheduler&, const std::vector<SpectrumRequest<R>>&, const std::string&);  \
   template void single_harmonic(Scheduler&, const ModeSettings&, int, int, int, \
                                 std::vector<PointFlux<R>>&);                    \
   template Cost cost_of_spectra(const SumSettings&, const PointFlux<R>&, int);

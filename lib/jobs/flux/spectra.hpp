@@ -30,12 +30,6 @@ struct HarmonicTask {
   }
 };
 
-/// Each request's degree, whole. Its orders are chosen here.
-template <class R>
-std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
-                                     const std::vector<SpectrumRequest<R>>& requests,
-                                     const std::string& phase);
-
 /// The sums at those of some points that are eccentric.
 template <class R>
 class EccentricSums {

@@ -43,18 +43,22 @@ double largest_on_circle(const Fluxes<R>& errors, const Fluxes<R>& fluxes, const
                          on_circle(fluxes, omega), momentum_hor);
 }
 
+/// The error of `sum`, from those of its degrees.
+template <class R>
+double error_of_sum(const std::vector<Fluxes<R>>& spreads, const Fluxes<R>& sum,
+                    const Dual<R>& omega) {
+  Fluxes<R> spread;
+  for (const Fluxes<R>& degree : spreads) spread += degree;
+  return 1.01 * largest_on_circle(spread, sum, omega);
+}
+
 /// The error of `sum`, which adds up `modes`. If theirs are proven, so is this: docs/proofs.md, §3.
 template <class R>
-double error_of_sum(std::span<const Mode<R>> modes, const Fluxes<R>& sum, const Dual<R>& omega) {
+double error_of_modes(std::span<const Mode<R>> modes, const Fluxes<R>& sum, const Dual<R>& omega) {
+  if (!std::ranges::all_of(modes, [](const Mode<R>& mode) { return mode.error < infinity; }))
+    return infinity;
   const auto additions = static_cast<double>(std::is_same_v<R, double> ? 1 : modes.size());
-  const double rounding = to_double(roundoff_of(omega.value)) * (10 + additions);
-  Fluxes<R> spread;
-  for (const Mode<R>& mode : modes) {
-    if (!(mode.error < infinity)) return infinity;
-    spread += {sizes(mode.inf.flux) * (mode.error + rounding),
-               sizes(mode.hor.flux) * (mode.error + rounding)};
-  }
-  return 1.01 * largest_on_circle(spread, sum, omega);
+  return error_of_sum(spreads_of(modes, additions), sum, omega);
 }
 
 /// λ is a difference of terms of size ℓ(ℓ + 1), and passes through zero near a fast spin.
@@ -70,8 +74,11 @@ PointSummary<R> circle_summary(const PointFlux<R>& point, Fixed fixed) {
   const Dual<R> omega = circle_frequency(point, fixed, sum.inf.value);
   PointSummary<R> summary{on_circle(sum, omega), lone ? point.modes[0].l : point.lmax(),
                           estimate_tail(point, point.lmax()).relative};
-  if (lone || std::ssize(point.modes) == mode_count(point.lmax()))
-    summary.error = error_of_sum<R>(point.modes, sum, omega);
+  if (lone || std::ssize(point.modes) == mode_count(point.lmax())) {
+    summary.error = error_of_modes<R>(point.modes, sum, omega);
+  } else if (point.spreads.size() == point.degrees.size()) {
+    summary.error = error_of_sum(point.spreads, sum, omega);
+  }
   if (!(summary.tail < infinity)) return summary;
   const int count = static_cast<int>(point.degrees.size());
   Fluxes<R> beyond;
@@ -157,7 +164,7 @@ std::vector<ModeSummary<R>> kept_modes(const PointFlux<R>& point, Fixed fixed) {
   for (const Mode<R>& mode : point.modes) {
     kept.push_back(
         {&mode, 0, mode.m * omega, on_circle(fluxes_of(mode), omega),
-         std::max({error_of_sum<R>({&mode, 1}, fluxes_of(mode), omega),
+         std::max({error_of_modes<R>({&mode, 1}, fluxes_of(mode), omega),
                    1.01 * (mode.error + roundoff), 16 * roundoff * eigenvalue_loss(mode)})});
   }
   return kept;

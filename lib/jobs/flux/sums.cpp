@@ -85,7 +85,9 @@ class FluxRound {
             task,
             mode_seconds(task.settings, task.l) * orders * static_cast<double>(members.size()),
             label_of(task));
-        destinations_.push_back({{members.begin(), members.end()}, task.m_low == m.low});
+        destinations_.push_back({{members.begin(), members.end()},
+                                 task.m_low == m.low,
+                                 in_lanes && !task.keep && floor == 0});
       }
     }
   }
@@ -93,11 +95,12 @@ class FluxRound {
   void run(Scheduler& scheduler, const std::string& phase) {
     auto results = round_.run(scheduler, phase);
     for (std::size_t t = 0; t < results.size(); ++t) {
-      const auto shares = std::move(results[t]);
+      const auto shares = std::move(results[t].shares);
       for (std::size_t s = 0; s < shares.size(); ++s) {
         PointFlux<R>& point = points_[destinations_[t].points[s]];
         if (destinations_[t].opens_degree) point.degrees.emplace_back();
         point.degrees.back() += shares[s].sum;
+        if (destinations_[t].has_spreads) point.spreads.push_back(shares[s].spread);
         point.modes.insert(point.modes.end(), shares[s].modes.begin(), shares[s].modes.end());
       }
     }
@@ -107,6 +110,7 @@ class FluxRound {
   struct Destination {
     std::vector<std::size_t> points;
     bool opens_degree;
+    bool has_spreads;
   };
 
   std::vector<PointFlux<R>>& points_;
@@ -129,7 +133,7 @@ std::vector<int> degrees_wanted(const SumSettings& settings,
                                 const std::vector<PointFlux<R>>& points) {
   std::vector<int> wanted;
   for (const PointFlux<R>& point : points) {
-    const double tolerance = settings.tolerance_at(point);
+    const double tolerance = settings.tolerance_for(point.e > 0);
     const int needed = settings.lmax > 0 ? settings.lmax : degree_needed(point, tolerance);
     if (needed > point.lmax() && settings.lmax == 0 && is_hopeless(point, tolerance)) {
       throw Inaccurate(
@@ -152,7 +156,8 @@ std::vector<int> degrees_wanted(const SumSettings& settings,
 
 template <class R>
 typename FluxTask<R>::Result FluxTask<R>::run() const {
-  Result shares(sites.size());
+  Result result(sites.size());
+  std::vector<Share>& shares = result.shares;
   // Modes of odd and of even ℓ + m differ in size, so they are judged in pairs.
   const int stride = sites[0].floor_inf > 0 ? 2 : l;
   bool matters = true;
@@ -162,12 +167,16 @@ typename FluxTask<R>::Result FluxTask<R>::run() const {
     for (std::size_t i = 0; i < modes.size(); ++i) {
       const std::size_t s = i / (modes.size() / sites.size());
       shares[s].sum += {modes[i].inf.flux, modes[i].hor.flux};
-      if (keep) shares[s].modes.push_back(modes[i]);
+      if (keep) {
+        shares[s].modes.push_back(modes[i]);
+      } else {
+        shares[s].spread += spread_of(modes[i], 1);
+      }
       matters = matters || abs(modes[i].inf.flux.value) > sites[s].floor_inf ||
                 abs(modes[i].hor.flux.value) > sites[s].floor_hor;
     }
   }
-  return shares;
+  return result;
 }
 
 template <class R>
@@ -227,11 +236,13 @@ Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& 
   };
   int common = settings.lmax;
   for (const PointFlux<R>& point : points) {
-    if (settings.lmax == 0) common = std::max(common, degree_for(point, settings.tolerance));
+    if (settings.lmax == 0)
+      common = std::max(common, degree_for(point, settings.tolerance_for(false)));
   }
   Cost cost;
   for (const PointFlux<R>& point : points) {
-    int lmax = settings.lmax > 0 ? settings.lmax : degree_for(point, settings.tolerance_at(point));
+    int lmax =
+        settings.lmax > 0 ? settings.lmax : degree_for(point, settings.tolerance_for(point.e > 0));
     if (point.e > 0) {
       const Cost of_point = cost_of_spectra(settings, point, lmax);
       cost = {cost.tasks + of_point.tasks, cost.seconds + of_point.seconds,

@@ -22,17 +22,15 @@ struct ModeSettings {
 
 struct SumSettings {
   ModeSettings modes;
-  int lmax = 0;  // or zero, to sum to the tolerance
-  double tolerance = default_flux_tolerance;
-  int kept_lmax = 0;  // Single modes are kept up to this degree.
+  int lmax = 0;                     // or zero, to sum to the tolerance
+  std::optional<double> tolerance;  // or none, for the default of each kind of orbit
+  int kept_lmax = 0;                // Single modes are kept up to this degree.
   /// The nodes of a table all reach kept_lmax and share one last degree, which keeps the sum
   /// smooth. Modes too small to change its rounding are left out.
   bool is_table = false;
-  double eccentric_tolerance = default_eccentric_tolerance;
 
-  template <class R>
-  [[nodiscard]] double tolerance_at(const PointFlux<R>& point) const {
-    return point.e > 0 ? eccentric_tolerance : tolerance;
+  [[nodiscard]] double tolerance_for(bool eccentric) const {
+    return tolerance.value_or(eccentric ? default_eccentric_tolerance : default_flux_tolerance);
   }
 };
 
@@ -48,8 +46,26 @@ struct FluxTask {
   struct Share {
     Fluxes<R> sum;
     std::vector<Mode<R>> modes;  // if kept
+    Fluxes<R> spread;            // if not: as in PointFlux
   };
-  using Result = std::vector<Share>;
+  struct Result {
+    std::vector<Share> shares;
+
+    Result() = default;
+    explicit Result(std::size_t count) : shares(count) {}
+
+    /// The spreads come last, since checkpoints of format 1 may have none.
+    friend void transfer(Archive& archive, Result& result) {
+      std::size_t count = result.shares.size();
+      archive(count);
+      result.shares.resize(count);
+      for (Share& share : result.shares) archive(share.sum, share.modes);
+      if (archive.is_reading() && archive.is_finished()) return;
+      for (Share& share : result.shares) {
+        if (share.modes.empty()) archive(share.spread);
+      }
+    }
+  };
   static constexpr int id = task_id<R>(TaskId::flux);
 
   ModeSettings settings;

@@ -21,6 +21,7 @@ std::size_t reuse(const std::vector<PointFlux<R>>& earlier, int kept_lmax,
     point.modes = match->second->modes;
     const int with_modes = point.modes.empty() ? lowest_degree - 1 : point.modes.back().l;
     if (with_modes < kept_lmax) cut_at(point, with_modes);
+    if (kept_lmax == 0 && with_modes == point.lmax()) point.spreads = spreads_of(point.modes, 1);
     std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.l > kept_lmax; });
     ++reused;
   }
@@ -64,7 +65,7 @@ FluxTable<double> survey_table(double spin, double r_max, int lmax) {
   for (const PointFlux<double>& point : points) task.sites.push_back({point.a, point.r});
   for (task.m_low = 1, task.l = lowest_degree; task.l <= lmax; ++task.l) {
     task.m_high = task.l;
-    const auto shares = task.run();
+    const auto shares = task.run().shares;
     for (std::size_t i = 0; i < points.size(); ++i) points[i].degrees.push_back(shares[i].sum);
   }
   return fit_table(domain, points, lmax, 0);

@@ -16,7 +16,7 @@ struct TableRequest {
 template <class R>
 SumSettings table_sums(int lmax, int amplitude_lmax, const R& unit) {
   const int bits = std::is_same_v<R, double> ? 0 : bits_of(unit);
-  return {{Fixed::radius, bits, false}, lmax, default_flux_tolerance, amplitude_lmax, true};
+  return {{Fixed::radius, bits, false}, lmax, std::nullopt, amplitude_lmax, true};
 }
 
 template <class R>

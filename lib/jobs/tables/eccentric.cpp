@@ -1,18 +1,16 @@
 #include "jobs/tables/eccentric.hpp"
 
+#include "flux/tabulation_cost.hpp"
 #include "inspiral/eccentric_schedule.hpp"
-#include "jobs/flux/spectra.hpp"
+#include "jobs/tables/eccentric_file.hpp"
+#include "jobs/tables/table_flow.hpp"
 
 namespace emri {
 namespace {
 
 constexpr double range_soft_gap = 0.1;
+constexpr int trial_orbits = 40;
 constexpr double least_spin_width = 0.2;  // in spin_coordinate
-
-DegreeSummer summer_on(Scheduler& scheduler) {
-  return [&scheduler](const std::vector<SpectrumRequest<double>>& requests,
-                      const std::string& phase) { return sum_degrees(scheduler, requests, phase); };
-}
 
 /// All gaps that the source may have, at its own spin.
 Chart survey_chart(const TubeRequest& request, double e_max) {
@@ -32,15 +30,16 @@ struct Survey {
 };
 
 /// Its flux errs on the low side, so a source that it refuses is bad by any finer table too.
-Survey surveyed(const TubeRequest& request, double tolerance, int lmax,
-                const DegreeSummer& summer) {
+/// `workers` is a Scheduler, or the Simd with which to do the work here.
+template <class Workers>
+Survey surveyed(const TubeRequest& request, double tolerance, int lmax, Workers&& workers) {
   const Source<double>& source = request.source;
   // The eccentricity rises a little before the end.
   double e_max = source.e0 > 0 ? source.e0 + 0.06 : 3 * source.final_eccentricity + 0.06;
   for (;; e_max = 2 * e_max) {
     e_max = min(e_max, (max_initial_eccentricity + max_eccentricity) / 2);
     const EccentricTable table =
-        summed(tabulate({survey_chart(request, e_max), tolerance, tolerance, lmax}, summer), 0, 0);
+        summed(tabulate({survey_chart(request, e_max), tolerance, tolerance, lmax}, workers), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
     check_start(table, start, source, request.duration_seconds, 0.98);
     if (start.verdict == RoughStart::Verdict::inside) return {table, start};
@@ -83,18 +82,23 @@ Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, 
           accuracy / 2,
           flux_lmax,
           amplitude_lmax,
-          min(1e-3, 3e3 * accuracy)};
+          min(1e-3, 3e3 * accuracy),
+          trial_orbits};
 }
 
-EccentricTable compute_range(Scheduler& scheduler, const Tabulation& request) {
-  EccentricTable table = tabulate(request, summer_on(scheduler));
-  table.errors.measured = measured_error(table, request, summer_on(scheduler));
-  return table;
+void compute_range(Scheduler& scheduler, const Tabulation& request, ResultWriter& file) {
+  EccentricWriter writer(file);
+  writer.finish(tabulate(request, scheduler, [&](const ModeSeries& mode) { writer.add(mode); }));
 }
 
 Cost cost_of_table(const Tabulation& request) {
+  constexpr double order_bytes = 200;  // in the checkpoint
   const TabulationCost cost = cost_of_tabulation(request);
-  return {cost.degrees + cost.seconds / 0.04, cost.seconds, 4 * cost.bytes, cost.bytes};
+  const double bytes = cost.rate_bytes + cost.amplitude_bytes;
+  // A grid holds four times its series. On many ranks, most bands may wait for their turn in the
+  // file. The checkpoint holds the table once more.
+  return {cost.orders, cost.seconds, 4 * cost.rate_bytes + cost.amplitude_bytes,
+          2 * bytes + order_bytes * cost.orders};
 }
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roomy) {
@@ -115,17 +119,17 @@ void check_roughly(const TubeRequest& request) {
   constexpr int rough_lmax = 4;
   surveyed(request, 3e-3,
            request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax,
-           serial_summer(chosen_simd()));
+           chosen_simd());
 }
 
 EccentricTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
   const Source<double>& source = request.source;
-  Survey survey = surveyed(request, 2e-4, request.flux_lmax, summer_on(scheduler));
+  Survey survey = surveyed(request, 2e-4, request.flux_lmax, scheduler);
   for (int attempt = 0;; ++attempt) {
     const Chart chart = tube_around(survey.table, source, survey.start,
                                     spread_of(request) * (1 + 2 * attempt), headroom_of(request));
     EccentricTable table =
-        summed(tabulate(tube_tabulation(request, chart), summer_on(scheduler)), 0, request.lmax);
+        summed(tabulate(tube_tabulation(request, chart), scheduler), 0, request.lmax);
     try {
       if (schedule_inspiral(table, source, request.duration_seconds, {2}).eccentric.excursion <=
           1.05)
@@ -150,6 +154,7 @@ Cost cost_of_tube(const TubeRequest& request) {
            spread_of(request),
            headroom_of(request)};
   Cost cost = cost_of_table(tube_tabulation(request, chart));
+  cost.memory_bytes *= 3;  // It is kept, as words too.
   cost.disk_bytes = 0;
   return cost;
 }

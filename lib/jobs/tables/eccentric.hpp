@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "flux/tabulation.hpp"
+#include "flux/table_work.hpp"
 #include "jobs/job.hpp"
 
 namespace emri {
@@ -16,8 +16,8 @@ inline constexpr double least_table_gap = 0.002;
 Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, double accuracy,
                             int flux_lmax, int amplitude_lmax);
 
-/// Spread over the ranks, and then tried on orbits that are not its nodes.
-EccentricTable compute_range(Scheduler& scheduler, const Tabulation& request);
+/// Spreads it over the ranks, and writes its parts as they are finished.
+void compute_range(Scheduler& scheduler, const Tabulation& request, ResultWriter& file);
 Cost cost_of_table(const Tabulation& request);
 
 /// All that decides the tube of a source.

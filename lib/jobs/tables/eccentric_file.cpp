@@ -1,6 +1,7 @@
 #include "jobs/tables/eccentric_file.hpp"
 
-#include "teukolsky/spherical.hpp"
+#include "flux/indices.hpp"
+#include "flux/tabulation.hpp"
 
 namespace emri {
 namespace {
@@ -21,14 +22,40 @@ void write_series(ResultWriter& file, Content content, int l, int m, int n,
   file.put("eccentric_series/coefficients", series.coefficients);
 }
 
-SparseSeries read_series(const Hdf5File& file, const double* row, std::size_t first_fibre,
-                         std::size_t first_term) {
+/// Reads a dataset forwards, many short runs of rows at a time.
+class RowReader {
+ public:
+  RowReader(const Hdf5File& file, std::string dataset, std::size_t width)
+      : file_(file), dataset_(std::move(dataset)), width_(width) {}
+
+  void skip(double rows) { next_ += static_cast<std::size_t>(rows); }
+
+  /// The rows that come next, or as many of them as there are.
+  std::vector<double> peek(double rows) {
+    constexpr std::size_t rows_at_once = 1 << 16;
+    const auto count = static_cast<std::size_t>(rows);
+    if ((next_ + count - first_) * width_ > held_.size())
+      held_ = file_.numbers(dataset_, first_ = next_, std::max(count, rows_at_once));
+    const auto rest = std::span(held_).subspan((next_ - first_) * width_);
+    return {rest.begin(),
+            rest.begin() + std::ssize(rest.first(std::min(rest.size(), count * width_)))};
+  }
+
+ private:
+  const Hdf5File& file_;
+  std::string dataset_;
+  std::size_t width_;
+  std::size_t next_ = 0;
+  std::size_t first_ = 0;  // of those held
+  std::vector<double> held_;
+};
+
+SparseSeries read_series(const double* row, RowReader& all_fibres, RowReader& all_terms) {
   SparseSeries series{series_width, {}, {}};
   if (row[its_fibres] == 0) return series;
-  series.coefficients = file.numbers("eccentric_series/coefficients", first_term,
-                                     static_cast<std::size_t>(row[its_terms]));
-  const std::vector<double> fibres = file.numbers("eccentric_series/fibres", first_fibre,
-                                                  static_cast<std::size_t>(row[its_fibres]));
+  series.coefficients = all_terms.peek(row[its_terms]);
+  const std::vector<double> fibres = all_fibres.peek(row[its_fibres]);
+  series.fibres.reserve(fibres.size() / 3);
   double terms = 0;
   for (std::size_t i = 0; i + 2 < fibres.size(); i += 3) {
     if (!(std::min({fibres[i], fibres[i + 1], fibres[i + 2]}) >= 0 &&
@@ -50,31 +77,31 @@ double scalar_of(const Hdf5File& file, const std::string& name, std::size_t entr
 
 }  // namespace
 
-void write_eccentric_table(ResultWriter& file, const EccentricTable& table) {
+void EccentricWriter::add(const ModeSeries& mode) {
+  write_series(file_, of_amplitudes, mode.l, mode.m, mode.n, mode.series);
+  if ((unflushed_ += mode.series.coefficients.size()) < 1 << 19) return;
+  file_.flush();
+  unflushed_ = 0;
+}
+
+void EccentricWriter::finish(const EccentricTable& table) {
   const Chart& chart = table.chart;
-  file.put("eccentric/spin_range", std::array{chart.spins.low, chart.spins.high});
-  file.put("eccentric/log_gap_range", std::array{chart.log_gaps.low, chart.log_gaps.high});
-  file.put("eccentric/e_max", chart.headroom);
-  file.put("eccentric/soft_gap", chart.soft_gap);
-  file.put("eccentric/lmax", static_cast<double>(table.degrees.size() + 1));
-  file.put("eccentric/amplitude_lmax", table.amplitudes->lmax);
-  file.put("eccentric/interpolation_error", table.errors.interpolation);
-  file.put("eccentric/measured_error", table.errors.measured);
-  file.put("eccentric/n_tail", table.errors.row_tail);
-  file.put("eccentric/amplitude_error", table.errors.amplitudes);
+  file_.put("eccentric/spin_range", std::array{chart.spins.low, chart.spins.high});
+  file_.put("eccentric/log_gap_range", std::array{chart.log_gaps.low, chart.log_gaps.high});
+  file_.put("eccentric/e_max", chart.headroom);
+  file_.put("eccentric/soft_gap", chart.soft_gap);
+  file_.put("eccentric/lmax", static_cast<double>(table.degrees.size() + 1));
+  file_.put("eccentric/amplitude_lmax", table.amplitudes->lmax);
+  file_.put("eccentric/interpolation_error", table.errors.interpolation);
+  file_.put("eccentric/measured_error", table.errors.measured);
+  file_.put("eccentric/n_tail", table.errors.row_tail);
+  file_.put("eccentric/amplitude_error", table.errors.amplitudes);
   for (const Interval<double>& range : table.amplitudes->spheroidicity)
-    file.put("eccentric_series/spheroidicity", std::array{range.low, range.high});
-  write_series(file, of_frequencies, 0, 0, 0, table.frequencies);
-  write_series(file, of_doubt, 0, 0, 0, table.doubt);
+    file_.put("eccentric_series/spheroidicity", std::array{range.low, range.high});
+  write_series(file_, of_frequencies, 0, 0, 0, table.frequencies);
+  write_series(file_, of_doubt, 0, 0, 0, table.doubt);
   int l = lowest_degree;
-  for (const SparseSeries& degree : table.degrees) write_series(file, of_rates, l++, 0, 0, degree);
-  std::size_t unwritten = 0;
-  for (const ModeSeries& mode : table.amplitudes->modes) {
-    write_series(file, of_amplitudes, mode.l, mode.m, mode.n, mode.series);
-    if ((unwritten += mode.series.coefficients.size()) < 1 << 20) continue;
-    file.flush();
-    unwritten = 0;
-  }
+  for (const SparseSeries& degree : table.degrees) write_series(file_, of_rates, l++, 0, 0, degree);
 }
 
 EccentricRange read_eccentric_range(const Hdf5File& file) {
@@ -99,12 +126,14 @@ EccentricTable read_eccentric_table(const Hdf5File& file, int lmax) {
   for (int i = 0; i < harmonic_index(lmax + 1, 0); ++i)
     amplitudes.spheroidicity.push_back({ranges.at(2 * i), ranges.at(2 * i + 1)});
   const std::vector<double> index = file.numbers("eccentric_series/index");
-  std::size_t fibre = 0;
-  std::size_t term = 0;
+  RowReader fibres(file, "eccentric_series/fibres", 3);
+  RowReader terms(file, "eccentric_series/coefficients", series_width);
   for (std::size_t at = 0; at + index_columns <= index.size(); at += index_columns) {
     const double* row = &index[at];
+    if (!(std::min(row[its_fibres], row[its_terms]) >= 0 && row[its_fibres] + row[its_terms] < 1e9))
+      throw std::runtime_error("a series has no possible length.");
     const int content = static_cast<int>(row[its_content]);
-    const auto series = [&] { return read_series(file, row, fibre, term); };
+    const auto series = [&] { return read_series(row, fibres, terms); };
     if (content == of_frequencies) table.frequencies = series();
     if (content == of_doubt) table.doubt = series();
     if (content == of_rates) table.degrees.push_back(series());
@@ -114,11 +143,12 @@ EccentricTable read_eccentric_table(const Hdf5File& file, int lmax) {
       amplitudes.modes.push_back({static_cast<int>(row[its_l]), static_cast<int>(row[its_m]),
                                   static_cast<int>(row[its_n]), series()});
     }
-    fibre += static_cast<std::size_t>(row[its_fibres]);
-    term += static_cast<std::size_t>(row[its_terms]);
+    fibres.skip(row[its_fibres]);
+    terms.skip(row[its_terms]);
   }
   if (table.degrees.empty() || table.frequencies.fibres.empty() || amplitudes.modes.empty())
     throw std::runtime_error("series are missing.");
+  sort_modes(amplitudes.modes);
   table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes));
   return table;
 }

@@ -6,7 +6,19 @@
 
 namespace emri {
 
-void write_eccentric_table(ResultWriter& file, const EccentricTable& table);
+/// Takes the amplitudes mode by mode, so that they need never be held together.
+class EccentricWriter {
+ public:
+  explicit EccentricWriter(ResultWriter& file) : file_(file) {}
+
+  void add(const ModeSeries& mode);
+  /// All but the series of the amplitudes.
+  void finish(const EccentricTable& table);
+
+ private:
+  ResultWriter& file_;
+  std::size_t unflushed_ = 0;
+};
 
 /// Only the amplitudes up to lmax are read.
 EccentricTable read_eccentric_table(const Hdf5File& file, int lmax);

@@ -10,6 +10,18 @@ namespace {
 
 constexpr std::size_t most_tubes = 1000;
 
+/// The model serves this rank as it is, and its words the others. A large table is so held twice,
+/// and no more.
+std::shared_ptr<const Context> context_of(EccentricTable table) {
+  std::size_t words = 1 << 20;
+  for (const ModeSeries& mode : table.amplitudes->modes)
+    words += 8 + mode.series.coefficients.size() + 3 * mode.series.fibres.size();
+  const auto model = std::make_shared<const Model<double>>(make_model(std::move(table)));
+  std::shared_ptr<const Context> context = make_context(pack(*model, words));
+  context->unpacked = model;
+  return context;
+}
+
 }  // namespace
 
 void EccentricTables::read(const std::string& path, const Hdf5File& file) {
@@ -67,7 +79,7 @@ void EccentricTables::compute(Scheduler& scheduler) {
     const EccentricTable table =
         unless_damaged(path_, [&] { return read_eccentric_table(open_result(path_), lmax); });
     for (auto& [flux_lmax, model] : by_flux_lmax_)
-      model = make_context(pack(make_model(summed(table, flux_lmax, lmax))));
+      model = context_of(summed(table, flux_lmax, lmax));
   }
   std::size_t done = 0;
   for (auto& [words, made] : tubes_) {

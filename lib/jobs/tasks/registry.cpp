@@ -1,6 +1,7 @@
 #include "jobs/fisher/fits.hpp"
 #include "jobs/flux/spectra.hpp"
 #include "jobs/flux/sums.hpp"
+#include "jobs/tables/table_flow.hpp"
 #include "jobs/tasks/transforms.hpp"
 #include "jobs/waveform/task.hpp"
 
@@ -41,8 +42,8 @@ Words handle_task(int kind, const Context& context, const Words& input) {
                      PlanTask<BigFloat>, StencilTask<double>, StencilTask<BigFloat>,
                      ForecastTask<double>, ForecastTask<BigFloat>, WaveformTask<double>,
                      WaveformTask<BigFloat>, ProductsTask, SamplesTask, SpectrumTask,
-                     PartialProductsTask, QuadratureTask, ObserveTask, FitTask>(kind, context,
-                                                                                input);
+                     PartialProductsTask, QuadratureTask, ObserveTask, FitTask, TableTask>(
+      kind, context, input);
 }
 
 }  // namespace emri

@@ -43,6 +43,7 @@ enum class TaskId {
   forecast,
   quadrature,
   waveform,
+  table,
   observe = 30,
   fit
 };
