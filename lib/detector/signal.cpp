@@ -22,7 +22,7 @@ bool is_resolved(const Model<R>& model, const Plan<R>& plan) {
     for (const R& frequency : angle->frequency) frequencies.back().push_back({frequency});
   }
   const TableErrors& errors = model.eccentric.errors;
-  return error <= 4 * errors.amplitudes &&
+  return error <= 4 * min(errors.amplitudes, 1e-3) &&
          interpolation_error(timeline, frequencies) <= max(1e-10, errors.interpolation / 30);
 }
 

@@ -2,6 +2,7 @@
 
 #include "flux/spectrum.hpp"
 #include "numeric/matrix.hpp"
+#include "numeric/series_plane.hpp"
 
 namespace emri {
 namespace {
@@ -34,12 +35,15 @@ Node node_at(const Chart& chart, const ChartPlace& place) {
   return {name, sizes, static_cast<double>(edge.slope)};
 }
 
-SparseGrid grid_over(const Chart& chart, bool with_corners, std::vector<double> tolerances) {
+SparseGrid grid_over(const Chart& chart, bool of_amplitudes, std::vector<double> tolerances) {
   const double spin_width = spin_coordinate(chart.spins.high) - spin_coordinate(chart.spins.low);
-  const double enough = (chart.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width));
+  double enough = (chart.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width));
+  // Over a wide range, a mode swings from dip to dip of the spectrum near the separatrix, and rings
+  // around a fast spin. Three times these nodes would barely halve its error.
+  if (of_amplitudes) enough = min(enough, 9000);
   const int z = chart.has_spins() ? 1 : 0;
   std::vector<Degrees> start{{4, 0, 0}, {0, 1, 0}, {0, 0, z}};
-  if (with_corners) start.push_back({4, 1, z});
+  if (of_amplitudes) start.push_back({4, 1, z});
   return {start, std::move(tolerances), enough};
 }
 
@@ -194,6 +198,17 @@ ModeBand band_of(const TableOrder& order, Simd simd) {
         series_of(grid.terms(), coefficients, parts_per_mode * (n - order.n.low), of_mode);
     if (!series.fibres.empty()) band.modes.push_back({order.l, order.m, n, std::move(series)});
   }
+  for (const ChartPlace& place : trial_places(table.trials)) {
+    const Node node = node_at(table.chart, place);
+    for (const Harmonic<double>& harmonic : harmonics_of(order, node, simd)) {
+      const auto mode = std::ranges::find(band.modes, harmonic.n, &ModeSeries::n);
+      const auto found =
+          mode == band.modes.end() ? std::array<double, 4>{} : value_at(mode->series, place);
+      const Amplitude direct(node, harmonic);
+      band.error =
+          max(band.error, std::hypot(found[0] - direct.parts[0], found[1] - direct.parts[1]));
+    }
+  }
   return band;
 }
 
@@ -201,6 +216,22 @@ ModeBand band_of(const TableOrder& order, Simd simd) {
 
 ChartPlace place_of_node(const Degrees& node) {
   return {leja_node(node[0]), leja_node(node[1]), leja_node(node[2])};
+}
+
+std::vector<ChartPlace> trial_places(int count) {
+  std::vector<ChartPlace> places;
+  for (int i = 1; i <= count; ++i) {
+    // Multiples of irrational numbers fill the cube evenly.
+    const auto at = [&](double step) { return 2 * std::fmod(0.5 + i * step, 1) - 1; };
+    places.push_back({at(0.8191725), at(0.6710436), at(0.5497005)});
+  }
+  return places;
+}
+
+std::array<double, 4> value_at(const SparseSeries& series, const ChartPlace& place) {
+  const Degrees terms = series.extent();
+  return SeriesPlane<double>(series, chebyshev_basis(place[2], terms[2]))(
+      chebyshev_basis(place[0], terms[0]), chebyshev_basis(place[1], terms[1]));
 }
 
 TableAnswer answer_to(const TableOrder& order, Simd simd) {

@@ -16,13 +16,16 @@ struct Tabulation {
   int flux_lmax = 0;          // or zero, to sum to that
   int amplitude_lmax = 0;     // or zero for no amplitudes
   double amplitude_tolerance = 0;
-  int trials = 0;  // The rates are tried on this many orbits that are not nodes.
+  int trials = 0;  // The table is tried on this many orbits that are not nodes.
 };
 
 /// x, y and z of a chart.
 using ChartPlace = std::array<double, 3>;
 
 ChartPlace place_of_node(const Degrees& node);
+/// Places that are not nodes, spread evenly.
+std::vector<ChartPlace> trial_places(int count);
+std::array<double, 4> value_at(const SparseSeries& series, const ChartPlace& place);
 
 struct TableOrder {
   enum class Kind {
@@ -42,7 +45,7 @@ struct TableOrder {
 
 struct ModeBand {
   std::vector<ModeSeries> modes;  // but for those with no term worth keeping
-  double error = 0;
+  double error = 0;               // the worst that was estimated, or found on the trial orbits
   Interval<double> spheroidicity = {};
   bool open_below = false;  // The modes at this end still matter somewhere.
   bool open_above = false;

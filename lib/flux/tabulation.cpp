@@ -11,7 +11,6 @@
 #include "flux/indices.hpp"
 #include "flux/tabulation_cost.hpp"
 #include "numeric/matrix.hpp"
-#include "numeric/series_plane.hpp"
 
 namespace emri {
 namespace {
@@ -152,12 +151,8 @@ class Refinement {
 
 class RateTabulator {
  public:
-  explicit RateTabulator(Desk& desk) : desk_(desk), table_(desk.table()) {
-    for (int i = 1; i <= table_.trials; ++i) {
-      // Multiples of irrational numbers fill the cube evenly.
-      const auto at = [&](double step) { return 2 * std::fmod(0.5 + i * step, 1) - 1; };
-      trials_.push_back({at(0.8191725), at(0.6710436), at(0.5497005)});
-    }
+  explicit RateTabulator(Desk& desk)
+      : desk_(desk), table_(desk.table()), trials_(trial_places(table_.trials)) {
     add_degrees(table_.flux_lmax > 0 ? table_.flux_lmax - 1 : first_degrees);
   }
 
@@ -205,11 +200,9 @@ class RateTabulator {
 
   /// Of G_δ⁰, against direct sums of the same degrees.
   [[nodiscard]] double worst_miss(const SparseSeries& rates) const {
-    const Degrees terms = rates.extent();
     std::vector<double> misses;
-    for (const auto& [x, y, z] : trials_) {
-      double miss = SeriesPlane<double>(rates, chebyshev_basis(z, terms[2]))(
-          chebyshev_basis(x, terms[0]), chebyshev_basis(y, terms[1]))[0];
+    for (const ChartPlace& place : trials_) {
+      double miss = value_at(rates, place)[0];
       for (const std::vector<double>& entries : direct_) miss -= entries[4 * misses.size()];
       misses.push_back(miss);
     }

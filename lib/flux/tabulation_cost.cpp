@@ -42,7 +42,7 @@ double nodes_for(const Chart& chart, double efolds) {
 }
 
 double band_nodes(const Tabulation& table) {
-  return nodes_for(table.chart, -0.7 * log(table.amplitude_tolerance));
+  return 4 * nodes_for(table.chart, -0.7 * log(table.amplitude_tolerance));
 }
 
 }  // namespace
@@ -62,9 +62,13 @@ double band_seconds(const TableOrder& order) {
          });
 }
 
+double amplitude_difficulty(const Chart& chart) {
+  return std::clamp(square(nodes_for(chart, 7) / 450), 1.0, 10.0);
+}
+
 int modes_per_band(const Tabulation& table) {
   if (table.amplitude_lmax == 0) return band_step;
-  return band_step * std::clamp(static_cast<int>(3000 / band_nodes(table)), 1, 3);
+  return band_step * std::clamp(static_cast<int>(4000 / band_nodes(table)), 1, 3);
 }
 
 TabulationCost cost_of_tabulation(const Tabulation& table) {
@@ -96,7 +100,7 @@ TabulationCost cost_of_tabulation(const Tabulation& table) {
     for (int low = -reach / 2; low <= reach; low += band) {
       cost.seconds += l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
       cost.orders += l;
-      cost.amplitude_bytes += 0.7 * l * band * band_nodes(table) * term_bytes;
+      cost.amplitude_bytes += 0.3 * l * band * band_nodes(table) * term_bytes;
     }
   }
   return cost;

@@ -141,10 +141,14 @@ std::string eccentric_part_of(const Json& table) {
       "Eccentric orbits reach e = {:g}, for spins from {:.6g} to {:.6g}, with fluxes summed to l = "
       "{}.\n"
       "The error of their rates is estimated at {}, and was at most {} on orbits that are not "
-      "nodes.\n",
+      "nodes.\n"
+      "The worst error of p times an amplitude is about {}, where the largest is about 6.{}\n",
       as_double(part["e_max"]), as_double(part["spin_range"][0]), as_double(part["spin_range"][1]),
       dumped(part["lmax"]), shown_error(as_double(part["interpolation_error"]), 2),
-      shown_error(as_double(part["measured_error"]), 2));
+      shown_error(as_double(part["measured_error"]), 2),
+      shown_error(as_double(part["amplitude_error"]), 2),
+      as_double(part["amplitude_error"]) > 6e-3 ? " A lower --e-max or fewer spins would lessen it."
+                                                : "");
 }
 
 }  // namespace

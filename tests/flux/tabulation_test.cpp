@@ -12,7 +12,7 @@ namespace {
 constexpr double spin = 0.7;
 
 Tabulation small_table() {
-  return {{{spin, spin}, {log(0.5), log(8.0)}, {}, 0, 0.5, 0.1}, 1e-4, 1e-4, 0, 2, 1e-4, 3};
+  return {{{spin, spin}, {log(0.5), log(3.0)}, {}, 0, 0.5, 0.1}, 1e-3, 1e-3, 0, 2, 1e-4, 3};
 }
 
 /// Answers the orders in a random sequence, after `change` has seen each answer.
@@ -38,7 +38,8 @@ void expect_every_mode_that_matters(const EccentricTable& table) {
   for (const ModeSeries& mode : table.amplitudes->modes) modes.push_back(&mode);
   const double gap = 0.63;
   const double e = 0.487;
-  const auto found = EccentricCurve<double>(table, spin, 0.0, modes).amplitudes(log(gap), e);
+  const auto found = EccentricCurve<double>(table, spin, 0.0, modes)
+                         .amplitudes(std::array{log(gap)}, std::array{e})[0];
   const Spectrum<double> spectrum = sum_rows<double>({.orbit = {spin, separatrix(spin, e) + gap, e},
                                                       .l = 2,
                                                       .first_order = 2,

@@ -77,12 +77,9 @@ Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, 
     spins = {spin_at(y.low - margin), spin_at(y.high + margin)};
   const Interval<double> log_gaps{log(least_table_gap),
                                   log(r_max - isco_radius(spins.high)) + mesh_margin};
-  return {{spins, log_gaps, {}, 0, e_max, range_soft_gap},
-          accuracy,
-          accuracy / 2,
-          flux_lmax,
-          amplitude_lmax,
-          min(1e-3, 3e3 * accuracy),
+  const Chart chart{spins, log_gaps, {}, 0, e_max, range_soft_gap};
+  return {chart,       accuracy,       accuracy / 2,
+          flux_lmax,   amplitude_lmax, min(1e-3, 3e3 * accuracy * amplitude_difficulty(chart)),
           trial_orbits};
 }
 
