@@ -18,6 +18,9 @@ namespace {
 using Kind = TableOrder::Kind;
 
 constexpr double worst_rate_error = 1e-5;
+/// Only a table over fast spins and high eccentricities fills a grid. Its last surpluses are those
+/// of narrow ripples, some twenty times its worst error on the trial orbits.
+constexpr double worst_ripple = 1e-4;
 constexpr int first_degrees = 7;
 /// Bands are the longest tasks, so they go before the rates. The first rounds of a grid have the
 /// most rounds after them, so they go before later ones.
@@ -129,7 +132,8 @@ class Refinement {
     // Around a fast spin, harmonics ring as they pass the quasinormal frequencies, and a mode is
     // not analytic at ω = 0. Both are faint, but may use up the nodes. The table's error shows
     // that.
-    if (grid_->excess() > max(100, worst_rate_error / tolerance)) {
+    if (grid_->excess() >
+        max(100, (grid_->is_full() ? worst_ripple : worst_rate_error) / tolerance)) {
       throw Inaccurate(
           fmt::format("The flux table has not converged to {:g}. Narrow its range.", tolerance));
     }

@@ -79,9 +79,11 @@ TabulationCost cost_of_tabulation(const Tabulation& table) {
   const int last = table.flux_lmax > 0
                        ? table.flux_lmax
                        : 2 + static_cast<int>(log(table.tail_tolerance) / log(ratio));
+  // Around a fast spin the rates ring, and the last digits take ever more nodes.
+  const double ringing = 0.05 * max(0, spin_coordinate(chart.spins.high) - 3);
   TabulationCost cost;
   const auto add_grid = [&](Kind kind, int l, double efolds) {
-    const double nodes = nodes_for(chart, efolds);
+    const double nodes = min(nodes_for(chart, efolds) * (1 + ringing * max(efolds, 0)), 42000);
     const double seconds = (nodes + table.trials) * mean_over_nodes([&](const ChartPlace& place) {
                              return seconds_at(chart, kind, l, place);
                            });
@@ -94,13 +96,15 @@ TabulationCost cost_of_tabulation(const Tabulation& table) {
     add_grid(Kind::rates, l, (l - 2) * log(ratio) - log(table.tolerance));
 
   const double width = max(Breadth(chart, {-1, 1, 1}).width, Breadth(chart, {1, 1, 1}).width);
+  const double swings = sqrt(amplitude_difficulty(chart));
   const int band = modes_per_band(table);
   for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
     const int reach = static_cast<int>(-log(table.amplitude_tolerance) * (0.6 + 1.3 * width));
     for (int low = -reach / 2; low <= reach; low += band) {
-      cost.seconds += l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
+      cost.seconds +=
+          swings * l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
       cost.orders += l;
-      cost.amplitude_bytes += 0.3 * l * band * band_nodes(table) * term_bytes;
+      cost.amplitude_bytes += 0.3 * swings * l * band * band_nodes(table) * term_bytes;
     }
   }
   return cost;

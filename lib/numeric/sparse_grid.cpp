@@ -6,6 +6,9 @@
 namespace emri {
 namespace {
 
+/// A grid ends with the round that reaches this many.
+constexpr std::size_t most_grid_nodes = 40000;
+
 /// Leja's points, and Newton's polynomials N_i, which are 1 at point i and 0 at those before it.
 struct LejaBasis {
   std::vector<double> nodes;
@@ -124,7 +127,9 @@ std::span<const double> SparseGrid::surplus_of(std::size_t t) const {
 
 void SparseGrid::add(std::span<const double> values) {
   const Matrix<double>& at_node = leja_basis().at_node;
-  const double threshold = max(1, power(static_cast<double>(size()) / enough_, 4));
+  const double threshold = size() + pending_.size() < most_grid_nodes
+                               ? max(1, power(static_cast<double>(size()) / enough_, 4))
+                               : infinity;
   const std::size_t width = tolerances_.size();
   for (std::size_t i = 0; i < pending_.size(); ++i) {
     const Degrees& term = pending_[i];
@@ -146,6 +151,8 @@ void SparseGrid::add(std::span<const double> values) {
   }
   list_pending();
 }
+
+bool SparseGrid::is_full() const { return size() >= most_grid_nodes; }
 
 void SparseGrid::follow(const Degrees& term) {
   for (int axis = 0; axis < 3; ++axis) {

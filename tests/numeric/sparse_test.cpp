@@ -58,6 +58,15 @@ TEST(SparseGrid, EndsOnNoiseAndSaysThatItMissedItsTolerance) {
   EXPECT_GT(grid.excess(), 100);
 }
 
+TEST(SparseGrid, EndsWhenFullHoweverFarItIsFromItsTolerance) {
+  Draws draws(44);
+  const SparseGrid grid =
+      converged_grid([&](double, double, double) { return draws.uniform(0, 1); }, 1e-9, 1e4);
+  EXPECT_TRUE(grid.is_full());
+  EXPECT_LT(grid.size(), 50000);
+  EXPECT_GT(grid.excess(), 1e8);
+}
+
 TEST(Difference, KeepsTheDigitsOfAChangeOfAnySize) {
   const auto f = []<class T>(const T& x) {
     return sqrt(2 + x * x) * log(3 + sin(x)) / exp(cos(x) - 1 / x);
