@@ -3,10 +3,11 @@
 import random
 import resource
 import time
+from pathlib import Path
 
 import emrispin
-from figures import show, timed
-from running import result, run
+from figures import measured, show, show_efficiencies, timed
+from running import ENVIRONMENT, result, run
 
 ONE_SPIN_TABLE = "emri_flux --grid chebyshev --spin 0.9 --e-max 0.5 --output table.h5"
 ORBITS = [
@@ -22,7 +23,14 @@ TOLERANCE = 1e-10
 SAMPLED_MODES = 16
 
 
-def processor_seconds(line):
+def vector_widths():
+    """Those of this processor that the targets concern."""
+    flags = Path("/proc/cpuinfo").read_text().split()
+    known = [name for name, flag in (("avx2", "avx2"), ("avx512", "avx512f")) if flag in flags]
+    return known or ["scalar"]
+
+
+def processor_seconds(line, simd):
     """Of the whole program, the least of three runs."""
 
     def so_far():
@@ -31,7 +39,7 @@ def processor_seconds(line):
 
     def once():
         start = so_far()
-        run(line)
+        run(line, env={**ENVIRONMENT, "EMRI_SIMD": simd})
         return so_far() - start
 
     first = once()
@@ -82,23 +90,31 @@ def compare(orbit, cut):
     point = result(line, "--modes")["points"][0]
     modes = modes_that_matter(point)
     theirs = pybhpt_seconds(orbit, modes, point["flux_inf"])
-    return processor_seconds(line), len(point["modes"]), len(modes), theirs
+    ours = {simd: processor_seconds(line, simd) for simd in vector_widths()}
+    return ours, len(point["modes"]), len(modes), theirs
+
+
+def show_ratios(ours, theirs, target):
+    for simd, seconds in ours.items():
+        show(
+            f"  with {simd}, times as fast",
+            f"{theirs / seconds:.0f} ({seconds:.3f} s)",
+            f"at least {target}",
+        )
 
 
 def eccentric_fluxes():
+    show("starting the program", f"{processor_seconds('emri_flux --version', 'scalar'):.3f} s")
     ours, computed, _, theirs = compare((0.9, 6, 0.5), "--lmax 10")
-    show(
-        "mode at (0.9, 6, 0.5), l <= 10: ours, pybhpt",
-        f"{ours / computed * 1e6:.0f} us, {theirs * 1e3:.1f} ms",
-    )
-    show("  times as fast", f"{theirs * computed / ours:.0f}", "at least 500")
+    show(f"{computed} modes at (0.9, 6, 0.5), l <= 10: pybhpt", f"{theirs * computed:.0f} s")
+    show_ratios(ours, theirs * computed, 500)
     for orbit in ORBITS:
         ours, computed, mattering, theirs = compare(orbit, f"--tolerance {TOLERANCE}")
         show(
-            f"sum at {orbit}: {computed} modes, {mattering} matter; ours, pybhpt",
-            f"{ours:.3f} s, {theirs * mattering:.0f} s",
+            f"sum at {orbit}: {computed} modes, {mattering} matter; pybhpt",
+            f"{theirs * mattering:.1f} s",
         )
-        show("  times as fast", f"{theirs * mattering / ours:.0f}", "at least 1500")
+        show_ratios(ours, theirs * mattering, 1500)
 
 
 def eccentric_table():
@@ -116,3 +132,26 @@ def eccentric_table():
         "  error of its rates: measured, estimated",
         f"{errors['measured_error']:.0e}, {errors['interpolation_error']:.0e}",
     )
+    show("  error of its amplitudes", f"{errors['amplitude_error']:.0e}")
+    show("  its file", f"{Path('table.h5').stat().st_size / 1e6:.0f} MB")
+
+
+def sampled_table():
+    """As whole_table, with a tenth of the work."""
+    whole_table(sampled=True)
+
+
+def whole_table(sampled=False):
+    message = measured("scaling", ranks=2)["message"]
+    found = measured(f"{'sampled_' * sampled}table {message}")
+    predicted = result("emri_flux --grid chebyshev --e-max 0.8 --dry-run")["core_seconds"]
+    show(
+        f"the whole table{', from a sample' * sampled}: one core",
+        f"{found['work'] / 3600:.1f} h",
+        "under 10 h",
+    )
+    show("  --dry-run predicted", f"{predicted / 3600:.1f} h", "within a factor of 2")
+    show("  its file", f"{found['file_bytes'] / 1e6:.0f} MB", "under 500 MB")
+    show("  its tasks, and the longest", f"{found['tasks']:.0f}, {found['longest_task']:.1f} s")
+    show("  rank 0's own work on 512 ranks", f"{found['master']:.1f} s")
+    show_efficiencies(found)

@@ -7,7 +7,7 @@ from running import run
 
 
 def measured(part, ranks=None):
-    lines = run("emri_benchmark", part, ranks=ranks).stdout.splitlines()
+    lines = run(f"emri_benchmark {part}", ranks=ranks, timeout=None).stdout.splitlines()
     return {name: float(value) for name, value in map(str.split, lines)}
 
 
@@ -21,3 +21,13 @@ def timed(line, *more, ranks=None, status=0):
 
 def show(what, value, target=""):
     print(f"{what:<66} {value:>22}   {target}", flush=True)
+
+
+def show_efficiencies(projection):
+    for name, value in projection.items():
+        if name.startswith("efficiency_"):
+            show(
+                f"  projected efficiency on {name[11:]} ranks",
+                f"{value:.0%}",
+                "at least 90%" * (name[11:] == "512"),
+            )

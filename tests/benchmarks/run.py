@@ -3,8 +3,9 @@
     python3 tests/benchmarks/run.py [PART ...]
 
 The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, generator, tables,
-growth, speedup, ranks, population and eccentric_population; the default is all but the last two.
-The first two need pybhpt. Run it on an idle machine, after ./bootstrap.sh test.
+growth, speedup, ranks, population, eccentric_population, sampled_table and whole_table. The default
+is all but the last four, and the last takes an hour or two. The first two need pybhpt. Run it on an
+idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -21,8 +22,15 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 
 from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
-from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds
-from figures import measured, show, timed
+from eccentric_fluxes import (
+    eccentric_fluxes,
+    eccentric_table,
+    processor_seconds,
+    sampled_table,
+    vector_widths,
+    whole_table,
+)
+from figures import measured, show, show_efficiencies, timed
 from generator import generator
 from populations import random_sources, write_catalogue
 
@@ -65,12 +73,13 @@ def kernels():
     show("  times as fast", f"{four / f['mode_four_radii']:.0f}", "at least 100")
     show("mode on the paper's grid: ours, pybhpt", f"{grid * 1e6:.1f} us, {sample * 1e3:.1f} ms")
     show("  times as fast", f"{sample / grid:.0f}", "at least 300")
-    whole = processor_seconds("emri_flux --radial-nodes 2000") / (2000 * 209)
-    show(
-        "  through the whole program",
-        f"{sample / whole:.0f} ({whole * 1e6:.1f} us)",
-        "at least 500",
-    )
+    for simd in vector_widths():
+        whole = processor_seconds("emri_flux --radial-nodes 2000", simd) / (2000 * 209)
+        show(
+            f"  through the whole program, with {simd}",
+            f"{sample / whole:.0f} ({whole * 1e6:.1f} us)",
+            "at least 500",
+        )
     for width, target in (("avx512", 4), ("avx2", 2.5)):
         if "mode_grid_" + width in f:
             ratio = f["mode_grid_scalar"] / f["mode_grid_" + width]
@@ -167,13 +176,7 @@ def ranks():
         "the paper's grid at 100 digits, one core", f"{projection['grid_100_digits'] / 60:.0f} min"
     )
     show("  the master's time for a message", f"{projection['message'] * 1e6:.0f} us")
-    for name, value in projection.items():
-        if name.startswith("efficiency_"):
-            show(
-                f"  projected efficiency on {name[11:]} ranks",
-                f"{value:.0%}",
-                "at least 90%" * (name[11:] == "512"),
-            )
+    show_efficiencies(projection)
 
 
 def population():
@@ -212,8 +215,9 @@ if __name__ == "__main__":
         speedup,
         ranks,
     )
-    parts = {p.__name__: p for p in (*usual, population, eccentric.eccentric_population)}
+    long = (population, eccentric.eccentric_population, sampled_table, whole_table)
+    parts = {p.__name__: p for p in (*usual, *long)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in sys.argv[1:] or list(parts)[:-2]:
+        for name in sys.argv[1:] or list(parts)[: len(usual)]:
             parts[name]()
