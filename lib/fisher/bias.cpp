@@ -80,7 +80,12 @@ Problem<double> problem_at(const Templates& templates, Problem<double> problem, 
   for (const Axis& axis : axes_of(problem)) {
     if (axis.across) offset[axis.parameter] = offset[axis.parameter - 1] = 0;
   }
+  const bool starts_by_plunge = problem.source.r0 == 0;
   problem.source = templates.source_at(offset);
+  // Then the budget, too, lets the start follow a change of the fluxes, as it does for the data.
+  if (starts_by_plunge &&
+      abs(templates.lifetime(problem.source) - timeline.duration()) < 1e-4 * timeline.fall)
+    problem.source.r0 = 0;
   problem.source.ending.taper = timeline.fall;
   problem.observation.years = timeline.duration() / year_seconds(1.0);
   problem.omitted.clear();

@@ -19,11 +19,21 @@ Plan<double> checked_plan(const Model<double>& model, const Problem<double>& pro
   }
 }
 
+/// Amplitudes need far fewer digits than phases, the more so as data and trials share them.
+Model<double> with_fewer_terms(Model<double> model) {
+  constexpr double floor = 1e-5;
+  if (!model.is_eccentric()) return model;
+  AmplitudeTable table = *model.eccentric.amplitudes;
+  for (ModeSeries& mode : table.modes) mode.series = pruned(mode.series, floor);
+  model.eccentric.amplitudes = std::make_shared<const AmplitudeTable>(std::move(table));
+  return model;
+}
+
 }  // namespace
 
 HeterodynedLikelihood::HeterodynedLikelihood(Model<double> model, const Problem<double>& problem,
                                              Simd simd)
-    : model_(std::move(model)),
+    : model_(with_fewer_terms(std::move(model))),
       problem_(problem),
       plan_(checked_plan(model_, problem, simd)),
       simd_(simd),

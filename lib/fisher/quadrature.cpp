@@ -1,5 +1,7 @@
 #include "fisher/quadrature.hpp"
 
+#include <optional>
+
 #include "fisher/crosstalk.hpp"
 #include "fisher/plan.hpp"
 #include "fisher/sensitivity.hpp"
@@ -113,7 +115,11 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
       keep_informative_voices(plan, derivatives, problem, simd);
     const NodeMetric metric(plan, derivatives.phase_rate, simd);
     const Matrix<double> heard = metric.columns(derivatives);
-    const Covariance covariance = covariance_of(products_of(heard, simd), problem);
+    Matrix<Ball> products = products_of(heard, simd);
+    std::optional<Crosstalk> crosstalk;
+    if (model.is_eccentric())
+      crosstalk.emplace(plan, derivatives).add_products(products, heard, simd);
+    const Covariance covariance = covariance_of(products, problem);
     const Matrix<double> B = covariance.orthonormaliser();
     const std::vector<double> leverage = metric.by_node(
         metric.is_within_band() ? leverages(heard, B, simd)
@@ -129,9 +135,8 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
     }
     Budget budget{.rounding = rounding_part(covariance, 1.0),
                   .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
-    if (model.is_eccentric()) {
-      const double overlap =
-          crosstalk(plan, derivatives.phase_rate, telling_directions(heard, B, simd));
+    if (crosstalk) {
+      const double overlap = crosstalk->doubt(telling_directions(heard, B, simd));
       if (!(overlap < crosstalk_tolerance))
         throw Inaccurate("Voices stay at one frequency for too long.");
       budget.quadrature += overlap;

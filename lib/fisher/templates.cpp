@@ -89,11 +89,15 @@ Schedule<double> Templates::schedule_of(const Source<double>& source, double sec
   return schedule;
 }
 
+double Templates::lifetime(const Source<double>& source) const {
+  return schedule_of(source, 1e3 * data_.signal.t_end).timeline.duration();
+}
+
 Offset Templates::retimed() const {
   Offset offset(parameter_count);
   const double seconds = data_.signal.t_end;
   if (std::ranges::count(free_, ln_mu) > 0) {
-    offset[ln_mu] = log(schedule_of(truth_, 1e3 * seconds).timeline.duration() / seconds);
+    offset[ln_mu] = log(lifetime(truth_) / seconds);
   } else if (std::ranges::count(free_, r0) > 0) {
     Source<double> source = truth_;
     source.r0 = 0;

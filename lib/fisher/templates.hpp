@@ -33,6 +33,8 @@ class Templates {
   [[nodiscard]] Simd simd() const { return simd_; }
 
   [[nodiscard]] Source<double> source_at(const Offset& offset) const;
+  /// Seconds until it reaches the final gap, or a thousand times those of the data.
+  [[nodiscard]] double lifetime(const Source<double>& source) const;
   /// The template that plunges when the data do, as far as its free parameters allow.
   [[nodiscard]] Offset retimed() const;
 

@@ -78,6 +78,16 @@ SparseSeries added(const SparseSeries& first, const SparseSeries& second, double
   return flattened(fibres, second.width);
 }
 
+SparseSeries pruned(const SparseSeries& series, double floor) {
+  Fibres fibres;
+  add_fibres(fibres, series, 1);
+  for (auto& [place, values] : fibres) {
+    while (!values.empty() && largest(std::span(values).last(series.width)) <= floor)
+      values.resize(values.size() - series.width);
+  }
+  return flattened(fibres, series.width);
+}
+
 SparseSeries without_last_terms(SparseSeries series) {
   const Degrees terms = series.extent();
   std::vector counts(terms[0] + 2, std::vector<int>(terms[1] + 1));

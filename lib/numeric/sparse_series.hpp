@@ -39,6 +39,9 @@ SparseSeries series_of(const std::vector<Degrees>& terms,
 /// first + factor × second.
 SparseSeries added(const SparseSeries& first, const SparseSeries& second, double factor = 1);
 
+/// The series without the terms at the end of each fibre that are all below `floor`.
+SparseSeries pruned(const SparseSeries& series, double floor);
+
 /// The series without the terms that no other follows, in any variable.
 SparseSeries without_last_terms(SparseSeries series);
 

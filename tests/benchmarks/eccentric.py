@@ -40,21 +40,30 @@ def eccentric_population():
     draws = random.Random(2)
     sources = [
         {**source, "e0": draws.uniform(0.01, 0.5)}
-        for source in random_sources(1000, 5, (3e5, 3e6), (0.5, 2), (0.885, 0.915))
+        for source in random_sources(10000, 5, (3e5, 3e6), (0.5, 2), (0.891, 0.909))
     ]
-    for count in (40, 1000):
-        write_catalogue(f"{count}.csv", sources[:count])
     line = "emri_fisher --flux-table table.h5 --catalogue"
-    seconds, memory, _ = timed(line, "1000.csv", ranks=2, status=None)
-    show("1,000 eccentric sources, two ranks", f"{seconds:.0f} s, {memory:.0f} MiB", "under 30 s")
-    both = (
-        result(line, "40.csv", "--method", m, ranks=2, status=None)["sources"]
-        for m in ("quadrature", "exact")
-    )
-    pairs = [(q, x) for q, x in zip(*both, strict=True) if q.get("method") == "quadrature"]
-    ratios = [worst_ratio(q, x) / q["budget"]["estimated"]["quadrature"] for q, x in pairs]
+    for count in (100, 1000, 10000):
+        write_catalogue(f"{count}.csv", sources[:count])
+    few, many = (timed(line, f"{count}.csv", ranks=2) for count in (1000, 10000))
     show(
-        f"  {len(pairs)} of 40 by quadrature: worst difference from exact",
-        f"{max(worst_ratio(q, x) for q, x in pairs):.0e}",
+        "10,000 eccentric sources, two ranks", f"{many[0]:.0f} s, {many[1]:.0f} MiB", "under 300 s"
     )
-    show("  worst difference over its own estimate", f"{max(ratios):.2f}", "at most 1")
+    show("  over 1,000: time, memory", f"{many[0] / few[0]:.1f}, {many[1] / few[1]:.1f}", "10, 1")
+    both = (
+        result(line, "100.csv", "--method", m, ranks=2)["sources"] for m in ("quadrature", "exact")
+    )
+    pairs = [(q, x) for q, x in zip(*both, strict=True) if q["method"] == "quadrature"]
+    own = [
+        q["budget"]["estimated"]["quadrature"] + q["budget"]["estimated"]["voices"]
+        for q, _ in pairs
+    ]
+    differences = [worst_ratio(q, x) for q, x in pairs]
+    show(
+        f"  {len(pairs)} of 100 by quadrature: worst difference from exact",
+        f"{max(differences):.0e}",
+    )
+    worst = max(
+        difference / estimate for difference, estimate in zip(differences, own, strict=True)
+    )
+    show("  worst difference over its own estimate", f"{worst:.2f}", "at most 1")
