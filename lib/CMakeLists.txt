@@ -18,6 +18,11 @@ function(emri_unite target)
   endforeach()
 endfunction()
 
+# For code that only parses and prints: it takes longer to optimise than that would ever save.
+function(emri_compile_quickly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
 # Kernels are compiled once for each vector width; numeric/simd.hpp picks one at run time.
 set(widths 1)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -52,14 +57,24 @@ set_source_files_properties(waveform/block_synthesis.cpp fisher/rows.cpp detecto
 # The physics knows nothing of MPI or files.
 emri_sources(physics numeric kerr teukolsky flux inspiral waveform detector fisher)
 add_library(emri_physics STATIC ${kernel_objects} ${physics})
+# The heaviest files stay apart, to be compiled side by side.
+emri_sources(light inspiral waveform detector fisher)
+list(FILTER light EXCLUDE REGEX "derivatives_|stencil|signal")
+emri_unite(emri_physics ${light})
 target_include_directories(emri_physics PUBLIC .)
 target_link_libraries(emri_physics PUBLIC Arb::Arb fmt::fmt PRIVATE FFTW::FFTW Eigen3::Eigen)
 
 include(Services)
 
 # Jobs join the two, and reports print their results.
-emri_sources(jobs jobs report)
-add_library(emri_jobs STATIC ${jobs})
+emri_sources(text jobs/input report)
+add_library(emri_text OBJECT ${text})
+emri_unite(emri_text ${text})
+emri_compile_quickly(emri_text)
+target_link_libraries(emri_text PRIVATE emri_physics emri_services nlohmann_json::nlohmann_json)
+emri_sources(jobs jobs)
+list(REMOVE_ITEM jobs ${text})
+add_library(emri_jobs STATIC ${jobs} $<TARGET_OBJECTS:emri_text>)
 emri_unite(emri_jobs ${jobs})
 target_link_libraries(emri_jobs PUBLIC emri_physics emri_services PRIVATE nlohmann_json::nlohmann_json)
 
@@ -82,5 +97,6 @@ endif()
 if(EMRI_PROGRAMS)
   # All that the programs need beyond the library: MPI and the command line.
   add_library(emri_program STATIC config/command_line.cpp parallel/mpi.cpp)
+  emri_compile_quickly(emri_program)
   target_link_libraries(emri_program PUBLIC emri_services PRIVATE Boost::mpi MPI::MPI_CXX CLI11::CLI11)
 endif()

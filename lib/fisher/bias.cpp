@@ -8,8 +8,6 @@
 namespace emri {
 namespace {
 
-using enum Gauge::Kind;
-
 // Of the next step, over the SNR: about the radians by which it would change the phase. That step
 // is then still taken.
 constexpr double phase_tolerance = 0.02;
@@ -66,11 +64,11 @@ struct PhaseFit {
 PhaseFit fit_phases(const Templates& templates, const Problem<double>& problem) {
   Offset offset = first_guess(templates);
   if (problem.free.empty()) return {offset, phase_mismatch(templates, offset)};
-  const Descent whole = descend(templates, problem, offset, {phases}, phase_tolerance);
+  const Descent whole = descend(templates, problem, offset, {Gauge::phases}, phase_tolerance);
   const double mismatch = phase_mismatch(templates, offset = whole.offset);
   if (whole.is_blocked && mismatch > 1) give_up(whole, mismatch);
   for (double reach = 2 * mismatch; reach > 1; reach /= 3)
-    offset = descend(templates, problem, offset, {phases, reach}, phase_tolerance).offset;
+    offset = descend(templates, problem, offset, {Gauge::phases, reach}, phase_tolerance).offset;
   return {offset, mismatch};
 }
 
@@ -149,7 +147,7 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   scale_priors(sqrt(dot_product(rows, rows)));
 
   const PhaseFit start = fit_phases(templates, intrinsic(unscaled));
-  const Descent rough = descend(templates, unscaled, start.offset, {nodes}, fit_tolerance);
+  const Descent rough = descend(templates, unscaled, start.offset, {Gauge::nodes}, fit_tolerance);
   // The transform only polishes, but it may succeed where the nodes have a voice at a band's edge.
   if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
     give_up(rough, start.mismatch);
@@ -159,7 +157,7 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
       quadrature_holds(model, problem_at(templates, problem, rough.offset, timeline), simd);
   if (!nodes_suffice && !has_room)
     throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
-  const Gauge gauge{nodes_suffice ? nodes : transform};
+  const Gauge gauge{nodes_suffice ? Gauge::nodes : Gauge::transform};
   const Descent polished =
       nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
   if (!polished.obstacle.empty()) give_up(polished, start.mismatch);

@@ -5,7 +5,6 @@
 namespace emri {
 namespace {
 
-using enum Gauge::Kind;
 using Rows = std::vector<double>;
 
 /// The phases of two templates differ by this much from rounding alone, in radians.
@@ -36,12 +35,12 @@ class Tangents {
     here_ = {columns_[distance_], derivatives.phase};
     for (double& row : here_.rows) row = -row;
     weights_.assign(here_.rows.size(), 1);
-    if (gauge.kind == transform) {
+    if (gauge.kind == Gauge::transform) {
       products_ = templates.products(derivatives, distance_);
       square_ = to_double(products_.back().back());
       return;
     }
-    if (gauge.kind == phases) {
+    if (gauge.kind == Gauge::phases) {
       for_each_lead(templates.voices(), here_, templates.data().data(),
                     [&](std::size_t row, double lead) {
                       weights_[row] = weights_[row + 1] = 1 / (1 + square(lead / gauge.reach));
@@ -107,7 +106,8 @@ class Tangents {
   }
 
   [[nodiscard]] double misfit(const Trial& trial) const {
-    if (gauge_.kind != transform) return residual_of(trial.signal).square + penalty(trial.offset);
+    if (gauge_.kind != Gauge::transform)
+      return residual_of(trial.signal).square + penalty(trial.offset);
     const Matrix<Ball> products =
         templates_.products(templates_.derivatives(trial.offset, {{ln_D}}), 0);
     return to_double(products[1][1]) + penalty(trial.offset);
@@ -163,7 +163,7 @@ class Tangents {
   }
 
   [[nodiscard]] Heterodyne::Residual residual_of(const Whitened& signal) const {
-    if (gauge_.kind == nodes) return templates_.data().less(signal);
+    if (gauge_.kind == Gauge::nodes) return templates_.data().less(signal);
     Rows rows = change_to(templates_.data().data());
     const Rows made = change_to(signal);
     for (std::size_t row = 0; row < rows.size(); ++row) rows[row] -= made[row];
@@ -210,7 +210,7 @@ NewtonStep newton_step(const Templates& templates, const Problem<double>& proble
 
 Descent descend(const Templates& templates, const Problem<double>& problem, Offset from,
                 Gauge gauge, double tolerance) {
-  const int most_steps = gauge.kind == nodes ? 200 : (gauge.kind == phases ? 60 : 12);
+  const int most_steps = gauge.kind == Gauge::nodes ? 200 : (gauge.kind == Gauge::phases ? 60 : 12);
   const Rows& data = templates.data().data().rows;
   const double snr = sqrt(dot_product(data, data));
   double damping = 0;
@@ -218,7 +218,7 @@ Descent descend(const Templates& templates, const Problem<double>& problem, Offs
   for (int steps = 0, blocked = 0;; ++steps) {
     const Tangents here(templates, problem, from, gauge);
     const NewtonStep next = here.newton();
-    const double scale = gauge.kind == phases ? max(next.own_snr, sqrt(here.misfit())) : snr;
+    const double scale = gauge.kind == Gauge::phases ? max(next.own_snr, sqrt(here.misfit())) : snr;
     if (next.length <= tolerance * scale) return {from, next, ""};
     if (blocked == 3) return {from, next, obstacle, true};
     if (steps == most_steps) return {from, next, "The steps shrink too slowly."};

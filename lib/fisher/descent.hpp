@@ -12,12 +12,12 @@ namespace emri {
 
 /// How the distance from the data is measured.
 struct Gauge {
-  enum class Kind {
+  enum Kind {
     phases,     // as if the signal were linear in its phase, so that whole cycles count
     nodes,      // as in fisher/heterodyne.hpp
     transform,  // by the full transform
   };
-  Kind kind = Kind::nodes;
+  Kind kind = nodes;
   double reach = infinity;  // Phases count less where they are more radians apart than this.
 };
 

@@ -4,6 +4,7 @@ find_package(pybind11 CONFIG REQUIRED)
 # The build tree gets a whole package, so that PYTHONPATH=build/python is enough to use it.
 set(package ${PROJECT_BINARY_DIR}/python/emrispin)
 pybind11_add_module(_core NO_EXTRAS module.cpp)
+emri_compile_quickly(_core)
 target_link_libraries(_core PRIVATE emri_api emri_jobs)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 file(GLOB sources CONFIGURE_DEPENDS emrispin/*.py emrispin/*.pyi emrispin/py.typed)

@@ -106,6 +106,7 @@ def test_a_changed_table_is_another_job():
         ("--extra-flux-file both.txt --extra-flux 1,2", "A alone"),
         ("--extra-flux-file both.txt --digits 20", "--digits"),
         ("--extra-flux-file noise.txt", "too rough"),
+        ("--extra-flux-file slip.txt", "not all numbers"),
         ("--extra-flux-file none.txt", "none.txt"),
     ],
 )
@@ -113,5 +114,6 @@ def test_what_cannot_drive_an_inspiral_is_refused(options, cause):
     write_bump("inner.txt", radii=(3, 6))
     write_bump("outer.txt", radii=(5, 16))
     write_bump("both.txt", with_e=True)
+    Path("slip.txt").write_text("p,g\n#REF!,1\n3,1\n9,1\n20,1\n")
     np.savetxt("noise.txt", np.c_[np.linspace(3, 16, 30), np.random.default_rng(1).random(30)])
     assert cause in run(f"emri_fisher {QUICK} {options} --dry-run", status=2).stderr

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "config/curve.hpp"
+#include "config/number.hpp"
 #include "config/text.hpp"
 #include "inspiral/shape_fit.hpp"
 #include "jobs/input/heading.hpp"
@@ -54,13 +55,25 @@ class ShapeReader {
                                                                  : "";
   }
 
+  /// A first row with a slip in it would otherwise pass for a part of the title.
+  void refuse_if_row(const std::string& line) const {
+    for (const auto& cells : curves_.headings_in(line)) {
+      if (canonical_decimal(cells.back())) {
+        throw BadInput(fmt::format("{}: {} stands below the headings, but is not all numbers.",
+                                   path_, in_quotes(line)));
+      }
+    }
+  }
+
   /// Those of the last line of the title that names p, or else of the line above the numbers.
   [[nodiscard]] std::vector<std::string> headings() const {
     const std::vector<Remark>& title = curves_.table().remarks;
     for (std::size_t back = 1; back <= std::min<std::size_t>(title.size(), 100); ++back) {
       for (const auto& cells : curves_.headings_in(title[title.size() - back].text)) {
-        if (std::ranges::any_of(cells, [&](const auto& cell) { return meaning_of(cell) == "r0"; }))
-          return cells;
+        if (std::ranges::none_of(cells, [&](const auto& cell) { return meaning_of(cell) == "r0"; }))
+          continue;
+        for (const Remark& below : std::span(title).last(back - 1)) refuse_if_row(below.text);
+        return cells;
       }
     }
     if (title.empty() || curves_.headings_in(title.back().text).empty()) return {};
