@@ -135,6 +135,15 @@ def test_the_three_methods_agree(table, response):
     assert worst_ratio(quadrature, exact) < quadrature["budget"]["estimated"]["quadrature"]
 
 
+def test_quadrature_includes_the_resonances_of_voices(table):
+    """They change the errors of this source by 3e-4."""
+    line = f"emri_fisher {BRIEF} --primary-mass 5e5 --secondary-mass 30 --years 0.3 --e0 0.3"
+    line += f" --response tdi --flux-table {table} --method"
+    quadrature = source(line, "quadrature")
+    assert quadrature["method"] == "quadrature"
+    assert worst_ratio(quadrature, source(line, "exact")) < 8e-5
+
+
 def test_a_stored_table_gives_the_errors_of_a_tube_within_its_budget(table):
     assert faults_of(table) == []
     line = f"emri_fisher {BRIEF} --e0 0.3 --method exact"
@@ -263,6 +272,6 @@ HARD = [
 @long_only
 @pytest.mark.parametrize("options", HARD)
 def test_quadrature_and_the_full_transform_agree_on_hard_sources(options):
-    line = f"emri_fisher {ANGLES} {options} --flux-lmax 6 --method"
+    line = f"emri_fisher {ANGLES} {options} --flux-lmax 6 --voice-tolerance 1e-5 --method"
     exact, quadrature = source(line, "exact", ranks=2), source(line, "quadrature", ranks=2)
     assert worst_ratio(quadrature, exact) <= quadrature["budget"]["estimated"]["quadrature"]
