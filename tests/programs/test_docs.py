@@ -62,7 +62,9 @@ def test_the_eccentricity_study_runs_and_an_ellipse_tells_more_of_the_spin():
 def test_the_bias_study_runs_and_an_ellipse_is_the_more_biased(table):
     text = (TEMPLATES / "spin_bias_study.toml").read_text()
     Path("study.toml").write_text(text.partition("[sweep]")[0] + "[sweep]\ne0 = [0, 0.2]")
-    run("emri_fisher study.toml --spin 0.5 --flux-lmax 3 --lmax 2 --output s.h5 --flux-table", table)
+    run(
+        "emri_fisher study.toml --spin 0.5 --flux-lmax 3 --lmax 2 --output s.h5 --flux-table", table
+    )
     run(sys.executable, TEMPLATES / "spin_bias_study.py", "s.h5", "study.png")
     found = emrispin.load("s.h5")
     circle, ellipse = np.abs(found.bias["a"]) / found.sigma["a"]
