@@ -90,12 +90,12 @@ Problem<double> problem_at(const Templates& templates, Problem<double> problem, 
   return problem;
 }
 
-bool quadrature_holds(const Model<double>& model, const Problem<double>& problem, Simd simd) {
+/// Zero if the quadrature does not hold.
+double snr_by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   try {
-    by_quadrature(model, problem, simd);
-    return true;
+    return by_quadrature(model, problem, simd).forecast.snr;
   } catch (const Inaccurate&) {
-    return false;
+    return 0;
   }
 }
 
@@ -151,10 +151,13 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   // The transform only polishes, but it may succeed where the nodes have a voice at a band's edge.
   if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
     give_up(rough, start.mismatch);
-  const bool nodes_suffice =
-      problem.method == Method::quadrature && rough.obstacle.empty() &&
-      model.is_eccentric() == data.plan.source.is_eccentric() &&
-      quadrature_holds(model, problem_at(templates, problem, rough.offset, timeline), simd);
+  const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
+                           model.is_eccentric() == data.plan.source.is_eccentric();
+  const double snr_on_nodes =
+      tries_nodes
+          ? snr_by_quadrature(model, problem_at(templates, problem, rough.offset, timeline), simd)
+          : 0;
+  const bool nodes_suffice = snr_on_nodes > 0;
   if (!nodes_suffice && !has_room)
     throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
   const Gauge gauge{nodes_suffice ? Gauge::nodes : Gauge::transform};
@@ -162,6 +165,10 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
       nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
   if (!polished.obstacle.empty()) give_up(polished, start.mismatch);
   NewtonStep last = polished.next;
+  if (nodes_suffice) {  // The quadrature has the resonances of voices, which the fit lacks.
+    last.data_snr *= snr_on_nodes / last.own_snr;
+    last.own_snr = snr_on_nodes;
+  }
   for (const Parameter p : problem.free) {
     if (is_azimuth(p) && problem.priors[p] == 0)
       last.offset[p] = std::remainder(last.offset[p], 2 * std::numbers::pi);

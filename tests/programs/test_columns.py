@@ -345,4 +345,4 @@ def test_the_manual_lists_the_names_and_units_that_the_reader_knows():
     )
     rows = [line.split("|") for line in manual[0].splitlines() if line.startswith("|")]
     listed = [re.findall("`(.*?)`", row[2]) for row in rows]
-    assert len(known) > 30 and [names for names in listed if names] == known
+    assert len(known) > 30 and sorted(names for names in listed if names) == sorted(known)

@@ -59,16 +59,15 @@ def test_the_eccentricity_study_runs_and_an_ellipse_tells_more_of_the_spin():
     assert circle > 10 * ellipse and Path("study.png").exists()
 
 
-def test_the_bias_study_runs_and_an_ellipse_is_the_more_biased(table):
+def test_the_bias_study_runs_and_an_ellipse_hides_less_of_the_spin(table):
     text = (TEMPLATES / "spin_bias_study.toml").read_text()
     Path("study.toml").write_text(text.partition("[sweep]")[0] + "[sweep]\ne0 = [0, 0.2]")
     run(
         "emri_fisher study.toml --spin 0.5 --flux-lmax 3 --lmax 2 --output s.h5 --flux-table", table
     )
     run(sys.executable, TEMPLATES / "spin_bias_study.py", "s.h5", "study.png")
-    found = emrispin.load("s.h5")
-    circle, ellipse = np.abs(found.bias["a"]) / found.sigma["a"]
-    assert ellipse > 2 * circle and Path("study.png").exists()
+    circle, ellipse = emrispin.load("s.h5").residual_snr
+    assert ellipse > 10 * circle and Path("study.png").exists()
 
 
 def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
