@@ -132,6 +132,36 @@ Primal<S> solve_pinned(const std::vector<Row<S>>& H, const S& E, int pin, std::v
   return negative;
 }
 
+/// The most that the elimination in U took from a diagonal entry of H.
+template <class S>
+Primal<S> largest_update(const std::vector<Row<S>>& H, const std::vector<Row<S>>& U) {
+  Primal<S> most(0.0);
+  for (std::size_t i = 0; i < H.size(); ++i)
+    most = max(most, abs(primal(U[i].diagonal) - primal(H[i].diagonal)));
+  return most;
+}
+
+/// How fast the direction of the solution b of solve_pinned turns with E: about one over the
+/// distance to the next eigenvalue.
+template <class S>
+Primal<S> turning_rate(const std::vector<Row<S>>& H, const S& E, int pin, const std::vector<S>& b) {
+  using P = Primal<S>;
+  const P step = 0x1p16 * roundoff_of(primal(E)) * (1 + magnitude(E));
+  std::vector<S> moved(b.size());
+  std::vector<Row<S>> work;
+  solve_pinned(H, E + step, pin, moved, work);
+  P length2(0.0);
+  P overlap(0.0);
+  for (std::size_t i = 0; i < b.size(); ++i) {
+    length2 += square(primal(b[i]));
+    overlap += primal(b[i]) * primal(moved[i]);
+  }
+  P across(0.0);
+  for (std::size_t i = 0; i < b.size(); ++i)
+    across += square(primal(moved[i]) * length2 / overlap - primal(b[i]));
+  return sqrt(across / length2) / step;
+}
+
 /// 1 or −1, whichever makes S continuous from c = 0 even if b_ℓ has passed through zero. Near a
 /// pole the leading coefficient of S never vanishes, and it is largest at cosθ = sign(c).
 template <class S, Plain P>
@@ -178,28 +208,42 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
   const P spread = magnitude(c) * (4 + magnitude(c)) + 1;  // by Weyl's inequality
   P low = -spread;
   P high = spread;
-  for (int iteration = 0; iteration < 80 && any(error > 1); ++iteration) {
+  bool slope_lags = false;  // Another step or two let it catch up with the value.
+  for (int iteration = 0, spare = 2;
+       iteration < 80 && (any(error > 1) || (slope_lags && spare-- > 0)); ++iteration) {
     const P surplus = solve_pinned(H, E, pin, b, work) - pin;  // of negative pivots
     length2 = S(0.0);
     for (const S& coefficient : b) length2 += square(coefficient);
     const S step = row_residual(H, E, b, pin) / length2;
     const auto between_poles = abs(surplus) < 0.5;
-    const auto settled =
-        between_poles && magnitude(step) <= 8 * roundoff * (l + magnitude(E) + magnitude(c * c));
+    // At large c a pivot may be small by chance. That costs digits, and twice as many of a slope.
+    const P size = l + magnitude(E) + magnitude(c * c);
+    const P loss = max(largest_update(H, work) / size, like(m, 1));
+    const auto settled = between_poles && magnitude(step) <= 8 * roundoff * size * loss;
+    slope_lags =
+        !all(negligible(sizes(step), l + sizes(E) + sizes(c) * (4 + magnitude(c)), 16 * roundoff));
     const auto below = surplus < -0.5 || (between_poles && primal(step) > 0);
     low = select(below, primal(E), low);
     high = select(below, high, primal(E));
     E += step;
     const auto sound = settled || (between_poles && primal(E) > low && primal(E) < high);
-    if (!all(sound)) E = select(sound, E, S(0.5 * (low + high)));
+    if (!all(sound)) {
+      E = select(sound, E, S(0.5 * (low + high)));
+      spare = 2;
+    }
 
     P cut = magnitude(b[n - 1]) + magnitude(b[n - 2]);
     if (first > lowest_degree) cut += magnitude(b[0]) + magnitude(b[1]);
-    error = select(settled, cut + 8 * roundoff * primal(length2), P(infinity));
+    error = select(settled, cut + 8 * roundoff * primal(length2) * square(loss), P(infinity));
   }
 
-  b.resize(n);
   S scale = 1 / sqrt(length2);
+  // Far beyond the c of any circular orbit, the eigenvalues come together in pairs.
+  if (const auto paired = magnitude(c) > 0.5 * l + 0.5; any(paired)) {
+    const P gain = turning_rate(H, E, pin, b) * magnitude(c);
+    error += select(paired, 8 * roundoff * square(gain), like(m, 0));
+  }
+  b.resize(n);
   if (any(primal(scale) < 0.5)) scale = scale * continuous_sign(l, m, primal(c), X, first, b);
   for (S& coefficient : b) coefficient = coefficient * scale;
   return {E + eigenvalue_offset(l, m, c), first, std::move(b), std::move(X), error};

@@ -72,6 +72,23 @@ TEST(Spheroidal, EigenvaluesAreRootsOfLeaversContinuedFraction) {
   }
 }
 
+TEST(Spheroidal, ConvergesAndKnowsItsErrorAtLargeSpheroidicity) {
+  Draws draws(21);
+  for (int i = 0; i < 5000; ++i) {
+    const int l = draws.integer(3, 8);
+    const int m = draws.integer(0, l);
+    const double c = draws.uniform(5, 12);
+    const auto rough = spheroidal_harmonic(l, 1.0 * m, variable(c));
+    const auto fine = spheroidal_harmonic(l, 1.0L * m, variable(1.0L * c));
+    ASSERT_LT(rough.error, infinity) << l << ' ' << m << ' ' << c;
+    for (std::size_t k = 0; k < rough.mixing.size(); ++k) {
+      const Dual<long double> miss = recast<long double>(rough.mixing[k]) - fine.mixing[k];
+      ASSERT_LT(max(abs(miss.value), abs(miss.slope)), 30 * rough.error)
+          << l << ' ' << m << ' ' << c;
+    }
+  }
+}
+
 TEST(Spheroidal, HarmonicsAreOrthonormal) {
   const ChebyshevGrid<double> grid(200, 1.0);
   const double m = 9;
