@@ -9,9 +9,7 @@ add_custom_target(emri_build_info BYPRODUCTS ${build_info}
 # The services know nothing of physics.
 emri_sources(services support config store parallel)
 add_library(emri_services STATIC ${services})
-# provenance.cpp changes with every commit.
-list(FILTER services EXCLUDE REGEX provenance)
-emri_unite(emri_services ${services})
+emri_unite(emri_services services support config store parallel)
 add_dependencies(emri_services emri_build_info)
 target_include_directories(emri_services PUBLIC . PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(emri_services

@@ -6,19 +6,24 @@ function(emri_sources variable)
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
-# Compiles the files of each folder as one, since most of a file's time goes into the headers and
-# templates that it shares with its neighbours. So private names must be unique within a folder.
-function(emri_unite target)
+# Compiles the sources in some folders as one unit, since most of a file's time goes into the headers
+# and templates that it shares with its neighbours. So private names must be unique within a unit.
+function(emri_unite target unit)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                         UNITY_BUILD_CODE_AFTER_INCLUDE "#undef EMRI_INSTANTIATE")
-  foreach(source IN LISTS ARGN)
-    get_filename_component(folder ${source} DIRECTORY)
-    get_filename_component(group ${folder} NAME)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
+  emri_sources(sources ${ARGN})
+  list(FILTER sources EXCLUDE REGEX "/(${apart})[.]cpp$")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${unit})
+  # GCC takes the united files for headers.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
+# These have short or long loops that only -O3 unrolls or vectorises.
+set_source_files_properties(waveform/block_synthesis.cpp fisher/rows.cpp detector/inner_product.cpp
+                            PROPERTIES COMPILE_OPTIONS -O3)
+# The heaviest files are compiled side by side, and provenance.cpp changes with every commit.
+set(apart "derivatives_.*|stencil|(quick_)?signal|harmonic|solver|provenance")
 
-# For code that only parses and prints: it takes longer to optimise than that would ever save.
+# For code that only parses, plans and prints: optimising it takes longer than that would ever save.
 function(emri_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
@@ -50,38 +55,31 @@ foreach(width IN LISTS widths)
   list(APPEND kernel_objects $<TARGET_OBJECTS:emri_kernels_${width}>)
 endforeach()
 set_source_files_properties(numeric/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
-# These have short or long loops that only -O3 unrolls or vectorises.
-set_source_files_properties(waveform/block_synthesis.cpp fisher/rows.cpp detector/inner_product.cpp
-                            PROPERTIES COMPILE_OPTIONS -O3)
 
 # The physics knows nothing of MPI or files.
 emri_sources(physics numeric kerr teukolsky flux inspiral waveform detector fisher)
 add_library(emri_physics STATIC ${kernel_objects} ${physics})
-# The heaviest files stay apart, to be compiled side by side.
-emri_sources(light inspiral waveform detector fisher)
-list(FILTER light EXCLUDE REGEX "derivatives_|stencil|signal")
-emri_unite(emri_physics ${light})
+emri_unite(emri_physics numeric numeric)
+emri_unite(emri_physics flux kerr teukolsky flux)
+emri_unite(emri_physics inspiral inspiral waveform detector)
+emri_unite(emri_physics fisher fisher)
 target_include_directories(emri_physics PUBLIC .)
 target_link_libraries(emri_physics PUBLIC Arb::Arb fmt::fmt PRIVATE FFTW::FFTW Eigen3::Eigen)
 
 include(Services)
 
 # Jobs join the two, and reports print their results.
-emri_sources(text jobs/input report)
-add_library(emri_text OBJECT ${text})
-emri_unite(emri_text ${text})
-emri_compile_quickly(emri_text)
-target_link_libraries(emri_text PRIVATE emri_physics emri_services nlohmann_json::nlohmann_json)
-emri_sources(jobs jobs)
-list(REMOVE_ITEM jobs ${text})
-add_library(emri_jobs STATIC ${jobs} $<TARGET_OBJECTS:emri_text>)
-emri_unite(emri_jobs ${jobs})
+emri_sources(jobs jobs report)
+add_library(emri_jobs STATIC ${jobs})
+emri_unite(emri_jobs jobs jobs)
+emri_unite(emri_jobs text jobs/input report)
+emri_compile_quickly(emri_jobs)
 target_link_libraries(emri_jobs PUBLIC emri_physics emri_services PRIVATE nlohmann_json::nlohmann_json)
 
 # The public API: a shared library that exports nothing else, and the core of the Python package.
 emri_sources(api emrispin)
 add_library(emri_api OBJECT ${api})
-emri_unite(emri_api ${api})
+emri_unite(emri_api api emrispin)
 target_link_libraries(emri_api PUBLIC emri_jobs)
 add_library(emrispin SHARED)
 target_link_libraries(emrispin PRIVATE emri_api emri_jobs)

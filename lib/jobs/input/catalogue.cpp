@@ -43,7 +43,7 @@ std::string use_in_words(const ColumnUse& use) {
 }
 
 /// A name from the file, safe to print.
-std::string shown(const std::string& name) {
+std::string quoted_name(const std::string& name) {
   const std::string quoted = in_quotes(name);
   return name.empty() ? "(no name)" : quoted.substr(1, quoted.size() - 2);
 }
@@ -144,11 +144,11 @@ std::string Catalogue::notes() const {
   std::vector<std::string> carried;
   for (const ColumnUse& use : plan_) {
     if (use.heading) {
-      text += fmt::format("  {:<18} {}\n", shown(use.name), use_in_words(use));
+      text += fmt::format("  {:<18} {}\n", quoted_name(use.name), use_in_words(use));
     } else {
       carried.push_back(use.why_carried.empty()
-                            ? shown(use.name)
-                            : fmt::format("{} ({})", shown(use.name), use.why_carried));
+                            ? quoted_name(use.name)
+                            : fmt::format("{} ({})", quoted_name(use.name), use.why_carried));
     }
   }
   std::vector<std::string> given;
@@ -162,10 +162,11 @@ std::string Catalogue::notes() const {
     const bool is_physical = std::ranges::count(known_quantities(), option.key, &Quantity::key) > 0;
     if (value.empty() && !is_physical) continue;
     (settings_.given(option.key) ? given : defaults)
-        .push_back(value.empty() ? option.key : fmt::format("{} = {}", option.key, shown(value)));
+        .push_back(value.empty() ? option.key
+                                 : fmt::format("{} = {}", option.key, quoted_name(value)));
   }
   std::vector<std::string> unread;
-  for (const std::string& name : table_.unread) unread.push_back(shown(name));
+  for (const std::string& name : table_.unread) unread.push_back(quoted_name(name));
   for (const auto& [title, names] : {std::pair{"Carried through", &carried},
                                      {"Not read, as they are no columns", &unread},
                                      {"The same in every row", &given},
