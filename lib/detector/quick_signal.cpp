@@ -1,5 +1,4 @@
 #include "detector/signal.hpp"
-#include "numeric/with_vectors.hpp"
 
 namespace emri {
 
@@ -8,7 +7,7 @@ FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double
   if (!model.is_eccentric()) return observe(model, plan, source);
   FullSignal<double> full;
   signal_detail::radiate_ellipse(full, model, plan, source, WithVectors{simd});
-  signal_detail::detect(full, plan, source, signal_detail::Plainly{});
+  signal_detail::detect(full, plan, source, Plainly{});
   return full;
 }
 

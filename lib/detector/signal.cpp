@@ -98,8 +98,7 @@ Plan<R> resolved(const Model<R>& model, Plan<R> plan) {
 }
 
 #define EMRI_INSTANTIATE(R)                                                                       \
-  template FullSignal<R> observe(const Model<R>&, const Plan<R>&, const Source<R>&,               \
-                                 signal_detail::Plainly);                                         \
+  template FullSignal<R> observe(const Model<R>&, const Plan<R>&, const Source<R>&, Plainly);     \
   template std::vector<Envelope<R>> reported_channels(const FullSignal<R>&, const Plan<R>&);      \
   template Plan<R> draft_plan(const Model<R>&, const Source<R>&, const Observation<R>&, Grading); \
   template Plan<R> resolved(const Model<R>&, Plan<R>);

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "detector/observation.hpp"
+#include "numeric/with_vectors.hpp"
 
 namespace emri {
 
@@ -16,6 +17,9 @@ struct Model {
   EccentricTable eccentric = {};
 
   [[nodiscard]] bool is_eccentric() const { return eccentric.amplitudes != nullptr; }
+  [[nodiscard]] Interval<double> spins() const {
+    return is_eccentric() ? eccentric.chart.spins : rounded(table.domain).spins;
+  }
 };
 
 template <class R>
@@ -153,7 +157,7 @@ void radiate_ellipse(FullSignal<T>& full, const Model<double>& model, const Plan
   stage([&] {
     for (const double w : gaps) static_cast<void>(curve.slice(w));
   });
-  full.path = trajectory(curve, source, plan.schedule);
+  full.path = trajectory(curve, source, plan.schedule, stage);
   // A mode's terms stay in the cache for this many nodes.
   constexpr std::size_t block = 12;
   Matrix<Complex<T>> amplitudes;
@@ -181,18 +185,11 @@ void detect(FullSignal<T>& full, const Plan<R>& plan, const Source<T>& source, S
   stage([&] { add_channels(full, lisa, frame, plan.voices, plan.observation.response); });
 }
 
-struct Plainly {
-  template <class Work>
-  auto operator()(Work work) const {
-    return work();
-  }
-};
-
 }  // namespace signal_detail
 
 /// The signal of `source`, which is the plan's own or a neighbour of it, in any number type.
 /// `stage(work)` runs each of the costly steps, and may compile it for other instructions.
-template <class T, class R, class Stage = signal_detail::Plainly>
+template <class T, class R, class Stage = Plainly>
 FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T>& source,
                       Stage stage = {}) {
   FullSignal<T> full;
@@ -206,9 +203,9 @@ FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T
 }
 
 extern template FullSignal<double> observe(const Model<double>&, const Plan<double>&,
-                                           const Source<double>&, signal_detail::Plainly);
+                                           const Source<double>&, Plainly);
 extern template FullSignal<BigFloat> observe(const Model<BigFloat>&, const Plan<BigFloat>&,
-                                             const Source<BigFloat>&, signal_detail::Plainly);
+                                             const Source<BigFloat>&, Plainly);
 
 /// The same with wide vectors, for the many modes of an eccentric source. Its rounding differs.
 FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,

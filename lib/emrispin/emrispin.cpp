@@ -133,13 +133,11 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   models.require(problem, flux_lmax_of(settings));
   models.check_plunge(problem, flux_lmax_of(settings));
 
-  LocalTransport transport(handle_task);
   Progress progress(style_of(settings));
   say_notes(files.notes, progress);
-  Scheduler scheduler(transport, nullptr, progress, {.interrupted = or_never(interrupt)});
-  models.compute(scheduler);
-  auto model = unpack<Model<double>>(models.of(problem, flux_lmax_of(settings))->words);
-  data_ = std::make_shared<const Data>(Data::Parts{std::move(model), problem});
+  data_ = std::make_shared<const Data>(Data::Parts{
+      local_model(models, problem, flux_lmax_of(settings), progress, or_never(interrupt)),
+      problem});
 }
 
 std::vector<std::string> Likelihood::parameters() const {

@@ -27,17 +27,13 @@ Offset first_guess(const Templates& templates) {
   double least = infinity;
   std::string obstacle;
   for (const bool retime : {false, true}) {
-    try {
-      const Offset offset = retime ? templates.retimed() : Offset(parameter_count);
-      if (const double mismatch = phase_mismatch(templates, offset); mismatch < least) {
-        best = offset;
-        least = mismatch;
-      }
-    } catch (const BadInput& error) {
-      obstacle = error.what();
-    } catch (const Inaccurate& error) {
-      obstacle = error.what();
-    }
+    obstacle = obstacle_to([&] {
+                 const Offset offset = retime ? templates.retimed() : Offset(parameter_count);
+                 if (const double mismatch = phase_mismatch(templates, offset); mismatch < least) {
+                   best = offset;
+                   least = mismatch;
+                 }
+               }).value_or(obstacle);
   }
   if (best.empty()) throw Inaccurate("No template is near enough to start a fit. " + obstacle);
   return best;
@@ -181,17 +177,11 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
           last.data_snr,
           doubts_about(model, problem, data, start.mismatch, gain * last.data_snr)};
   if (problem.snr > 0) fit.best.snr = gain * last.own_snr;
-  const auto without_estimate = [&](const std::exception& error) {
-    fit.warnings.push_back(std::string("There is no first-order estimate. ") + error.what());
-  };
-  try {
+  const auto obstacle = obstacle_to([&] {
     fit.bias.linear =
         reported(newton_step(templates, unscaled, Offset(parameter_count), gauge).offset, problem);
-  } catch (const BadInput& error) {
-    without_estimate(error);
-  } catch (const Inaccurate& error) {
-    without_estimate(error);
-  }
+  });
+  if (obstacle) fit.warnings.push_back("There is no first-order estimate. " + *obstacle);
   return fit;
 }
 

@@ -159,7 +159,7 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
     budget.flux_tail = tail_safety * comparison.first_order(longer.derivatives) / longer.part;
     budget.interpolation = comparison.bound(coarser.derivatives) / coarser.part;
   } else if constexpr (std::is_same_v<R, double>) {
-    add_eccentric_parts(budget, model, problem, plan, exact, covariance, 0, simd);
+    add_eccentric_parts(budget, model, problem, plan, exact, covariance, simd);
   }
   return budget;
 }

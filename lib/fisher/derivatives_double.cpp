@@ -1,7 +1,5 @@
 #include "fisher/derivatives_impl.hpp"
 
-#include "numeric/with_vectors.hpp"
-
 namespace emri {
 
 FullSignal<Gradient<double>> observe_gradient(const Model<double>& model, const Plan<double>& plan,

@@ -190,15 +190,12 @@ struct Attempt {
 
 /// A template outside the model fits infinitely badly, and `obstacle` says why.
 Attempt attempt(const Tangents& here, double damping, double stretch, std::string& obstacle) {
-  try {
-    const Tangents::Trial trial = here.step(damping, stretch);
-    return {trial.offset, here.misfit(trial)};
-  } catch (const BadInput& error) {
-    obstacle = error.what();
-  } catch (const Inaccurate& error) {
-    obstacle = error.what();
-  }
-  return {};
+  Attempt made;
+  obstacle = obstacle_to([&] {
+               const Tangents::Trial trial = here.step(damping, stretch);
+               made = {trial.offset, here.misfit(trial)};
+             }).value_or(obstacle);
+  return made;
 }
 
 }  // namespace

@@ -61,9 +61,13 @@ Ball error_of_t_end(const Covariance& covariance, const std::vector<R>& gradient
 
 /// ∂r0/∂t_end.
 template <class R>
-R start_speed(const Model<R>& model, const Plan<R>& plan) {
+R start_speed(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
+              const Derivatives<R>& derivatives) {
   const Source<R>& source = plan.source;
   if constexpr (std::is_same_v<R, double>) {
+    const std::size_t axis = std::ranges::find(problem.free, r0) - problem.free.begin();
+    if (model.is_eccentric() && axis < problem.free.size())
+      return 1 / derivatives.t_end_gradient[axis];
     if (model.is_eccentric()) return start_per_second(model.eccentric, source, plan.schedule.mesh);
   }
   return infall_rate(FluxCurve<R>(model.table, source.spin, source.sigma(), 0), source, source.r0);
@@ -135,7 +139,7 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
     }
   }
   const Ball t_end = error_of_t_end(covariance, derivatives.t_end_gradient);
-  const R speed = start_speed(model, plan);
+  const R speed = start_speed(model, problem, plan, derivatives);
   forecast.sigma[parameter_count] = bounded(t_end, unit);
   forecast.sigma[parameter_count + 1] = bounded(t_end * Ball(speed), unit);
   forecast.warnings = warnings_of(forecast, axes);

@@ -73,18 +73,12 @@ double HeterodynedLikelihood::operator()(const std::vector<double>& values) cons
       distance += square((values[i] - centre[i]) / prior);
   }
   if (!is_within_mesh(source)) return -infinity;
-  try {
-    check_spin_coverage(
-        model_.is_eccentric() ? model_.eccentric.chart.spins : model_.table.domain.spins,
-        source.spin);
+  const auto obstacle = obstacle_to([&] {
+    check_spin_coverage(model_.spins(), source.spin);
     check_source(source);
     distance += data_.less(whitened(source)).square;
-  } catch (const BadInput&) {
-    return -infinity;
-  } catch (const Inaccurate&) {
-    return -infinity;
-  }
-  return -distance / 2;
+  });
+  return obstacle ? -infinity : -distance / 2;
 }
 
 }  // namespace emri

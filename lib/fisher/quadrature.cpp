@@ -142,8 +142,7 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
       budget.quadrature += overlap;
       Plan<double> loudest = plan;
       drop_least_voices(loudest, derivatives, leverage, untried_information);
-      add_eccentric_parts(budget, model, problem, loudest, derivatives, covariance,
-                          quadrature_tolerance / 10, simd);
+      add_eccentric_parts(budget, model, problem, loudest, derivatives, covariance, simd);
       budget.voices = plan.shares.left_out;
     } else {
       budget.flux_tail =

@@ -1,5 +1,6 @@
 #include "fisher/rows.hpp"
 
+#include <cstring>
 #include <numeric>
 
 #include "numeric/gram.hpp"
@@ -8,27 +9,31 @@
 namespace emri {
 namespace {
 
+constexpr std::size_t rows_together = 16;
+using RowBlock = Tangent<double, rows_together>;  // for its arithmetic in packs
+
 /// Calls take(list of weights, row, sum), for a few rows at a time so that they stay in the cache.
 template <class Take>
 void for_each_combination(const Matrix<double>& columns, const Matrix<double>& weights, Simd simd,
                           Take take) {
-  constexpr std::size_t block = 16;
   const std::size_t rows = columns[0].size();
+  std::vector<RowBlock> block(columns.size(), RowBlock(0.0));
   const auto do_rows = [&](std::size_t first, auto count) {
+    for (std::size_t i = 0; i < block.size(); ++i)
+      std::memcpy(block[i].of.packs, &columns[i][first], count * sizeof(double));
     for (std::size_t j = 0; j < weights.size(); ++j) {
-      std::array<double, count> sums{};
-      for (std::size_t i = 0; i < weights[j].size(); ++i) {
-        const double* column = &columns[i][first];
-        for (std::size_t k = 0; k < count; ++k) sums[k] += column[k] * weights[j][i];
-      }
+      RowBlock sum(0.0);
+      for (std::size_t i = 0; i < weights[j].size(); ++i) sum += block[i] * weights[j][i];
+      std::array<double, rows_together> sums;
+      std::memcpy(sums.data(), sum.of.packs, sizeof sums);
       for (std::size_t k = 0; k < count; ++k) take(j, first + k, sums[k]);
     }
   };
   WithVectors{simd}([&] {
     std::size_t first = 0;
-    for (; first + block <= rows; first += block)
-      do_rows(first, std::integral_constant<std::size_t, block>());
-    for (; first < rows; ++first) do_rows(first, std::integral_constant<std::size_t, 1>());
+    for (; first + rows_together <= rows; first += rows_together)
+      do_rows(first, std::integral_constant<std::size_t, rows_together>());
+    if (first < rows) do_rows(first, rows - first);
   });
 }
 
@@ -67,21 +72,16 @@ Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd) {
   return gram_matrix(static_cast<int>(columns.size()), columns[0].size(), read, simd);
 }
 
-std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights) {
-  std::vector<double> sum(columns[0].size());
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    const double weight = weights[i];
-    for (std::size_t row = 0; row < sum.size(); ++row) sum[row] += columns[i][row] * weight;
-  }
-  return sum;
-}
-
 Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>& weights,
                             Simd simd) {
   Matrix<double> sums(weights.size(), std::vector<double>(columns[0].size()));
   for_each_combination(columns, weights, simd,
                        [&](std::size_t j, std::size_t row, double sum) { sums[j][row] = sum; });
   return sums;
+}
+
+std::vector<double> combination(const Matrix<double>& columns, const std::vector<double>& weights) {
+  return std::move(combinations(columns, {weights}, Simd::scalar)[0]);
 }
 
 std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B, Simd simd) {

@@ -151,7 +151,7 @@ double dot_product(std::span<const double> x, std::span<const double> y);
 Matrix<Ball> products_of(const Matrix<double>& columns, Simd simd);
 
 /// Σ_i weights[i] columns[i]. There may be fewer weights than columns.
-std::vector<double> combination(const Matrix<double>& columns, std::span<const double> weights);
+std::vector<double> combination(const Matrix<double>& columns, const std::vector<double>& weights);
 
 /// The same for several lists of weights at once.
 Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>& weights,

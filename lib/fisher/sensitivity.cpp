@@ -1,5 +1,6 @@
 #include "fisher/sensitivity.hpp"
 
+#include "fisher/quadrature.hpp"
 #include "fisher/rows.hpp"
 #include "inspiral/eccentric_schedule.hpp"
 
@@ -57,14 +58,16 @@ double change_of_voices(const std::vector<double>& own, const std::vector<double
 
 void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
                          const Plan<double>& plan, const Derivatives<double>& exact,
-                         const Covariance& covariance, double negligible, Simd simd) {
+                         const Covariance& covariance, Simd simd) {
+  const bool is_quick = problem.method == Method::quadrature;
+  const double negligible = is_quick ? quadrature_tolerance / 10 : 0;
   const EccentricTable& table = model.eccentric;
   Answer own;
   const auto answer_with = [&](EccentricTable changed, double size) {
     if (own.errors.empty()) own = answer_of(plan, exact, problem, simd);
     Plan<double> moved = plan;
     // The start need not be found again if the plunge barely moves.
-    if (negligible == 0 || size * plan.observation.duration() > 0.01 * plan.schedule.margin) {
+    if (!is_quick || size * plan.observation.duration() > 0.01 * plan.schedule.margin) {
       const Schedule<double> again =
           schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
       moved.source.r0 = again.r0;
@@ -83,9 +86,9 @@ void add_eccentric_parts(Budget& budget, const Model<double>& model, const Probl
   budget.interpolation = interpolation_safety *
                          (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
   if (budget.interpolation > negligible) {
-    EccentricTable changed = coarsened(table, modes_of_voices(model, plan).series);
-    changed.rates = added(changed.rates, table.doubt, 1 - ripple_safety);
-    const Answer other = answer_with(std::move(changed), table.errors.interpolation);
+    const Answer other =
+        answer_with(coarsened(table, modes_of_voices(model, plan).series, ripple_safety),
+                    table.errors.interpolation);
     const std::size_t signal = distance_column(axes_of(problem));
     budget.interpolation =
         interpolation_safety * change_of_errors(own, other) +

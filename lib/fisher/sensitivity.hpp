@@ -6,10 +6,10 @@
 
 namespace emri {
 
-/// Fills in the parts of the budget that come from an eccentric source's table and voices. A part
-/// is measured only if a plain estimate from the table's error is above `negligible`.
+/// Fills in the parts of the budget that come from an eccentric source's table and voices. For
+/// quadrature, a part is measured only if a plain estimate from the table's error matters.
 void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
                          const Plan<double>& plan, const Derivatives<double>& exact,
-                         const Covariance& covariance, double negligible, Simd simd);
+                         const Covariance& covariance, Simd simd);
 
 }  // namespace emri

@@ -84,8 +84,7 @@ Schedule<double> Templates::schedule_of(const Source<double>& source, double sec
   if (!model_.is_eccentric()) return schedule_inspiral(model_.table, source, seconds, {2});
   if (!(source.e0 > 0)) throw Inaccurate("The template's eccentricity falls to zero.");
   Schedule<double> schedule = schedule_inspiral(model_.eccentric, source, seconds, {2});
-  if (!(schedule.eccentric.excursion <= 1.05))
-    throw Inaccurate("The template leaves its flux table.");
+  if (!schedule.eccentric.stays_in_table()) throw Inaccurate("The template leaves its flux table.");
   return schedule;
 }
 

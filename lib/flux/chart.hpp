@@ -4,12 +4,21 @@
 //   x: ln δ, falling;   y: ln(1 + 4e/δ), between two edges;   z: ln((1 + a)/(1 − a)).
 // Near e = −δ/4 the apastron meets the separatrix, and y keeps that singularity away. The edges are
 // either 0 and a largest eccentricity, or the walls of a thin tube around one source's path.
+//
+// An amplitude swings from dip to dip of the spectrum about evenly in √e. So over a whole range of
+// e, the amplitudes have √(1 + 4e/δ) for their y, which halves their terms.
 #pragma once
 
 #include "flux/grid.hpp"
 #include "numeric/chebyshev_point.hpp"
 
 namespace emri {
+
+/// How far in y a series still holds.
+inline constexpr double most_excursion = 1.05;
+
+/// What is tabulated.
+enum class Charted { motion, amplitudes };
 
 struct Chart {
   Interval<double> spins;     // may be a single spin
@@ -43,16 +52,17 @@ struct Chart {
     return {c - half_width, c + half_width + headroom};
   }
 
-  /// The range of ln(1 + 4e/δ).
-  template <class T>
-  [[nodiscard]] Interval<T> y_range(const T& x, const T& gap) const {
-    const Interval<T> e = edges(x);
-    return {stretched(e.low, gap), stretched(e.high, gap)};
+  template <class T, class U>
+  [[nodiscard]] T stretched(const T& e, const U& gap, Charted what = Charted::motion) const {
+    return takes_root(what) ? sqrt(1 + 4 * e / gap) : log(1 + 4 * e / gap);
   }
 
-  template <class T, class U>
-  static T stretched(const T& e, const U& gap) {
-    return log(1 + 4 * e / gap);
+  /// The range of `stretched`, over which y runs.
+  template <class T>
+  [[nodiscard]] Interval<T> y_range(const T& x, const T& gap,
+                                    Charted what = Charted::motion) const {
+    const Interval<T> e = edges(x);
+    return {stretched(e.low, gap, what), stretched(e.high, gap, what)};
   }
 
   struct Point {
@@ -61,13 +71,17 @@ struct Chart {
     double e;
   };
 
-  [[nodiscard]] Point point(double x, double y, double z) const {
+  [[nodiscard]] Point point(double x, double y, double z, Charted what = Charted::motion) const {
     const double gap = exp(log_gaps.from_unit(-x));
+    const double s = y_range(x, gap, what).from_unit(y);
     return {has_spins() ? spin_at(spin_range().from_unit(z)) : spins.low, gap,
-            gap / 4 * std::expm1(y_range(x, gap).from_unit(y))};
+            gap / 4 * (takes_root(what) ? (s - 1) * (s + 1) : std::expm1(s))};
   }
 
  private:
+  [[nodiscard]] bool takes_root(Charted what) const {
+    return what == Charted::amplitudes && !is_tube();
+  }
   [[nodiscard]] Interval<double> spin_range() const {
     return {spin_coordinate(spins.low), spin_coordinate(spins.high)};
   }
@@ -91,7 +105,7 @@ class Sizes {
   }
   [[nodiscard]] const T& far_gap() const { return far_gap_; }
   /// Of A = Z_inf/ω². For n ≠ 0 it has a further factor e.
-  [[nodiscard]] T amplitude() const { return 1 / p_; }
+  [[nodiscard]] T amplitude(double soft_gap) const { return (1 + soft_gap / gap_) / p_; }
 
  private:
   /// (1 − e²)^(3/2): most of an orbit's time is spent far out.

@@ -64,11 +64,11 @@ class EccentricCurve {
                                     curve.rate_terms_[1])) {}
 
     /// Between −1 and 1 inside the table.
-    [[nodiscard]] T y_of(const T& e) const { return y_.to_unit(Chart::stretched(e, gap_)); }
+    [[nodiscard]] T y_of(const T& e) const { return y_.to_unit(curve_.chart_.stretched(e, gap_)); }
 
     /// A trial far outside the table gets the rates of its edge.
     [[nodiscard]] Slopes operator()(const T& e) const {
-      const double limit = curve_.chart_.is_tube() ? 4 : 1.05;
+      const double limit = curve_.chart_.is_tube() ? 4 : most_excursion;
       T y = y_of(e);
       if (!(magnitude(y) <= limit)) y = T(primal(y) < 0 ? -limit : limit);
       const ChebyshevPoint<Narrow> at(narrowed(y, 2), series_[0].size());
@@ -95,7 +95,7 @@ class EccentricCurve {
   [[nodiscard]] std::vector<std::pair<T, T>> frequencies(std::span<const T> w,
                                                          std::span<const T> e) const {
     std::vector<std::pair<T, T>> found;
-    for (const Sites& sites : sites_of(w, e, frequency_terms_)) {
+    for (const Sites& sites : sites_of(w, e, Charted::motion)) {
       const auto values = frequencies_(sites.bases);
       for (std::size_t i = 0; i < sites.each.size(); ++i) {
         const Site& site = sites.each[i];
@@ -109,7 +109,7 @@ class EccentricCurve {
 
   /// A at each of some orbits: [orbit][mode].
   [[nodiscard]] Matrix<Complex<T>> amplitudes(std::span<const T> w, std::span<const T> e) const {
-    const std::vector<Sites> all = sites_of(w, e, mode_terms_);
+    const std::vector<Sites> all = sites_of(w, e, Charted::amplitudes);
     Matrix<Complex<T>> found(w.size());
     for (std::vector<Complex<T>>& row : found) row.reserve(modes_.size());
     for (std::size_t m = 0; m < modes_.size(); ++m) {
@@ -139,13 +139,13 @@ class EccentricCurve {
     T central;  // the sizes of the amplitudes
     T side_band;
 
-    Site(const EccentricCurve& curve, const T& w, const T& e)
+    Site(const EccentricCurve& curve, const T& w, const T& e, Charted what)
         : gap(exp(w)),
           x(curve.chart_.x_of(w)),
-          y(curve.chart_.y_range(x, gap).to_unit(Chart::stretched(e, gap))),
+          y(curve.chart_.y_range(x, gap, what).to_unit(curve.chart_.stretched(e, gap, what))),
           sizes(curve.isco_, gap, e),
           spin(curve.sigma_ * sizes.slope()),
-          central(sizes.amplitude()),
+          central(sizes.amplitude(curve.chart_.soft_gap)),
           side_band(central * e) {}
   };
 
@@ -157,11 +157,12 @@ class EccentricCurve {
   };
 
   [[nodiscard]] std::vector<Sites> sites_of(std::span<const T> w, std::span<const T> e,
-                                            const Degrees& terms) const {
+                                            Charted what) const {
+    const Degrees& terms = what == Charted::motion ? frequency_terms_ : mode_terms_;
     std::vector<Sites> all;
     for (std::size_t i = 0; i < w.size(); ++i) {
       Sites& sites = i % together == 0 ? all.emplace_back() : all.back();
-      const Site& site = sites.each.emplace_back(*this, w[i], e[i]);
+      const Site& site = sites.each.emplace_back(*this, w[i], e[i], what);
       sites.bases.set(i % together, chebyshev_basis(narrowed(site.x, 1), terms[0]),
                       chebyshev_basis(narrowed(site.y, 2), terms[1]));
     }

@@ -38,13 +38,14 @@ EccentricTable with_tail(EccentricTable table, double part) {
   return table;
 }
 
-EccentricTable coarsened(EccentricTable table, const std::vector<const ModeSeries*>& modes) {
+EccentricTable coarsened(EccentricTable table, const std::vector<const ModeSeries*>& modes,
+                         double rate_factor) {
   AmplitudeTable coarse{table.amplitudes->lmax, {}, table.amplitudes->spheroidicity};
   for (const ModeSeries* mode : modes)
     coarse.modes.push_back({mode->l, mode->m, mode->n, without_last_terms(mode->series)});
   table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(coarse));
   table.frequencies = without_last_terms(table.frequencies);
-  table.rates = added(table.rates, table.doubt, -1);
+  table.rates = added(table.rates, table.doubt, -rate_factor);
   return table;
 }
 

@@ -56,8 +56,9 @@ EccentricTable summed(EccentricTable table, int flux_lmax, int lmax);
 double degree_ratio(const std::vector<double>& sizes);
 
 /// The table with `part` of its tail added, and with an error like its own put into the
-/// frequencies, the rates and those of its `modes` that alone are kept.
+/// frequencies, those of its `modes` that alone are kept, and `rate_factor` times into the rates.
 EccentricTable with_tail(EccentricTable table, double part);
-EccentricTable coarsened(EccentricTable table, const std::vector<const ModeSeries*>& modes);
+EccentricTable coarsened(EccentricTable table, const std::vector<const ModeSeries*>& modes,
+                         double rate_factor);
 
 }  // namespace emri

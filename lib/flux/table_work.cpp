@@ -18,6 +18,7 @@ struct Node {
   OrbitName<double> name;
   Sizes<double> sizes;
   double separatrix_slope;  // in e
+  double amplitude;         // the size of those with n = 0
 
   [[nodiscard]] std::array<double, 4> entries(const Dual<double>& first, double first_size,
                                               const Dual<double>& second,
@@ -27,20 +28,17 @@ struct Node {
   }
 };
 
-Node node_at(const Chart& chart, const ChartPlace& place) {
-  const auto [a, gap, e] = chart.point(place[0], place[1], place[2]);
+Node node_at(const Chart& chart, const ChartPlace& place, Charted what) {
+  const auto [a, gap, e] = chart.point(place[0], place[1], place[2], what);
   const Dual<long double> edge = separatrix(Dual<long double>(a), variable<long double>(e));
   const OrbitName<double> name{a, static_cast<double>(edge.value + gap), e};
   const Sizes<double> sizes(isco_radius(a), static_cast<double>(name.p - edge.value), e);
-  return {name, sizes, static_cast<double>(edge.slope)};
+  return {name, sizes, static_cast<double>(edge.slope), sizes.amplitude(chart.soft_gap)};
 }
 
 SparseGrid grid_over(const Chart& chart, bool of_amplitudes, std::vector<double> tolerances) {
   const double spin_width = spin_coordinate(chart.spins.high) - spin_coordinate(chart.spins.low);
-  double enough = (chart.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width));
-  // Over a wide range, a mode swings from dip to dip of the spectrum near the separatrix, and rings
-  // around a fast spin. Three times these nodes would barely halve its error.
-  if (of_amplitudes) enough = min(enough, 9000);
+  const double enough = (chart.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width));
   const int z = chart.has_spins() ? 1 : 0;
   std::vector<Degrees> start{{4, 0, 0}, {0, 1, 0}, {0, 0, z}};
   if (of_amplitudes) start.push_back({4, 1, z});
@@ -105,7 +103,7 @@ void add_rates(const Tabulation& table, int l, const Node& node, Simd simd, Tabl
 }
 
 Allowance<double> amplitude_allowance(const Tabulation& table, const Node& node) {
-  const double power = square(node.sizes.amplitude() * node.name.e);
+  const double power = square(node.amplitude * node.name.e);
   const double floor = table.amplitude_tolerance * amplitude_floor;
   Radiated<double> scale;
   scale[strain_power] = {power, power * slope_allowance * node.sizes.slope()};
@@ -117,7 +115,7 @@ struct Amplitude {
   std::array<double, parts_per_mode> parts;
 
   Amplitude(const Node& node, const Harmonic<double>& harmonic) {
-    const double size = node.sizes.amplitude() * (harmonic.n == 0 ? 1 : node.name.e);
+    const double size = node.amplitude * (harmonic.n == 0 ? 1 : node.name.e);
     const Complex<Dual<double>> A = harmonic.mode.inf.z / (square(harmonic.omega) * size);
     const Complex<double> slope = slope_of(A) / node.sizes.slope();
     parts = {A.re.value, A.im.value, slope.re, slope.im};
@@ -176,7 +174,7 @@ ModeBand band_of(const TableOrder& order, Simd simd) {
   while (!grid.pending().empty()) {
     std::vector<double> values;
     for (const Degrees& index : grid.pending()) {
-      const Node node = node_at(table.chart, place_of_node(index));
+      const Node node = node_at(table.chart, place_of_node(index), Charted::amplitudes);
       for (const Harmonic<double>& harmonic : harmonics_of(order, node, simd)) {
         const Amplitude amplitude(node, harmonic);
         values.insert(values.end(), amplitude.parts.begin(), amplitude.parts.end());
@@ -199,7 +197,7 @@ ModeBand band_of(const TableOrder& order, Simd simd) {
     if (!series.fibres.empty()) band.modes.push_back({order.l, order.m, n, std::move(series)});
   }
   for (const ChartPlace& place : trial_places(table.trials)) {
-    const Node node = node_at(table.chart, place);
+    const Node node = node_at(table.chart, place, Charted::amplitudes);
     for (const Harmonic<double>& harmonic : harmonics_of(order, node, simd)) {
       const auto mode = std::ranges::find(band.modes, harmonic.n, &ModeSeries::n);
       const auto found =
@@ -239,7 +237,8 @@ TableAnswer answer_to(const TableOrder& order, Simd simd) {
   TableAnswer answer;
   if (order.kind == Kind::band) answer.band = band_of(order, simd);
   for (const ChartPlace& place : order.places) {
-    const Node node = node_at(order.table.chart, place);
+    const Node node = node_at(order.table.chart, place,
+                              order.kind == Kind::survey ? Charted::amplitudes : Charted::motion);
     if (order.kind == Kind::frequencies) add_frequencies(node, answer);
     if (order.kind == Kind::rates) add_rates(order.table, order.l, node, simd, answer);
     if (order.kind == Kind::survey) add_survey(order.table, order.l, node, simd, answer);

@@ -18,22 +18,23 @@ namespace {
 using Kind = TableOrder::Kind;
 
 constexpr double worst_rate_error = 1e-5;
-/// Only a table over fast spins and high eccentricities fills a grid. Its last surpluses are those
-/// of narrow ripples, some twenty times its worst error on the trial orbits.
-constexpr double worst_ripple = 1e-4;
 constexpr int first_degrees = 7;
 /// Bands are the longest tasks, so they go before the rates. The first rounds of a grid have the
 /// most rounds after them, so they go before later ones.
 constexpr double band_urgency = 1e6;
 
+/// Around a fast spin, harmonics ring as they pass the quasinormal frequencies, and a mode is not
+/// analytic at ω = 0. Both are faint, but may use up the nodes. The table's error shows that.
+void check_rates(double error, double tolerance) {
+  if (error <= max(100 * tolerance, worst_rate_error)) return;
+  throw Inaccurate(
+      fmt::format("The flux table has not converged to {:g}. Narrow its range.", tolerance));
+}
+
 /// The orders that wait to be handed out, and what is to become of each answer.
 class Desk {
  public:
   using Use = std::function<void(TableAnswer)>;
-
-  explicit Desk(Tabulation table) : table_(std::move(table)) {}
-
-  [[nodiscard]] const Tabulation& table() const { return table_; }
 
   void order(Tabulator::Work work, Use use) {
     waiting_.push_back(std::move(work));
@@ -41,7 +42,8 @@ class Desk {
   }
 
   /// Shares the places out among orders of a useful length. `use` gets their answers as one.
-  void order_at(Kind kind, int l, const std::vector<ChartPlace>& places, double urgency, Use use) {
+  void order_at(const Tabulation& table, Kind kind, int l, const std::vector<ChartPlace>& places,
+                double urgency, Use use) {
     struct Gathering {
       std::vector<TableAnswer> answers;
       std::size_t missing;
@@ -49,10 +51,10 @@ class Desk {
     };
     const auto gathering = std::make_shared<Gathering>(Gathering{{}, 0, std::move(use)});
     for (auto place = places.begin(); place != places.end(); ++gathering->missing) {
-      Tabulator::Work work{{table_, kind, l}, 0, urgency};
+      Tabulator::Work work{{table, kind, l}, 0, urgency};
       for (; place != places.end() && work.seconds < table_order_seconds; ++place) {
         work.order.places.push_back(*place);
-        work.seconds += seconds_at(table_.chart, kind, l, *place);
+        work.seconds += seconds_at(table.chart, kind, l, *place);
       }
       order(std::move(work), [gathering, i = gathering->missing](TableAnswer answer) {
         gathering->answers[i] = std::move(answer);
@@ -62,10 +64,11 @@ class Desk {
     gathering->answers.resize(gathering->missing);
   }
 
-  void order_at(Kind kind, int l, const std::vector<Degrees>& nodes, double urgency, Use use) {
+  void order_at(const Tabulation& table, Kind kind, int l, const std::vector<Degrees>& nodes,
+                double urgency, Use use) {
     std::vector<ChartPlace> places;
     std::ranges::transform(nodes, std::back_inserter(places), place_of_node);
-    order_at(kind, l, places, urgency, std::move(use));
+    order_at(table, kind, l, places, urgency, std::move(use));
   }
 
   std::vector<Tabulator::Work> take() { return std::exchange(waiting_, {}); }
@@ -87,7 +90,6 @@ class Desk {
     return all;
   }
 
-  Tabulation table_;
   std::vector<Tabulator::Work> waiting_;
   std::unordered_map<std::size_t, Use> uses_;
   std::size_t count_ = 0;
@@ -98,12 +100,13 @@ class Desk {
 class Refinement {
  public:
   /// `on_step` is called after the first round and after the last.
-  Refinement(Desk& desk, Kind kind, int l, std::function<void()> on_step)
+  Refinement(Desk& desk, const Tabulation& table, Kind kind, int l, std::function<void()> on_step)
       : desk_(desk),
+        table_(table),
         kind_(kind),
         l_(l),
         on_step_(std::move(on_step)),
-        grid_(kind == Kind::rates ? rate_grid(desk.table()) : frequency_grid(desk.table())) {
+        grid_(kind == Kind::rates ? rate_grid(table) : frequency_grid(table)) {
     order_round();
   }
 
@@ -115,28 +118,22 @@ class Refinement {
 
  private:
   void order_round() {
-    desk_.order_at(kind_, l_, grid_->pending(), -++round_, [this](const TableAnswer& answer) {
-      grid_->add(answer.entries);
-      lost = max(lost, answer.lost);
-      if (round_ == 1) first_height = grid_->height();
-      const bool tell = round_ == 1 || grid_->pending().empty();
-      grid_->pending().empty() ? finish() : order_round();
-      if (tell) on_step_();
-    });
+    desk_.order_at(table_, kind_, l_, grid_->pending(), -++round_,
+                   [this](const TableAnswer& answer) {
+                     grid_->add(answer.entries);
+                     lost = max(lost, answer.lost);
+                     if (round_ == 1) first_height = grid_->height();
+                     const bool tell = round_ == 1 || grid_->pending().empty();
+                     grid_->pending().empty() ? finish() : order_round();
+                     if (tell) on_step_();
+                   });
   }
 
   void finish() {
-    const double tolerance = desk_.table().tolerance;
     if (kind_ == Kind::frequencies && grid_->excess() > 30)
       throw Inaccurate("The table of the orbits' frequencies did not converge.");
-    // Around a fast spin, harmonics ring as they pass the quasinormal frequencies, and a mode is
-    // not analytic at ω = 0. Both are faint, but may use up the nodes. The table's error shows
-    // that.
-    if (grid_->excess() >
-        max(100, (grid_->is_full() ? worst_ripple : worst_rate_error) / tolerance)) {
-      throw Inaccurate(
-          fmt::format("The flux table has not converged to {:g}. Narrow its range.", tolerance));
-    }
+    // A table with trial orbits is judged by those, once all its degrees are there.
+    if (table_.trials == 0) check_rates(grid_->excess() * table_.tolerance, table_.tolerance);
     const std::array<double, 4> floors{};
     series = series_of(grid_->terms(), grid_->coefficients(), 0, floors);
     if (kind_ == Kind::rates)
@@ -146,6 +143,7 @@ class Refinement {
   }
 
   Desk& desk_;
+  const Tabulation& table_;
   Kind kind_;
   int l_;
   std::function<void()> on_step_;
@@ -155,8 +153,8 @@ class Refinement {
 
 class RateTabulator {
  public:
-  explicit RateTabulator(Desk& desk)
-      : desk_(desk), table_(desk.table()), trials_(trial_places(table_.trials)) {
+  RateTabulator(Desk& desk, const Tabulation& table)
+      : desk_(desk), table_(table), trials_(trial_places(table_.trials)) {
     add_degrees(table_.flux_lmax > 0 ? table_.flux_lmax - 1 : first_degrees);
   }
 
@@ -168,16 +166,19 @@ class RateTabulator {
       table.errors.row_tail += degree.lost;
     }
     table.errors.interpolation = table.doubt.bound(0);
-    if (!trials_.empty()) table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
+    if (trials_.empty()) return;
+    table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
+    check_rates(table.errors.measured, table_.tolerance);
   }
 
  private:
   void add_degrees(int count) {
     if (count >= max_degree) throw Inaccurate("The table's sum over l does not converge.");
     for (int i = static_cast<int>(degrees_.size()); i < count; ++i) {
-      degrees_.emplace_back(desk_, Kind::rates, i + lowest_degree, [this] { look_ahead(); });
+      degrees_.emplace_back(desk_, table_, Kind::rates, i + lowest_degree,
+                            [this] { look_ahead(); });
       direct_.emplace_back();
-      desk_.order_at(Kind::rates, i + lowest_degree, trials_, -most_leja_nodes,
+      desk_.order_at(table_, Kind::rates, i + lowest_degree, trials_, -most_leja_nodes,
                      [this, i](TableAnswer answer) { direct_[i] = std::move(answer.entries); });
     }
   }
@@ -221,115 +222,122 @@ class RateTabulator {
   Matrix<double> direct_;  // [degree][trial][function]
 };
 
+/// The amplitudes of all tables, whose rows take turns.
 class AmplitudeTabulator {
  public:
-  AmplitudeTabulator(Desk& desk, Tabulator::ModeSink sink)
-      : desk_(desk),
-        sink_(std::move(sink)),
-        width_(modes_per_band(desk.table())),
-        amplitudes_{desk.table().amplitude_lmax, {}, {}} {
-    if (amplitudes_.lmax == 0) return;
-    rows_.resize(harmonic_index(amplitudes_.lmax + 1, 0));
-    amplitudes_.spheroidicity.resize(rows_.size());
-    for (int l = lowest_degree; l <= amplitudes_.lmax; ++l) {
-      desk.order_at(Kind::survey, l, first_amplitude_nodes(desk.table().chart), band_urgency,
-                    [this, l](const TableAnswer& answer) { open_rows(l, answer.reaches); });
+  AmplitudeTabulator(Desk& desk, const std::vector<Tabulation>& tables, Tabulator::ModeSink sink)
+      : desk_(desk), tables_(tables), sink_(std::move(sink)), errors_(tables.size()) {
+    const int lmax = tables[0].amplitude_lmax;
+    if (lmax == 0) return;
+    const std::size_t harmonics = harmonic_index(lmax + 1, 0);
+    rows_.resize(harmonics * tables.size());
+    amplitudes_.assign(tables.size(), {lmax, {}, std::vector<Interval<double>>(harmonics)});
+    for (int l = lowest_degree; l <= lmax; ++l) {
+      for (std::size_t t = 0; t < tables.size(); ++t) {
+        desk.order_at(tables[t], Kind::survey, l, first_amplitude_nodes(tables[t].chart),
+                      band_urgency,
+                      [=, this](const TableAnswer& answer) { open_rows(t, l, answer.reaches); });
+      }
     }
   }
 
-  void finish(EccentricTable& table) {
-    if (amplitudes_.lmax == 0) return;
-    table.errors.amplitudes = error_;
-    sort_modes(amplitudes_.modes);
-    table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes_));
+  void finish(std::size_t t, EccentricTable& table) {
+    if (amplitudes_.empty()) return;
+    table.errors.amplitudes = errors_[t];
+    sort_modes(amplitudes_[t].modes);
+    table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes_[t]));
   }
 
  private:
-  /// The modes of one ℓ and m.
+  /// The modes of one table, ℓ and m.
   struct Row {
-    bool surveyed = false;
+    std::size_t table = 0;
+    int l = 0;  // zero until it is surveyed
+    int m = 0;
     int unanswered = 0;
-    Interval<int> n = {};                          // of all bands that were ordered
-    std::map<int, std::vector<ModeSeries>> bands;  // by their lowest n
+    Interval<int> n = {};                               // of all bands that were ordered
+    std::map<int, std::vector<ModeSeries>> bands = {};  // by their lowest n
   };
 
-  void open_rows(int l, const std::vector<Interval<int>>& reaches) {
+  void open_rows(std::size_t t, int l, const std::vector<Interval<int>>& reaches) {
+    const int width = modes_per_band(tables_[t]);
     for (int m = 0; m <= l; ++m) {
-      Row& row = rows_[harmonic_index(l, m)];
-      row.surveyed = true;
+      Row& row = rows_[harmonic_index(l, m) * tables_.size() + t] = {t, l, m};
       const int count = reaches[m].high - reaches[m].low + 1;
       // Whole vectors of modes cost no more than parts of them.
       const int spare = -count & (band_step - 1);
       row.n = {m == 0 ? 1 : reaches[m].low - spare / 2, reaches[m].high + spare - spare / 2};
-      for (int low = row.n.low; count > 0 && low <= row.n.high; low += width_)
-        order_band(l, m, {low, std::min(low + width_ - 1, row.n.high)});
+      for (int low = row.n.low; count > 0 && low <= row.n.high; low += width)
+        order_band(row, {low, std::min(low + width - 1, row.n.high)});
     }
     pass_on();
   }
 
-  void order_band(int l, int m, Interval<int> n) {
+  void order_band(Row& row, Interval<int> n) {
     if (std::max(-n.low, n.high) > max_radial_index)
       throw Inaccurate("The table's amplitudes do not fall with n.");
-    const int index = harmonic_index(l, m);
-    ++rows_[index].unanswered;
-    TableOrder order{desk_.table(), Kind::band, l, {}, m, n};
+    ++row.unanswered;
+    TableOrder order{tables_[row.table], Kind::band, row.l, {}, row.m, n};
     const double seconds = band_seconds(order);
-    desk_.order({std::move(order), seconds, band_urgency - 1 - index},
-                [=, this](TableAnswer answer) { add_band(l, m, n, std::move(answer.band)); });
+    desk_.order({std::move(order), seconds, band_urgency - 1 - harmonic_index(row.l, row.m)},
+                [this, &row, n](TableAnswer answer) { add_band(row, n, std::move(answer.band)); });
   }
 
-  void add_band(int l, int m, Interval<int> n, ModeBand band) {
-    Row& row = rows_[harmonic_index(l, m)];
+  void add_band(Row& row, Interval<int> n, ModeBand band) {
     --row.unanswered;
     row.bands[n.low] = std::move(band.modes);
-    error_ = max(error_, band.error);
-    Interval<double>& c = amplitudes_.spheroidicity[harmonic_index(l, m)];
+    errors_[row.table] = max(errors_[row.table], band.error);
+    Interval<double>& c = amplitudes_[row.table].spheroidicity[harmonic_index(row.l, row.m)];
     c = {min(c.low, band.spheroidicity.low), max(c.high, band.spheroidicity.high)};
-    if (band.open_below && n.low == row.n.low && m > 0)
-      order_band(l, m, {row.n.low -= band_step, n.low - 1});
+    if (band.open_below && n.low == row.n.low && row.m > 0)
+      order_band(row, {row.n.low -= band_step, n.low - 1});
     if (band.open_above && n.high == row.n.high)
-      order_band(l, m, {n.high + 1, row.n.high += band_step});
+      order_band(row, {n.high + 1, row.n.high += band_step});
     pass_on();
   }
 
   /// Rows leave in their own order, whatever that of the answers.
   void pass_on() {
-    for (; passed_ < rows_.size() && rows_[passed_].surveyed && rows_[passed_].unanswered == 0;
+    for (; passed_ < rows_.size() && rows_[passed_].l > 0 && rows_[passed_].unanswered == 0;
          ++passed_) {
+      const std::size_t t = rows_[passed_].table;
       for (auto& entry : std::exchange(rows_[passed_].bands, {})) {
         for (ModeSeries& mode : entry.second)
-          sink_ ? sink_(mode) : amplitudes_.modes.push_back(std::move(mode));
+          sink_ ? sink_(t, mode) : amplitudes_[t].modes.push_back(std::move(mode));
       }
     }
   }
 
   Desk& desk_;
+  const std::vector<Tabulation>& tables_;
   Tabulator::ModeSink sink_;
-  int width_;
-  AmplitudeTable amplitudes_;
-  std::vector<Row> rows_;  // by harmonic_index
+  std::vector<AmplitudeTable> amplitudes_;
+  std::vector<double> errors_;
+  std::vector<Row> rows_;  // by harmonic_index, and then by table
   std::size_t passed_ = 0;
-  double error_ = 0;
 };
 
 }  // namespace
 
 class Tabulator::Parts {
  public:
-  Parts(const Tabulation& request, ModeSink sink)
-      : desk(request),
-        frequencies(desk, Kind::frequencies, 0, [] {}),
-        rates(desk),
-        amplitudes(desk, std::move(sink)) {}
+  Parts(std::vector<Tabulation> all, ModeSink sink)
+      : requests(std::move(all)), amplitudes(desk, requests, std::move(sink)) {
+    for (const Tabulation& request : requests) {
+      frequencies.emplace_back(desk, request, Kind::frequencies, 0, [] {});
+      rates.emplace_back(desk, request);
+    }
+  }
 
+  std::vector<Tabulation> requests;
   Desk desk;
-  Refinement frequencies;
-  RateTabulator rates;
+  std::deque<Refinement> frequencies;
+  std::deque<RateTabulator> rates;
   AmplitudeTabulator amplitudes;
 };
 
-Tabulator::Tabulator(const Tabulation& request, ModeSink sink)
-    : parts_(std::make_unique<Parts>(request, std::move(sink))) {}
+Tabulator::Tabulator(std::vector<Tabulation> requests, ModeSink sink)
+    : parts_(std::make_unique<Parts>(std::move(requests), std::move(sink))) {}
 
 Tabulator::~Tabulator() = default;
 
@@ -339,22 +347,25 @@ void Tabulator::receive(std::size_t number, TableAnswer answer) {
   parts_->desk.deliver(number, std::move(answer));
 }
 
-EccentricTable Tabulator::finish() {
-  EccentricTable table{.chart = parts_->desk.table().chart,
-                       .frequencies = std::move(parts_->frequencies.series)};
-  parts_->rates.finish(table);
-  parts_->amplitudes.finish(table);
-  return table;
+std::vector<EccentricTable> Tabulator::finish() {
+  std::vector<EccentricTable> tables;
+  for (std::size_t t = 0; t < parts_->requests.size(); ++t) {
+    tables.push_back({.chart = parts_->requests[t].chart,
+                      .frequencies = std::move(parts_->frequencies[t].series)});
+    parts_->rates[t].finish(tables.back());
+    parts_->amplitudes.finish(t, tables.back());
+  }
+  return tables;
 }
 
 EccentricTable tabulate(const Tabulation& request, Simd simd) {
-  Tabulator tabulator(request);
+  Tabulator tabulator({request});
   std::size_t number = 0;
   for (auto works = tabulator.ready(); !works.empty(); works = tabulator.ready()) {
     for (const Tabulator::Work& work : works)
       tabulator.receive(number++, answer_to(work.order, simd));
   }
-  return tabulator.finish();
+  return std::move(tabulator.finish()[0]);
 }
 
 void sort_modes(std::vector<ModeSeries>& modes) {

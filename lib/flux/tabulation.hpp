@@ -13,8 +13,8 @@
 
 namespace emri {
 
-/// Decides what work a table needs next, and leaves it to the caller where that is done. The table
-/// does not depend on the order in which the answers come.
+/// Decides what work some tables need next, and leaves it to the caller where that is done. They do
+/// not depend on the order in which the answers come.
 class Tabulator {
  public:
   struct Work {
@@ -22,21 +22,21 @@ class Tabulator {
     double seconds;  // expected
     double urgency;  // More work waits for the more urgent.
   };
-  using ModeSink = std::function<void(const ModeSeries&)>;
+  using ModeSink = std::function<void(std::size_t table, const ModeSeries&)>;
 
-  /// A sink takes the amplitudes' series as they are finished, by ℓ, m and n, and the table then
-  /// holds none.
-  explicit Tabulator(const Tabulation& request, ModeSink sink = nullptr);
+  /// A sink takes the amplitudes' series as they are finished, by ℓ, m, table and n, and the
+  /// tables then hold none. All must have the same amplitude_lmax.
+  explicit Tabulator(std::vector<Tabulation> requests, ModeSink sink = nullptr);
   Tabulator(const Tabulator&) = delete;
   Tabulator& operator=(const Tabulator&) = delete;
   ~Tabulator();
 
   /// The work that has become possible. All of it is numbered in turn, from zero.
   std::vector<Work> ready();
-  /// Throws Inaccurate if the table will not converge.
+  /// Throws Inaccurate if a table will not converge.
   void receive(std::size_t number, TableAnswer answer);
   /// Once all work has been answered.
-  EccentricTable finish();
+  std::vector<EccentricTable> finish();
 
  private:
   class Parts;

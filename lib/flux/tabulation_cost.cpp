@@ -45,6 +45,43 @@ double band_nodes(const Tabulation& table) {
   return 4 * nodes_for(table.chart, -0.7 * log(table.amplitude_tolerance));
 }
 
+void add_cost(TabulationCost& cost, const Tabulation& table) {
+  const Chart& chart = table.chart;
+  constexpr double term_bytes = 4 * sizeof(double);
+  const auto [a, gap, e] = chart.point(0.3, 1, 1);
+  const double ratio = expected_degree_ratio({a, separatrix(a, e) + gap, e});
+  const int last = table.flux_lmax > 0
+                       ? table.flux_lmax
+                       : 2 + static_cast<int>(log(table.tail_tolerance) / log(ratio));
+  // Around a fast spin the rates ring, and the last digits take ever more nodes.
+  const double ringing = 0.05 * max(0, spin_coordinate(chart.spins.high) - 3);
+  const auto add_grid = [&](Kind kind, int l, double efolds) {
+    const double nodes = min(nodes_for(chart, efolds) * (1 + ringing * max(efolds, 0)), 42000);
+    const double seconds = (nodes + table.trials) * mean_over_nodes([&](const ChartPlace& place) {
+                             return seconds_at(chart, kind, l, place);
+                           });
+    cost.seconds += seconds;
+    cost.orders += 1 + max(efolds, 0) + seconds / table_order_seconds;
+    cost.rate_bytes += nodes * term_bytes;
+  };
+  add_grid(Kind::frequencies, 0, -log(table.tolerance));
+  for (int l = lowest_degree; l <= last; ++l)
+    add_grid(Kind::rates, l, (l - 2) * log(ratio) - log(table.tolerance));
+
+  const double width = max(Breadth(chart, {-1, 1, 1}).width, Breadth(chart, {1, 1, 1}).width);
+  const double swings = std::clamp(nodes_for(chart, 7) / 450, 1.0, 3.0);
+  const int band = modes_per_band(table);
+  for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
+    const int reach = static_cast<int>(-log(table.amplitude_tolerance) * (0.6 + 1.3 * width));
+    for (int low = -reach / 2; low <= reach; low += band) {
+      cost.seconds +=
+          swings * l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
+      cost.orders += l;
+      cost.amplitude_bytes += 0.3 * swings * l * band * band_nodes(table) * term_bytes;
+    }
+  }
+}
+
 }  // namespace
 
 double seconds_at(const Chart& chart, Kind kind, int l, const ChartPlace& place) {
@@ -62,51 +99,14 @@ double band_seconds(const TableOrder& order) {
          });
 }
 
-double amplitude_difficulty(const Chart& chart) {
-  return std::clamp(square(nodes_for(chart, 7) / 450), 1.0, 10.0);
-}
-
 int modes_per_band(const Tabulation& table) {
   if (table.amplitude_lmax == 0) return band_step;
   return band_step * std::clamp(static_cast<int>(4000 / band_nodes(table)), 1, 3);
 }
 
-TabulationCost cost_of_tabulation(const Tabulation& table) {
-  const Chart& chart = table.chart;
-  constexpr double term_bytes = 4 * sizeof(double);
-  const auto [a, gap, e] = chart.point(0.3, 1, 1);
-  const double ratio = expected_degree_ratio({a, separatrix(a, e) + gap, e});
-  const int last = table.flux_lmax > 0
-                       ? table.flux_lmax
-                       : 2 + static_cast<int>(log(table.tail_tolerance) / log(ratio));
-  // Around a fast spin the rates ring, and the last digits take ever more nodes.
-  const double ringing = 0.05 * max(0, spin_coordinate(chart.spins.high) - 3);
+TabulationCost cost_of_tabulation(const std::vector<Tabulation>& tables) {
   TabulationCost cost;
-  const auto add_grid = [&](Kind kind, int l, double efolds) {
-    const double nodes = min(nodes_for(chart, efolds) * (1 + ringing * max(efolds, 0)), 42000);
-    const double seconds = (nodes + table.trials) * mean_over_nodes([&](const ChartPlace& place) {
-                             return seconds_at(chart, kind, l, place);
-                           });
-    cost.seconds += seconds;
-    cost.orders += 1 + max(efolds, 0) + seconds / table_order_seconds;
-    cost.rate_bytes += nodes * term_bytes;
-  };
-  add_grid(Kind::frequencies, 0, -log(table.tolerance));
-  for (int l = lowest_degree; l <= last; ++l)
-    add_grid(Kind::rates, l, (l - 2) * log(ratio) - log(table.tolerance));
-
-  const double width = max(Breadth(chart, {-1, 1, 1}).width, Breadth(chart, {1, 1, 1}).width);
-  const double swings = sqrt(amplitude_difficulty(chart));
-  const int band = modes_per_band(table);
-  for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
-    const int reach = static_cast<int>(-log(table.amplitude_tolerance) * (0.6 + 1.3 * width));
-    for (int low = -reach / 2; low <= reach; low += band) {
-      cost.seconds +=
-          swings * l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
-      cost.orders += l;
-      cost.amplitude_bytes += 0.3 * swings * l * band * band_nodes(table) * term_bytes;
-    }
-  }
+  for (const Tabulation& table : tables) add_cost(cost, table);
   return cost;
 }
 

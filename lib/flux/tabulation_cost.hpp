@@ -15,10 +15,6 @@ inline constexpr int band_step = 8;
 double seconds_at(const Chart& chart, TableOrder::Kind kind, int l, const ChartPlace& place);
 double band_seconds(const TableOrder& order);
 
-/// The factor by which the tolerance of amplitudes is wider over this chart than over a small one.
-/// Where the strongest modes cannot reach it, nothing is gained by holding the faint ones to it.
-double amplitude_difficulty(const Chart& chart);
-
 /// Wide bands share the work on each orbit, and narrow ones make short tasks.
 int modes_per_band(const Tabulation& table);
 
@@ -28,6 +24,6 @@ struct TabulationCost {
   double rate_bytes = 0;
   double amplitude_bytes = 0;
 };
-TabulationCost cost_of_tabulation(const Tabulation& table);
+TabulationCost cost_of_tabulation(const std::vector<Tabulation>& tables);
 
 }  // namespace emri

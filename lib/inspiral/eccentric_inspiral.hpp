@@ -123,7 +123,7 @@ class EccentricInspiral {
       if (!(primal(of_time[j]) > 0)) throw Inaccurate("The inspiral stalls before the plunge.");
       excursion_ = max(excursion_, magnitude(slices[j]->y_of(e0_ * exp(u[j]))));
     }
-    if (!(excursion_ <= (chart.is_tube() ? 2 : 1.05)))
+    if (!(excursion_ <= (chart.is_tube() ? 2 : most_excursion)))
       throw Inaccurate("The inspiral leaves its flux table.");
     std::vector<T> rate = grid.fit(of_time);
     roughness_ = max(

@@ -2,6 +2,7 @@
 // and final radii, and the nodes in radius and in time.
 #pragma once
 
+#include "flux/chart.hpp"
 #include "inspiral/inspiral.hpp"
 
 namespace emri {
@@ -24,6 +25,12 @@ inline constexpr double mesh_height = 0.375;
 /// How far in ln δ the mesh of an eccentric source reaches beyond its start.
 inline constexpr double mesh_margin = 0.02;
 
+/// A window at x lengths of its taper from its nearer end.
+template <class R>
+R tapered(const R& x) {
+  return x < 1 ? square(sin(pi_like(x) * x / 2)) : like(x, 1);
+}
+
 /// Chebyshev panels over the observation. A quantity that varies slowly is known by its values at
 /// the nodes, listed panel by panel. Panels shrink towards the plunge, and the window is smooth
 /// on each.
@@ -36,8 +43,7 @@ struct Timeline {
   /// Seconds over which it opens.
   [[nodiscard]] R rise() const { return duration() / taper_divisor; }
   [[nodiscard]] R window(const R& time) const {
-    const R x = min(time / rise(), (duration() - time) / fall);
-    return x < 1 ? square(sin(pi_like(x) * x / 2)) : like(x, 1);
+    return tapered<R>(min(time / rise(), (duration() - time) / fall));
   }
   [[nodiscard]] const R& duration() const { return edges.back(); }
   [[nodiscard]] int panels() const { return static_cast<int>(edges.size()) - 1; }
@@ -50,6 +56,8 @@ struct EccentricSchedule {
   double final_eccentricity = 0;  // when the observation ends
   double end = 0;                 // the logarithm of the final gap
   double excursion = 0;           // as in EccentricInspiral
+
+  [[nodiscard]] bool stays_in_table() const { return excursion <= most_excursion; }
 };
 
 template <class R>

@@ -3,6 +3,7 @@
 
 #include "inspiral/eccentric_inspiral.hpp"
 #include "inspiral/schedule.hpp"
+#include "numeric/with_vectors.hpp"
 
 namespace emri {
 
@@ -82,9 +83,9 @@ Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
   return path;
 }
 
-template <class T>
+template <class T, class Stage = Plainly>
 Trajectory<T> trajectory(const EccentricCurve<T>& curve, const Source<T>& source,
-                         const Schedule<double>& schedule) {
+                         const Schedule<double>& schedule, Stage stage = {}) {
   const EccentricInspiral<T> inspiral(curve, source, schedule.mesh);
   const T start = inspiral.lifetime();
   Trajectory<T> path{.time = node_times(schedule.timeline, 1.0),
@@ -94,7 +95,8 @@ Trajectory<T> trajectory(const EccentricCurve<T>& curve, const Source<T>& source
     path.log_gap.push_back(w);
     path.eccentricity.push_back(e);
   }
-  for (const auto& [azimuthal, radial] : curve.frequencies(path.log_gap, path.eccentricity)) {
+  for (const auto& [azimuthal, radial] :
+       stage([&] { return curve.frequencies(path.log_gap, path.eccentricity); })) {
     path.azimuthal.frequency.push_back(azimuthal);
     path.radial.frequency.push_back(radial);
   }

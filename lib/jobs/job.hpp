@@ -29,6 +29,7 @@ struct Cost {
   }
 };
 
+bool fits_in_memory(double bytes);
 /// Refuses work that needs more memory than this machine gives. `advice` says what to change.
 void check_memory(double bytes, const std::string& advice);
 

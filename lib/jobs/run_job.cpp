@@ -206,8 +206,10 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
 
 }  // namespace
 
+bool fits_in_memory(double bytes) { return bytes <= 0.9 * memory_limit_bytes(); }
+
 void check_memory(double bytes, const std::string& advice) {
-  if (bytes <= 0.9 * memory_limit_bytes()) return;
+  if (fits_in_memory(bytes)) return;
   throw BadInput(fmt::format("This job needs about {} of memory, and the machine gives {}. {}",
                              bytes_in_words(bytes), bytes_in_words(memory_limit_bytes()), advice));
 }

@@ -152,8 +152,6 @@ void SparseGrid::add(std::span<const double> values) {
   list_pending();
 }
 
-bool SparseGrid::is_full() const { return size() >= most_grid_nodes; }
-
 void SparseGrid::follow(const Degrees& term) {
   for (int axis = 0; axis < 3; ++axis) {
     // In x, which needs the most terms, several at a time: one alone may be small by chance.

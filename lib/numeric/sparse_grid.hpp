@@ -31,8 +31,6 @@ class SparseGrid {
   void add(std::span<const double> values);
 
   [[nodiscard]] std::size_t size() const { return terms_.size(); }
-  /// Whether it has ended at the most nodes that any grid may have, whatever its tolerances.
-  [[nodiscard]] bool is_full() const;
   /// The largest magnitude of a function at any node, over its tolerance.
   [[nodiscard]] double height() const { return height_; }
   /// The largest surplus that no further term has checked, over its tolerance. It exceeds 1 only

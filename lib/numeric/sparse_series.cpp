@@ -8,15 +8,7 @@ namespace {
 /// For each (x, y), the coefficients as [k][function].
 using Fibres = std::map<std::pair<int, int>, std::vector<double>>;
 
-void add_fibres(Fibres& fibres, const SparseSeries& series, double factor) {
-  auto c = series.coefficients.begin();
-  for (const SparseSeries::Fibre& fibre : series.fibres) {
-    std::vector<double>& sum = fibres[{fibre.x, fibre.y}];
-    const std::size_t count = static_cast<std::size_t>(fibre.count) * series.width;
-    sum.resize(std::max(sum.size(), count));
-    for (std::size_t i = 0; i < count; ++i) sum[i] += factor * *c++;
-  }
-}
+std::pair<int, int> degrees_of(const SparseSeries::Fibre& fibre) { return {fibre.x, fibre.y}; }
 
 SparseSeries flattened(const Fibres& fibres, int width) {
   SparseSeries series{width, {}, {}};
@@ -72,18 +64,40 @@ SparseSeries series_of(const std::vector<Degrees>& terms,
 }
 
 SparseSeries added(const SparseSeries& first, const SparseSeries& second, double factor) {
-  Fibres fibres;
-  add_fibres(fibres, first, 1);
-  add_fibres(fibres, second, factor);
-  return flattened(fibres, second.width);
+  SparseSeries sum{second.width, {}, {}};
+  std::ranges::set_union(first.fibres, second.fibres, std::back_inserter(sum.fibres), {},
+                         degrees_of, degrees_of);
+  struct Part {
+    std::span<const SparseSeries::Fibre> fibres;
+    const double* c;
+    double factor;
+  };
+  std::array parts{Part{first.fibres, first.coefficients.data(), 1},
+                   Part{second.fibres, second.coefficients.data(), factor}};
+  sum.coefficients.reserve(std::max(first.coefficients.size(), second.coefficients.size()));
+  for (SparseSeries::Fibre& fibre : sum.fibres) {
+    const std::size_t start = sum.coefficients.size();
+    for (Part& part : parts) {
+      if (part.fibres.empty() || degrees_of(part.fibres[0]) != degrees_of(fibre)) continue;
+      fibre.count = std::max(fibre.count, part.fibres[0].count);
+      sum.coefficients.resize(start + static_cast<std::size_t>(fibre.count) * sum.width);
+      for (int i = 0; i < part.fibres[0].count * sum.width; ++i)
+        sum.coefficients[start + i] += part.factor * *part.c++;
+      part.fibres = part.fibres.subspan(1);
+    }
+  }
+  return sum;
 }
 
 SparseSeries pruned(const SparseSeries& series, double floor) {
   Fibres fibres;
-  add_fibres(fibres, series, 1);
-  for (auto& [place, values] : fibres) {
-    while (!values.empty() && largest(std::span(values).last(series.width)) <= floor)
-      values.resize(values.size() - series.width);
+  const double* c = series.coefficients.data();
+  for (const SparseSeries::Fibre& fibre : series.fibres) {
+    std::span<const double> terms(c, static_cast<std::size_t>(fibre.count) * series.width);
+    c += terms.size();
+    while (!terms.empty() && largest(terms.last(series.width)) <= floor)
+      terms = terms.first(terms.size() - series.width);
+    fibres[degrees_of(fibre)].assign(terms.begin(), terms.end());
   }
   return flattened(fibres, series.width);
 }

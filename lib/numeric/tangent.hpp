@@ -13,6 +13,11 @@ struct Packed {
 
   [[nodiscard]] const R& operator[](int i) const { return packs[i]; }
   void set(int i, const R& value) { packs[i] = value; }
+  template <class C>
+  void scale(int pack, const R& x, const C& c) {
+    std::conditional_t<std::is_integral_v<C>, double, const C&> factor = c;
+    packs[pack] = x * factor;
+  }
 };
 
 /// Doubles go four to a vector, since the compiler does not vectorise these short loops by itself.
@@ -24,6 +29,10 @@ struct Packed<double, N> {
 
   [[nodiscard]] double operator[](int i) const { return packs[i / 4][i % 4]; }
   void set(int i, double value) { packs[i / 4][i % 4] = value; }
+  /// Without AVX, GCC would spread the factor of x * c through memory, which takes thrice as long.
+  void scale(int pack, const Pack& x, double c) {
+    packs[pack] = Pack{x[0] * c, x[1] * c, x[2] * c, x[3] * c};
+  }
 };
 
 template <class R, int N>
@@ -35,25 +44,28 @@ struct Tangent {
   explicit Tangent(double /*zero*/) {}
 
   Tangent& operator+=(const Tangent& y) {
+#pragma GCC unroll 4
     for (int i = 0; i < packs; ++i) of.packs[i] += y.of.packs[i];
     return *this;
   }
   friend Tangent operator+(const Tangent& x, const Tangent& y) {
     Tangent z(0.0);
+#pragma GCC unroll 4
     for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] + y.of.packs[i];
     return z;
   }
   friend Tangent operator-(const Tangent& x, const Tangent& y) {
     Tangent z(0.0);
+#pragma GCC unroll 4
     for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] - y.of.packs[i];
     return z;
   }
   friend Tangent operator-(const Tangent& x) { return x * -1; }
   template <Plain C>
   friend Tangent operator*(const Tangent& x, const C& c) {
-    std::conditional_t<std::is_integral_v<C>, double, const C&> factor = c;
     Tangent z(0.0);
-    for (int i = 0; i < packs; ++i) z.of.packs[i] = x.of.packs[i] * factor;
+#pragma GCC unroll 4
+    for (int i = 0; i < packs; ++i) z.of.scale(i, x.of.packs[i], c);
     return z;
   }
   template <Plain C>

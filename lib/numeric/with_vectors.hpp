@@ -7,6 +7,14 @@
 
 namespace emri {
 
+/// Runs a lambda as it is.
+struct Plainly {
+  template <class Work>
+  auto operator()(Work work) const {
+    return work();
+  }
+};
+
 struct WithVectors {
   Simd simd;
 

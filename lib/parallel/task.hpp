@@ -17,7 +17,7 @@ struct Context {
   Words words;
   Digest digest;
   /// What a handler has made of the words, for its next task. Only one worker's thread touches it.
-  mutable std::shared_ptr<const void> unpacked = nullptr;
+  mutable std::weak_ptr<const void> unpacked = {};
 };
 
 inline std::shared_ptr<const Context> make_context(Words words) {

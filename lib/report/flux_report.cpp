@@ -125,30 +125,37 @@ Json table_summary(const Hdf5File& file) {
     table[name] = rows.integer(name, 0);
   table["interpolation_error"] = rows.at("interpolation_error", 0);
   if (!file.has("eccentric")) return table;
-  Rows eccentric(file, "eccentric", 0, 1);
-  Json& part = table["eccentric"] = {{"spin_range", eccentric.list("spin_range", 0, 0, 2)}};
-  for (const char* name : {"lmax", "amplitude_lmax"}) part[name] = eccentric.integer(name, 0);
-  for (const char* name :
-       {"e_max", "interpolation_error", "measured_error", "n_tail", "amplitude_error"})
-    part[name] = eccentric.at(name, 0);
+  const std::size_t panels = file.shape("eccentric/e_max").at(0);
+  Rows eccentric(file, "eccentric", 0, panels);
+  for (std::size_t i = 0; i < panels; ++i) {
+    Json panel{{"spin_range", eccentric.list("spin_range", i, 0, 2)}};
+    for (const char* name : {"lmax", "amplitude_lmax"}) panel[name] = eccentric.integer(name, i);
+    for (const char* name : {"e_max", "accuracy", "interpolation_error", "measured_error", "n_tail",
+                             "amplitude_error"})
+      panel[name] = eccentric.at(name, i);
+    table["eccentric"].push_back(panel);
+  }
   return table;
 }
 
 std::string eccentric_part_of(const Json& table) {
   if (!table.contains("eccentric")) return "";
-  const Json& part = table["eccentric"];
-  return fmt::format(
-      "Eccentric orbits reach e = {:g}, for spins from {:.6g} to {:.6g}, with fluxes summed to l = "
-      "{}.\n"
-      "The error of their rates is estimated at {}, and was at most {} on orbits that are not "
-      "nodes.\n"
-      "The worst error of p times an amplitude is about {}, where the largest is about 6.{}\n",
-      as_double(part["e_max"]), as_double(part["spin_range"][0]), as_double(part["spin_range"][1]),
-      dumped(part["lmax"]), shown_error(as_double(part["interpolation_error"]), 2),
-      shown_error(as_double(part["measured_error"]), 2),
-      shown_error(as_double(part["amplitude_error"]), 2),
-      as_double(part["amplitude_error"]) > 6e-3 ? " A lower --e-max or fewer spins would lessen it."
-                                                : "");
+  std::string text = fmt::format(
+      "Eccentric orbits reach e = {:g}, in panels of spin. The worst relative error of the rates\n"
+      "is estimated, and measured on orbits that are not nodes. That of the amplitudes is of\n"
+      "p times one, which reaches 6.\n"
+      " from a    to a  lmax  estimated   measured  amplitudes\n",
+      as_double(table["eccentric"][0]["e_max"]));
+  for (const Json& panel : table["eccentric"]) {
+    const auto error = [&](const char* name) { return shown_error(as_double(panel[name]), 2); };
+    const bool falls_short = as_double(panel["measured_error"]) > 10 * as_double(panel["accuracy"]);
+    text +=
+        fmt::format("{:7.4f} {:7.4f} {:>5} {:>10} {:>10} {:>11}{}\n",
+                    as_double(panel["spin_range"][0]), as_double(panel["spin_range"][1]),
+                    dumped(panel["lmax"]), error("interpolation_error"), error("measured_error"),
+                    error("amplitude_error"), falls_short ? "  short of --accuracy" : "");
+  }
+  return text;
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <exception>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -16,6 +17,19 @@ inline Status status_of(const std::exception& error) {
   if (dynamic_cast<const Inaccurate*>(&error) != nullptr) return Status::inaccurate;
   if (dynamic_cast<const Stopped*>(&error) != nullptr) return Status::stopped;
   return Status::failed;
+}
+
+/// Runs `work`. Returns nothing if it ends, and the reason if it is bad input or inaccurate.
+template <class Work>
+std::optional<std::string> obstacle_to(Work work) {
+  try {
+    work();
+    return std::nullopt;
+  } catch (const BadInput& error) {
+    return error.what();
+  } catch (const Inaccurate& error) {
+    return error.what();
+  }
 }
 
 /// The inverse of status_of, for an error that has crossed from another rank.

@@ -127,7 +127,7 @@ def eccentric_table():
         "under 600 s",
     )
     show("  --dry-run predicted", f"{predicted:.0f} s", "within a factor of 2")
-    errors = emrispin.load("table.h5").json()["table"]["eccentric"]
+    (errors,) = emrispin.load("table.h5").json()["table"]["eccentric"]
     show(
         "  error of its rates: measured, estimated",
         f"{errors['measured_error']:.0e}, {errors['interpolation_error']:.0e}",

@@ -55,7 +55,7 @@ class Sample {
   }
 
   double height(const Tabulation& table, int l) {
-    const auto [entry, is_new] = heights_.try_emplace(l);
+    const auto [entry, is_new] = heights_.try_emplace({table.chart.spins.low, l});
     if (is_new) {
       SparseGrid grid = rate_grid(table);
       TableOrder order{table, Kind::rates, l};
@@ -82,7 +82,7 @@ class Sample {
   }
 
   std::map<Digest, Timed<TableAnswer>> known_;
-  std::map<int, double> heights_;
+  std::map<std::pair<double, int>, double> heights_;  // by panel and degree
 };
 
 }  // namespace

@@ -19,11 +19,11 @@ Tabulation small_table() {
 template <class Change>
 EccentricTable tabulated_at_random(Change change) {
   Draws draws(61);
-  Tabulator tabulator(small_table());
+  Tabulator tabulator({small_table()});
   std::vector<std::pair<std::size_t, TableOrder>> open;
   for (std::size_t count = 0;; open.pop_back()) {
     for (Tabulator::Work& work : tabulator.ready()) open.emplace_back(count++, work.order);
-    if (open.empty()) return tabulator.finish();
+    if (open.empty()) return tabulator.finish()[0];
     const double choice = draws.uniform(0, static_cast<double>(open.size()));
     std::swap(open[static_cast<std::size_t>(choice)], open.back());
     TableAnswer answer = answer_to(open.back().second, chosen_simd());

@@ -62,7 +62,7 @@ TEST(SparseGrid, EndsWhenFullHoweverFarItIsFromItsTolerance) {
   Draws draws(44);
   const SparseGrid grid =
       converged_grid([&](double, double, double) { return draws.uniform(0, 1); }, 1e-9, 1e4);
-  EXPECT_TRUE(grid.is_full());
+  EXPECT_GE(grid.size(), 40000U);
   EXPECT_LT(grid.size(), 50000);
   EXPECT_GT(grid.excess(), 1e8);
 }

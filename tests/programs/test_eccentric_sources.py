@@ -149,7 +149,7 @@ def test_a_stored_table_gives_the_errors_of_a_tube_within_its_budget(table):
     line = f"emri_fisher {BRIEF} --e0 0.3 --method exact"
     stored, own = source(line, "--flux-table", table), source(line)
     assert worst_ratio(stored, own) < stored["budget"]["estimated"]["interpolation"] < 0.01
-    errors = emrispin.load(table).json()["table"]["eccentric"]
+    (errors,) = emrispin.load(table).json()["table"]["eccentric"]
     assert 0 < errors["measured_error"] < errors["interpolation_error"]
 
 

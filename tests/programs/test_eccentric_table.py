@@ -4,7 +4,11 @@ import re
 import time
 from pathlib import Path
 
-from running import contents, result, run
+import emrispin
+import pytest
+from few_calls import call, difference
+from running import ANGLES, contents, result, run, source, worst_ratio
+from validate import faults_of
 
 TABLE = (
     "emri_flux --grid chebyshev --spin 0.5 --e-max 0.2 --r-max 12 --lmax 3 --amplitude-lmax 2"
@@ -27,3 +31,36 @@ def test_a_table_is_the_same_on_any_number_of_ranks_and_across_stops():
     # The checkpoint holds what goes into the table, and not the modes behind it.
     assert max(saved) < 2 * Path("one.h5").stat().st_size
     assert 0.4 < result(TABLE, "--dry-run")["tasks"] / tasks < 2.5
+
+
+@pytest.fixture(scope="module")
+def panels(tmp_path_factory):
+    path = tmp_path_factory.mktemp("panels") / "table.h5"
+    reach = {"r_max": 9, "e_max": 0.15, "accuracy": 1e-7, "lmax": 2, "amplitude_lmax": 2}
+    emrispin.flux([0.3, 0.8], grid="chebyshev", **reach, output=path)
+    return path
+
+
+def test_each_source_of_a_job_gets_the_panel_of_its_spin(panels):
+    assert faults_of(panels) == []
+    low, high = emrispin.load(panels).json()["table"]["eccentric"]
+    assert low["spin_range"][0] <= 0.3 < high["spin_range"][0] < low["spin_range"][1] < 0.8
+    assert all(x["measured_error"] < 10 * x["accuracy"] for x in (low, high))
+    spins = [0.8, 0.3, high["spin_range"][0], low["spin_range"][1]]
+    Path("spins.csv").write_text("\n".join(map(str, ["spin", *spins])))
+    line = f"emri_fisher --secondary-mass 100 --years 0.05 --e0 0.1 {ANGLES} --lmax 2 --flux-lmax 2"
+    line += " --method exact"
+    found = result(line, "--catalogue", "spins.csv", "--flux-table", panels, ranks=3)["sources"]
+    for spin, stored in zip(spins, found, strict=True):
+        own = source(line, "--spin", spin)
+        assert worst_ratio(stored, own) < stored["budget"]["estimated"]["interpolation"] < 0.01
+    refused = run(line, "--spin", 0.81, "--flux-table", panels, status=2).stderr
+    assert "outside the flux table" in refused and "0.3 to 0.8" in refused
+
+
+def test_the_generator_goes_from_panel_to_panel(panels):
+    stored = emrispin.GenerateEMRIWaveform(lmax=2, flux_table=panels)
+    own = emrispin.GenerateEMRIWaveform(lmax=2, flux_lmax=2)
+    for spin in (0.35, 0.75, 0.35):
+        values = call(a=spin, p0=7.0, e0=0.1)
+        assert difference(stored(*values, T=0.002, dt=50), own(*values, T=0.002, dt=50)) < 1e-3

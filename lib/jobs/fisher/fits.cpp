@@ -15,13 +15,8 @@ struct Fitted {
 using Fits = std::map<std::size_t, Outcome<Fitted>>;
 
 bool has_room_for(const Plan<double>& plan, const Problem<double>& problem) {
-  try {
-    check_memory(
-        cost_of_products(plan.source, plan.observation, problem.free.size() + 3).memory_bytes, "");
-    return true;
-  } catch (const BadInput&) {
-    return false;
-  }
+  return fits_in_memory(
+      cost_of_products(plan.source, plan.observation, problem.free.size() + 3).memory_bytes);
 }
 
 void add_fits(Fits& fits, Scheduler& scheduler, const std::vector<Case<double>>& cases,

@@ -4,7 +4,7 @@
 #include "jobs/flux/orbits.hpp"
 #include "jobs/flux/summary.hpp"
 #include "jobs/tables/circular.hpp"
-#include "jobs/tables/eccentric.hpp"
+#include "jobs/tables/range.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {
@@ -99,7 +99,7 @@ class FluxJob : public Job {
       ComputedTable<R> computed = compute_table(scheduler, *table_, earlier_);
       write_table(file, computed.table);
       points_ = std::move(computed.points);
-      if (eccentric_) compute_range(scheduler, *eccentric_, file);
+      if (!panels_.empty()) compute_range(scheduler, panels_, file);
     } else {
       compute(scheduler, sums_, points_);
       if constexpr (!std::is_same_v<R, double>) {
@@ -150,7 +150,7 @@ class FluxJob : public Job {
   }
 
   [[nodiscard]] Cost estimate() const {
-    if (eccentric_) return cost_of_sums(sums_, points_) += cost_of_table(*eccentric_);
+    if (!panels_.empty()) return cost_of_sums(sums_, points_) += cost_of_tables(panels_);
     if (!mode_) return cost_of_sums(sums_, points_);
     const auto count = static_cast<double>(points_.size());
     return {count, count * mode_seconds(sums_.modes, mode_->l), 3 * count * sizeof(Mode<R>),
@@ -210,9 +210,10 @@ class FluxJob : public Job {
   void plan_eccentric_table(const Interval<double>& spins, double r_max) {
     const double accuracy = settings_.given("accuracy") ? settings_.number("accuracy", 1e-10, 1e-3)
                                                         : default_table_accuracy;
-    eccentric_ = range_tabulation(spins, r_max, settings_.number("e_max", 0.01, max_eccentricity),
-                                  accuracy, sums_.lmax, sums_.kept_lmax);
-    if (sums_.tolerance) eccentric_->tail_tolerance = *sums_.tolerance;
+    panels_ = range_panels(spins, r_max, settings_.number("e_max", 0.01, max_eccentricity),
+                           accuracy, sums_.lmax, sums_.kept_lmax);
+    for (Tabulation& panel : panels_)
+      panel.tail_tolerance = sums_.tolerance.value_or(panel.tail_tolerance);
   }
 
   void read_earlier(const std::string& path) {
@@ -236,7 +237,7 @@ class FluxJob : public Job {
   SumSettings sums_;
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
-  std::optional<Tabulation> eccentric_;
+  std::vector<Tabulation> panels_;  // of eccentric orbits
   std::vector<PointFlux<R>> points_;
   std::vector<PointFlux<R>> earlier_;
 };

@@ -7,16 +7,25 @@ namespace emri {
 namespace {
 
 enum Content : int { of_frequencies, of_rates, of_doubt, of_amplitudes };
-enum IndexColumn { its_content, its_l, its_m, its_n, its_fibres, its_terms, index_columns };
+enum IndexColumn {
+  its_panel,
+  its_content,
+  its_l,
+  its_m,
+  its_n,
+  its_fibres,
+  its_terms,
+  index_columns
+};
 constexpr int series_width = 4;
 
-void write_series(ResultWriter& file, Content content, int l, int m, int n,
+void write_series(ResultWriter& file, std::size_t panel, Content content, int l, int m, int n,
                   const SparseSeries& series) {
   const std::size_t terms = series.coefficients.size() / series_width;
   file.put("eccentric_series/index",
-           std::array<double, index_columns>{static_cast<double>(content), 1.0 * l, 1.0 * m,
-                                             1.0 * n, static_cast<double>(series.fibres.size()),
-                                             static_cast<double>(terms)});
+           std::array<double, index_columns>{
+               static_cast<double>(panel), static_cast<double>(content), 1.0 * l, 1.0 * m, 1.0 * n,
+               static_cast<double>(series.fibres.size()), static_cast<double>(terms)});
   for (const auto& [x, y, count] : series.fibres)
     file.put("eccentric_series/fibres", std::array{1.0 * x, 1.0 * y, 1.0 * count});
   file.put("eccentric_series/coefficients", series.coefficients);
@@ -71,59 +80,76 @@ SparseSeries read_series(const double* row, RowReader& all_fibres, RowReader& al
   return series;
 }
 
-double scalar_of(const Hdf5File& file, const std::string& name, std::size_t entry = 0) {
+double scalar_of(const Hdf5File& file, const std::string& name, std::size_t entry) {
   return file.numbers("eccentric/" + name).at(entry);
+}
+
+void write_panel(ResultWriter& file, std::size_t panel, const EccentricTable& table,
+                 double accuracy) {
+  const Chart& chart = table.chart;
+  file.put("eccentric/spin_range", std::array{chart.spins.low, chart.spins.high});
+  file.put("eccentric/log_gap_range", std::array{chart.log_gaps.low, chart.log_gaps.high});
+  file.put("eccentric/e_max", chart.headroom);
+  file.put("eccentric/soft_gap", chart.soft_gap);
+  file.put("eccentric/lmax", static_cast<double>(table.degrees.size() + 1));
+  file.put("eccentric/amplitude_lmax", table.amplitudes->lmax);
+  file.put("eccentric/accuracy", accuracy);
+  file.put("eccentric/interpolation_error", table.errors.interpolation);
+  file.put("eccentric/measured_error", table.errors.measured);
+  file.put("eccentric/n_tail", table.errors.row_tail);
+  file.put("eccentric/amplitude_error", table.errors.amplitudes);
+  for (const Interval<double>& range : table.amplitudes->spheroidicity)
+    file.put("eccentric_series/spheroidicity", std::array{range.low, range.high});
+  write_series(file, panel, of_frequencies, 0, 0, 0, table.frequencies);
+  write_series(file, panel, of_doubt, 0, 0, 0, table.doubt);
+  int l = lowest_degree;
+  for (const SparseSeries& degree : table.degrees)
+    write_series(file, panel, of_rates, l++, 0, 0, degree);
 }
 
 }  // namespace
 
-void EccentricWriter::add(const ModeSeries& mode) {
-  write_series(file_, of_amplitudes, mode.l, mode.m, mode.n, mode.series);
+void EccentricWriter::add(std::size_t panel, const ModeSeries& mode) {
+  write_series(file_, panel, of_amplitudes, mode.l, mode.m, mode.n, mode.series);
   if ((unflushed_ += mode.series.coefficients.size()) < 1 << 19) return;
   file_.flush();
   unflushed_ = 0;
 }
 
-void EccentricWriter::finish(const EccentricTable& table) {
-  const Chart& chart = table.chart;
-  file_.put("eccentric/spin_range", std::array{chart.spins.low, chart.spins.high});
-  file_.put("eccentric/log_gap_range", std::array{chart.log_gaps.low, chart.log_gaps.high});
-  file_.put("eccentric/e_max", chart.headroom);
-  file_.put("eccentric/soft_gap", chart.soft_gap);
-  file_.put("eccentric/lmax", static_cast<double>(table.degrees.size() + 1));
-  file_.put("eccentric/amplitude_lmax", table.amplitudes->lmax);
-  file_.put("eccentric/interpolation_error", table.errors.interpolation);
-  file_.put("eccentric/measured_error", table.errors.measured);
-  file_.put("eccentric/n_tail", table.errors.row_tail);
-  file_.put("eccentric/amplitude_error", table.errors.amplitudes);
-  for (const Interval<double>& range : table.amplitudes->spheroidicity)
-    file_.put("eccentric_series/spheroidicity", std::array{range.low, range.high});
-  write_series(file_, of_frequencies, 0, 0, 0, table.frequencies);
-  write_series(file_, of_doubt, 0, 0, 0, table.doubt);
-  int l = lowest_degree;
-  for (const SparseSeries& degree : table.degrees) write_series(file_, of_rates, l++, 0, 0, degree);
+void EccentricWriter::finish(const std::vector<EccentricTable>& panels, double accuracy) {
+  for (std::size_t i = 0; i < panels.size(); ++i) write_panel(file_, i, panels[i], accuracy);
 }
 
-EccentricRange read_eccentric_range(const Hdf5File& file) {
-  return {{{scalar_of(file, "spin_range"), scalar_of(file, "spin_range", 1)},
-           {scalar_of(file, "log_gap_range"), scalar_of(file, "log_gap_range", 1)},
-           {},
-           0,
-           scalar_of(file, "e_max"),
-           scalar_of(file, "soft_gap")},
-          static_cast<int>(scalar_of(file, "lmax")),
-          static_cast<int>(scalar_of(file, "amplitude_lmax"))};
+std::vector<EccentricPanel> read_eccentric_panels(const Hdf5File& file) {
+  std::vector<EccentricPanel> panels;
+  for (std::size_t i = 0; i < file.shape("eccentric/e_max").at(0); ++i) {
+    const auto range_of = [&](const std::string& name) {
+      return Interval<double>{scalar_of(file, name, 2 * i), scalar_of(file, name, 2 * i + 1)};
+    };
+    panels.push_back({{range_of("spin_range"),
+                       range_of("log_gap_range"),
+                       {},
+                       0,
+                       scalar_of(file, "e_max", i),
+                       scalar_of(file, "soft_gap", i)},
+                      static_cast<int>(scalar_of(file, "lmax", i)),
+                      static_cast<int>(scalar_of(file, "amplitude_lmax", i))});
+  }
+  if (panels.empty()) throw std::runtime_error("it has no panel.");
+  return panels;
 }
 
-EccentricTable read_eccentric_table(const Hdf5File& file, int lmax) {
-  EccentricTable table{.chart = read_eccentric_range(file).chart,
-                       .errors = {.interpolation = scalar_of(file, "interpolation_error"),
-                                  .row_tail = scalar_of(file, "n_tail"),
-                                  .amplitudes = scalar_of(file, "amplitude_error"),
-                                  .measured = scalar_of(file, "measured_error")}};
+EccentricTable read_eccentric_table(const Hdf5File& file, std::size_t panel, int lmax) {
+  const EccentricPanel own = read_eccentric_panels(file).at(panel);
+  EccentricTable table{.chart = own.chart,
+                       .errors = {.interpolation = scalar_of(file, "interpolation_error", panel),
+                                  .row_tail = scalar_of(file, "n_tail", panel),
+                                  .amplitudes = scalar_of(file, "amplitude_error", panel),
+                                  .measured = scalar_of(file, "measured_error", panel)}};
   AmplitudeTable amplitudes{lmax, {}, {}};
   const std::vector<double> ranges = file.numbers("eccentric_series/spheroidicity");
-  for (int i = 0; i < harmonic_index(lmax + 1, 0); ++i)
+  const std::size_t first = panel * harmonic_index(own.amplitude_lmax + 1, 0);
+  for (std::size_t i = first; i < first + harmonic_index(lmax + 1, 0); ++i)
     amplitudes.spheroidicity.push_back({ranges.at(2 * i), ranges.at(2 * i + 1)});
   const std::vector<double> index = file.numbers("eccentric_series/index");
   RowReader fibres(file, "eccentric_series/fibres", 3);
@@ -132,7 +158,8 @@ EccentricTable read_eccentric_table(const Hdf5File& file, int lmax) {
     const double* row = &index[at];
     if (!(std::min(row[its_fibres], row[its_terms]) >= 0 && row[its_fibres] + row[its_terms] < 1e9))
       throw std::runtime_error("a series has no possible length.");
-    const int content = static_cast<int>(row[its_content]);
+    const int content =
+        row[its_panel] == static_cast<double>(panel) ? static_cast<int>(row[its_content]) : -1;
     const auto series = [&] { return read_series(row, fibres, terms); };
     if (content == of_frequencies) table.frequencies = series();
     if (content == of_doubt) table.doubt = series();

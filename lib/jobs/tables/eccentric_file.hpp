@@ -11,9 +11,9 @@ class EccentricWriter {
  public:
   explicit EccentricWriter(ResultWriter& file) : file_(file) {}
 
-  void add(const ModeSeries& mode);
+  void add(std::size_t panel, const ModeSeries& mode);
   /// All but the series of the amplitudes.
-  void finish(const EccentricTable& table);
+  void finish(const std::vector<EccentricTable>& panels, double accuracy);
 
  private:
   ResultWriter& file_;
@@ -21,14 +21,14 @@ class EccentricWriter {
 };
 
 /// Only the amplitudes up to lmax are read.
-EccentricTable read_eccentric_table(const Hdf5File& file, int lmax);
+EccentricTable read_eccentric_table(const Hdf5File& file, std::size_t panel, int lmax);
 
 /// Its chart and its last degrees, without the series.
-struct EccentricRange {
+struct EccentricPanel {
   Chart chart;
   int flux_lmax = 0;
   int amplitude_lmax = 0;
 };
-EccentricRange read_eccentric_range(const Hdf5File& file);
+std::vector<EccentricPanel> read_eccentric_panels(const Hdf5File& file);
 
 }  // namespace emri

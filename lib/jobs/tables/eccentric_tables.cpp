@@ -10,16 +10,11 @@ namespace {
 
 constexpr std::size_t most_tubes = 1000;
 
-/// The model serves this rank as it is, and its words the others. A large table is so held twice,
-/// and no more.
 std::shared_ptr<const Context> context_of(EccentricTable table) {
   std::size_t words = 1 << 20;
   for (const ModeSeries& mode : table.amplitudes->modes)
     words += 8 + mode.series.coefficients.size() + 3 * mode.series.fibres.size();
-  const auto model = std::make_shared<const Model<double>>(make_model(std::move(table)));
-  std::shared_ptr<const Context> context = make_context(pack(*model, words));
-  context->unpacked = model;
-  return context;
+  return make_context(pack(make_model(std::move(table)), words));
 }
 
 }  // namespace
@@ -27,26 +22,40 @@ std::shared_ptr<const Context> context_of(EccentricTable table) {
 void EccentricTables::read(const std::string& path, const Hdf5File& file) {
   path_ = path;
   if (file.has("eccentric"))
-    given_ = unless_damaged(path, [&] { return read_eccentric_range(file); });
+    given_ = unless_damaged(path, [&] { return read_eccentric_panels(file); });
   tubes_.clear();
+}
+
+/// Where two overlap, that in which the spin has more room.
+std::size_t EccentricTables::panel_of(double spin) const {
+  std::size_t i = 0;
+  while (i + 1 < given_.size() &&
+         2 * spin > given_[i].chart.spins.high + given_[i + 1].chart.spins.low)
+    ++i;
+  return i;
 }
 
 void EccentricTables::require(const Problem<double>& problem, int flux_lmax) {
   const Source<double>& source = problem.source;
   const int lmax = problem.observation.lmax;
-  if (!path_.empty() && !given_) {
+  if (!path_.empty() && given_.empty()) {
     throw BadInput(fmt::format(
         "{} holds circular orbits only, and this source is eccentric. Make a table with "
         "emri_flux --grid chebyshev --e-max E, or omit --flux-table.",
         path_));
   }
-  if (given_) {
-    check_coverage(given_->chart, source);
-    check_degrees(flux_lmax, given_->flux_lmax, lmax, given_->amplitude_lmax);
+  if (!given_.empty()) {
+    check_spin_coverage({given_.front().chart.spins.low, given_.back().chart.spins.high},
+                        source.spin);
+    const std::size_t i = panel_of(source.spin);
+    check_coverage(given_[i].chart, source);
+    // A panel that ends at a lower degree than another has converged there.
+    const int last = std::ranges::max(given_, {}, &EccentricPanel::flux_lmax).flux_lmax;
+    check_degrees(flux_lmax, last, lmax, given_[i].amplitude_lmax);
+    parts_.try_emplace({i, flux_lmax});
   } else if (tubes_.size() <= most_tubes) {
     tubes_.try_emplace(pack(tube_request(problem, flux_lmax, roomy_)));
   }
-  by_flux_lmax_.try_emplace(flux_lmax);
   // Going back from a final eccentricity, there is no telling how high it gets.
   const double e = source.e0 > 0 ? source.e0 + 0.02 : max_initial_eccentricity;
   reach_ = {{min(reach_.spins.low, source.spin), max(reach_.spins.high, source.spin)},
@@ -57,7 +66,7 @@ void EccentricTables::require(const Problem<double>& problem, int flux_lmax) {
 
 void EccentricTables::check_plunge(const Problem<double>& problem, int flux_lmax) const {
   // With a table, the source's own schedule is the first thing done, and refuses it as quickly.
-  if (!given_) check_roughly(tube_request(problem, flux_lmax, roomy_));
+  if (given_.empty()) check_roughly(tube_request(problem, flux_lmax, roomy_));
 }
 
 Cost EccentricTables::cost() const {
@@ -74,12 +83,11 @@ Cost EccentricTables::cost() const {
 }
 
 void EccentricTables::compute(Scheduler& scheduler) {
-  if (given_ && !by_flux_lmax_.empty()) {
-    const int lmax = std::min(reach_.lmax, given_->amplitude_lmax);
-    const EccentricTable table =
-        unless_damaged(path_, [&] { return read_eccentric_table(open_result(path_), lmax); });
-    for (auto& [flux_lmax, model] : by_flux_lmax_)
-      model = context_of(summed(table, flux_lmax, lmax));
+  for (auto& [part, model] : parts_) {
+    const std::size_t panel = part.first;
+    const int lmax = std::min(reach_.lmax, given_[panel].amplitude_lmax);
+    const auto load = [&] { return read_eccentric_table(open_result(path_), panel, lmax); };
+    model = context_of(summed(unless_damaged(path_, load), part.second, lmax));
   }
   std::size_t done = 0;
   for (auto& [words, made] : tubes_) {
@@ -99,7 +107,7 @@ void EccentricTables::compute(Scheduler& scheduler) {
 
 const std::shared_ptr<const Context>& EccentricTables::of(const Problem<double>& problem,
                                                           int flux_lmax) const {
-  if (given_) return by_flux_lmax_.at(flux_lmax);
+  if (!given_.empty()) return parts_.at({panel_of(problem.source.spin), flux_lmax});
   const Made& made = tubes_.at(pack(tube_request(problem, flux_lmax, roomy_)));
   if (!made.ok()) raise(made.status, made.message);
   return made.value;

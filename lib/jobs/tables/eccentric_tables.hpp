@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "jobs/tables/eccentric.hpp"
 #include "jobs/tables/eccentric_file.hpp"
+#include "jobs/tables/tube.hpp"
 
 namespace emri {
 
@@ -33,13 +33,16 @@ class EccentricTables {
 
  private:
   using Made = Outcome<std::shared_ptr<const Context>>;
+  using Part = std::pair<std::size_t, int>;  // of the file: a panel, and a flux_lmax
+
+  [[nodiscard]] std::size_t panel_of(double spin) const;
 
   bool roomy_ = false;
   std::string path_;
-  std::optional<EccentricRange> given_;
+  std::vector<EccentricPanel> given_;
   Reach reach_;
-  std::map<int, std::shared_ptr<const Context>> by_flux_lmax_;  // from the file
-  std::map<Words, Made> tubes_;                                 // by their packed requests
+  std::map<Part, std::shared_ptr<const Context>> parts_;
+  std::map<Words, Made> tubes_;  // by their packed requests
 };
 
 }  // namespace emri

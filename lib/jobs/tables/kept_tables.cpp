@@ -2,7 +2,6 @@
 
 #include "fisher/plan.hpp"
 #include "jobs/tables/source_tables.hpp"
-#include "parallel/local.hpp"
 
 namespace emri {
 namespace {
@@ -37,7 +36,7 @@ std::optional<Plan<double>> drafted_within(const Model<double>& model,
   if (!starts_within(model.eccentric.chart, source)) return std::nullopt;
   try {
     Plan<double> plan = drafted(model, problem);
-    if (plan.schedule.eccentric.excursion <= 1.05) return plan;
+    if (plan.schedule.eccentric.stays_in_table()) return plan;
   } catch (const Inaccurate&) {
     // The path leaves the tube. Any other cause shows again in the source's own table.
   }
@@ -67,12 +66,8 @@ Model<double> made_model(const KeptTables& tables, Problem<double> problem,
     models.read(tables.path, 0);
   }
   models.require(problem, tables.flux_lmax);
-  check_memory(models.cost().memory_bytes, "Lower lmax, or give a flux_lmax.");
-  LocalTransport transport(handle_task);
   Progress progress(tables.style);
-  Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
-  models.compute(scheduler);
-  return unpack<Model<double>>(models.of(problem, tables.flux_lmax)->words);
+  return local_model(models, problem, tables.flux_lmax, progress, interrupted);
 }
 
 }  // namespace
@@ -81,8 +76,11 @@ TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
                     const std::function<bool()>& interrupted) {
   for (const auto& model : tables.models) {
     if (model->is_eccentric() != problem.source.is_eccentric()) continue;
-    if (!tables.path.empty()) return {model, drafted(*model, problem)};
-    if (auto plan = drafted_within(*model, problem)) return {model, std::move(*plan)};
+    if (tables.path.empty()) {
+      if (auto plan = drafted_within(*model, problem)) return {model, std::move(*plan)};
+    } else if (model->spins().contains(problem.source.spin)) {  // It may be one panel of the file.
+      return {model, drafted(*model, problem)};
+    }
   }
   const auto model =
       std::make_shared<const Model<double>>(made_model(tables, problem, interrupted));

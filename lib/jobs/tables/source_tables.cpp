@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "parallel/local.hpp"
+
 namespace emri {
 namespace {
 
@@ -171,6 +173,15 @@ const std::shared_ptr<const Context>& Models<R>::of_circle(const R& spin, int fl
   return std::find_if(needs.begin(), needs.end() - 1,
                       [&](const Need& need) { return need.spins.low == spin; })
       ->model;
+}
+
+Model<double> local_model(Models<double>& models, const Problem<double>& problem, int flux_lmax,
+                          Progress& progress, const std::function<bool()>& interrupted) {
+  check_memory(models.cost().memory_bytes, "Lower lmax, or give a flux_lmax.");
+  LocalTransport transport(handle_task);
+  Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
+  models.compute(scheduler);
+  return unpack<Model<double>>(models.of(problem, flux_lmax)->words);
 }
 
 template class Models<double>;

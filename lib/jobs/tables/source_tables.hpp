@@ -67,4 +67,8 @@ class Models {
   EccentricTables eccentric_;
 };
 
+/// Computes, in this process, the table of the one problem that `models` has been asked for.
+Model<double> local_model(Models<double>& models, const Problem<double>& problem, int flux_lmax,
+                          Progress& progress, const std::function<bool()>& interrupted);
+
 }  // namespace emri

@@ -45,10 +45,11 @@ class TableFlow : public Flow {
 
 }  // namespace
 
-EccentricTable tabulate(const Tabulation& request, Scheduler& scheduler, Tabulator::ModeSink sink) {
-  Tabulator tabulator(request, std::move(sink));
+std::vector<EccentricTable> tabulate(const std::vector<Tabulation>& requests, Scheduler& scheduler,
+                                     Tabulator::ModeSink sink) {
+  Tabulator tabulator(requests, std::move(sink));
   TableFlow flow(tabulator);
-  scheduler.begin("the table of eccentric orbits", cost_of_tabulation(request).seconds);
+  scheduler.begin("the table of eccentric orbits", cost_of_tabulation(requests).seconds);
   scheduler.run(flow, OnFailure::keep_going);
   flow.raise_failure();
   return tabulator.finish();

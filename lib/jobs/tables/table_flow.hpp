@@ -15,7 +15,11 @@ struct TableTask {
 };
 
 /// See Tabulator for the sink.
-EccentricTable tabulate(const Tabulation& request, Scheduler& scheduler,
-                        Tabulator::ModeSink sink = nullptr);
+std::vector<EccentricTable> tabulate(const std::vector<Tabulation>& requests, Scheduler& scheduler,
+                                     Tabulator::ModeSink sink);
+
+inline EccentricTable tabulate(const Tabulation& request, Scheduler& scheduler) {
+  return std::move(tabulate({request}, scheduler, nullptr)[0]);
+}
 
 }  // namespace emri

@@ -13,16 +13,24 @@ struct ThreadCaches {
   ~ThreadCaches() { flint_cleanup(); }
 };
 
+/// Only the latest two are kept, since rank 0 holds the words of every table.
+template <class Shared>
+std::shared_ptr<const Shared> unpacked(const Context& context) {
+  thread_local std::array<std::shared_ptr<const Shared>, 2> latest;
+  if (const auto kept = context.unpacked.lock())
+    return std::static_pointer_cast<const Shared>(kept);
+  latest[1] = std::move(latest[0]);
+  context.unpacked = latest[0] = std::make_shared<const Shared>(unpack<Shared>(context.words));
+  return latest[0];
+}
+
 template <class Work>
 Words perform(const Context& context, const Words& input) {
   const auto work = unpack<Work>(input);
   if constexpr (requires { work.run(); }) {
     return pack(work.run());
   } else {
-    using Shared = typename Work::Shared;
-    if (!context.unpacked)
-      context.unpacked = std::make_shared<const Shared>(unpack<Shared>(context.words));
-    return pack(work.run(*std::static_pointer_cast<const Shared>(context.unpacked)));
+    return pack(work.run(*unpacked<typename Work::Shared>(context)));
   }
 }
 

@@ -65,7 +65,14 @@ class Round {
   void add(const Work& work, double seconds, std::string label,
            std::shared_ptr<const Context> context = nullptr, double bytes = 0) {
     seconds_ += seconds;
-    tasks_.push_back({Work::id, pack(work), std::move(context), seconds, bytes, std::move(label)});
+    // Tasks that share a large context go together, so that no rank gets it over and over.
+    const bool is_large = context && context->words.size() > large_context_words;
+    const double urgency =
+        is_large ? large_.try_emplace(context->digest, static_cast<double>(large_.size() + 1))
+                       .first->second
+                 : 0;
+    tasks_.push_back(
+        {Work::id, pack(work), std::move(context), seconds, bytes, std::move(label), urgency});
   }
 
   /// Results in the order added, with the failures of single tasks among them.
@@ -90,7 +97,10 @@ class Round {
   }
 
  private:
+  static constexpr std::size_t large_context_words = 1 << 20;
+
   std::vector<Task> tasks_;
+  std::map<Digest, double> large_;
   double seconds_ = 0;
 };
 

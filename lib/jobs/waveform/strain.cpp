@@ -30,7 +30,7 @@ void sample_strain(const Model<double>& model, Plan<double> draft, double interv
   for (std::size_t j = heard; taper > 0 && j-- > 0;) {
     const double x = (end - interval * static_cast<double>(j)) / taper;
     if (x >= 1) break;
-    strain[j] *= square(sin(std::numbers::pi * x / 2));
+    strain[j] *= tapered(x);
   }
 }
 

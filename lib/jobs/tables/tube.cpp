@@ -1,16 +1,11 @@
-#include "jobs/tables/eccentric.hpp"
+#include "jobs/tables/tube.hpp"
 
-#include "flux/tabulation_cost.hpp"
 #include "inspiral/eccentric_schedule.hpp"
-#include "jobs/tables/eccentric_file.hpp"
+#include "jobs/tables/range.hpp"
 #include "jobs/tables/table_flow.hpp"
 
 namespace emri {
 namespace {
-
-constexpr double range_soft_gap = 0.1;
-constexpr int trial_orbits = 40;
-constexpr double least_spin_width = 0.2;  // in spin_coordinate
 
 /// All gaps that the source may have, at its own spin.
 Chart survey_chart(const TubeRequest& request, double e_max) {
@@ -70,34 +65,6 @@ double headroom_of(const TubeRequest& request) {
 
 }  // namespace
 
-Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, double accuracy,
-                            int flux_lmax, int amplitude_lmax) {
-  const Interval<double> y{spin_coordinate(spins.low), spin_coordinate(spins.high)};
-  if (const double margin = (least_spin_width - (y.high - y.low)) / 2; margin > 0)
-    spins = {spin_at(y.low - margin), spin_at(y.high + margin)};
-  const Interval<double> log_gaps{log(least_table_gap),
-                                  log(r_max - isco_radius(spins.high)) + mesh_margin};
-  const Chart chart{spins, log_gaps, {}, 0, e_max, range_soft_gap};
-  return {chart,       accuracy,       accuracy / 2,
-          flux_lmax,   amplitude_lmax, min(1e-3, 3e3 * accuracy * amplitude_difficulty(chart)),
-          trial_orbits};
-}
-
-void compute_range(Scheduler& scheduler, const Tabulation& request, ResultWriter& file) {
-  EccentricWriter writer(file);
-  writer.finish(tabulate(request, scheduler, [&](const ModeSeries& mode) { writer.add(mode); }));
-}
-
-Cost cost_of_table(const Tabulation& request) {
-  constexpr double order_bytes = 200;  // in the checkpoint
-  const TabulationCost cost = cost_of_tabulation(request);
-  const double bytes = cost.rate_bytes + cost.amplitude_bytes;
-  // A grid holds four times its series. On many ranks, most bands may wait for their turn in the
-  // file. The checkpoint holds the table once more.
-  return {cost.orders, cost.seconds, 4 * cost.rate_bytes + cost.amplitude_bytes,
-          2 * bytes + order_bytes * cost.orders};
-}
-
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roomy) {
   Source<double> source = problem.source;
   source.phi0 = source.phi_r0 = source.distance = 0;
@@ -128,8 +95,8 @@ EccentricTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
     EccentricTable table =
         summed(tabulate(tube_tabulation(request, chart), scheduler), 0, request.lmax);
     try {
-      if (schedule_inspiral(table, source, request.duration_seconds, {2}).eccentric.excursion <=
-          1.05)
+      if (schedule_inspiral(table, source, request.duration_seconds, {2})
+              .eccentric.stays_in_table())
         return table;
     } catch (const Inaccurate&) {
       if (attempt > 0) throw;
@@ -150,7 +117,7 @@ Cost cost_of_tube(const TubeRequest& request) {
            {log(last) + 0.35 * log(e / last), -0.5 * log(e / last), 0.15 * log(e / last)},
            spread_of(request),
            headroom_of(request)};
-  Cost cost = cost_of_table(tube_tabulation(request, chart));
+  Cost cost = cost_of_tables({tube_tabulation(request, chart)});
   cost.memory_bytes *= 3;  // It is kept, as words too.
   cost.disk_bytes = 0;
   return cost;

@@ -1,24 +1,10 @@
-// Tables for eccentric sources: one over a whole range, or a thin tube around a source's own path.
+// The table of one eccentric source: a thin tube around its own path.
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "flux/table_work.hpp"
 #include "jobs/job.hpp"
 
 namespace emri {
-
-/// The defaults of a table over a range, which keep a year's phase to 0.01 rad at q = 1e-5.
-inline constexpr double default_table_accuracy = 1e-8;
-inline constexpr double least_table_gap = 0.002;
-
-/// A table from the separatrix to p = r_max, for eccentricities up to e_max. To give derivatives
-/// in a, it is widened around a single spin.
-Tabulation range_tabulation(Interval<double> spins, double r_max, double e_max, double accuracy,
-                            int flux_lmax, int amplitude_lmax);
-
-/// Spreads it over the ranks, and writes its parts as they are finished.
-void compute_range(Scheduler& scheduler, const Tabulation& request, ResultWriter& file);
-Cost cost_of_table(const Tabulation& request);
 
 /// All that decides the tube of a source.
 struct TubeRequest {

@@ -1,0 +1,73 @@
+#include "jobs/tables/range.hpp"
+
+#include "flux/tabulation_cost.hpp"
+#include "inspiral/schedule.hpp"
+#include "jobs/tables/eccentric_file.hpp"
+#include "jobs/tables/table_flow.hpp"
+
+namespace emri {
+namespace {
+
+constexpr int trial_orbits = 40;
+// These are in spin_coordinate. Retrograde orbits vary slowly in it.
+constexpr double least_spin_width = 0.2;
+constexpr double panel_overlap = 0.05;
+constexpr double widest_prograde_panel = 1.15;
+constexpr double widest_retrograde_panel = 4.5;
+
+double panel_width_at(double y) { return y > 0 ? widest_prograde_panel : widest_retrograde_panel; }
+
+std::vector<Interval<double>> spins_of_panels(Interval<double> spins) {
+  const Interval<double> y{spin_coordinate(spins.low), spin_coordinate(spins.high)};
+  if (const double margin = (least_spin_width - (y.high - y.low)) / 2; margin > 0)
+    return {{spin_at(y.low - margin), spin_at(y.high + margin)}};
+  const Interval<double> widths{y.low / panel_width_at(y.low), y.high / panel_width_at(y.high)};
+  const int count = static_cast<int>(std::ceil(widths.high - widths.low));
+  std::vector panels(count, spins);
+  for (int i = 1; i < count; ++i) {
+    const double cut = widths.from_unit(2.0 * i / count - 1);
+    panels[i - 1].high = spin_at(cut * panel_width_at(cut) + panel_overlap);
+    panels[i].low = spin_at(cut * panel_width_at(cut) - panel_overlap);
+  }
+  return panels;
+}
+
+}  // namespace
+
+std::vector<Tabulation> range_panels(Interval<double> spins, double r_max, double e_max,
+                                     double accuracy, int flux_lmax, int amplitude_lmax) {
+  // At high e the power is spread over many more modes, which would take too much room.
+  const double amplitude_tolerance = min(1e-3, 3e3 * accuracy * max(1, square(e_max / 0.45)));
+  std::vector<Tabulation> panels;
+  for (const Interval<double>& own : spins_of_panels(spins)) {
+    const Interval<double> log_gaps{log(least_table_gap),
+                                    log(r_max - isco_radius(own.high)) + mesh_margin};
+    panels.push_back({{own, log_gaps, {}, 0, e_max, range_soft_gap},
+                      accuracy,
+                      accuracy / 2,
+                      flux_lmax,
+                      amplitude_lmax,
+                      amplitude_tolerance,
+                      trial_orbits});
+  }
+  return panels;
+}
+
+void compute_range(Scheduler& scheduler, const std::vector<Tabulation>& panels,
+                   ResultWriter& file) {
+  EccentricWriter writer(file);
+  const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
+  writer.finish(tabulate(panels, scheduler, sink), panels[0].tolerance);
+}
+
+Cost cost_of_tables(const std::vector<Tabulation>& tables) {
+  constexpr double order_bytes = 200;  // in the checkpoint
+  const TabulationCost cost = cost_of_tabulation(tables);
+  const double bytes = cost.rate_bytes + cost.amplitude_bytes;
+  // A grid holds four times its series. On many ranks, most bands may wait for their turn in the
+  // file. The checkpoint holds the table once more.
+  return {cost.orders, cost.seconds, 4 * cost.rate_bytes + cost.amplitude_bytes,
+          2 * bytes + order_bytes * cost.orders};
+}
+
+}  // namespace emri
