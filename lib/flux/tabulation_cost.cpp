@@ -87,7 +87,7 @@ void add_cost(TabulationCost& cost, const Tabulation& table) {
 double seconds_at(const Chart& chart, Kind kind, int l, const ChartPlace& place) {
   if (kind == Kind::frequencies) return 2e-4;
   const auto [width, whirl] = Breadth(chart, place);
-  return 1e-3 * (1 + width * whirl * (0.9 + 0.04 * l)) * (kind == Kind::survey ? l : 1);
+  return 8.5e-4 * (1 + width * whirl * (0.9 + 0.04 * l)) * (kind == Kind::survey ? l : 1);
 }
 
 double band_seconds(const TableOrder& order) {
@@ -95,7 +95,8 @@ double band_seconds(const TableOrder& order) {
   return band_nodes(order.table) * mean_over_nodes([&](const ChartPlace& place) {
            const auto [width, whirl] = Breadth(order.table.chart, place);
            const double stations = 20 + whirl * (6 * width + farthest);
-           return 1e-6 * (60 + stations + (order.n.high - order.n.low + 1) * (8 + 0.1 * stations));
+           return 8.5e-7 *
+                  (60 + stations + (order.n.high - order.n.low + 1) * (8 + 0.1 * stations));
          });
 }
 

@@ -43,9 +43,9 @@ enum class TaskId {
   forecast,
   quadrature,
   waveform,
-  table,
   observe = 30,
-  fit
+  fit,
+  table
 };
 
 template <class R>
