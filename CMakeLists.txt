@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(emrispin VERSION 0.1.0 LANGUAGES C CXX
+project(emrispin VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Fluxes, waveforms and Fisher errors for inspirals with a spinning secondary")
 
 option(EMRI_PROGRAMS "Build the three programs, which need MPI" ON)

@@ -53,10 +53,14 @@ void add_cost(TabulationCost& cost, const Tabulation& table) {
   const int last = table.flux_lmax > 0
                        ? table.flux_lmax
                        : 2 + static_cast<int>(log(table.tail_tolerance) / log(ratio));
-  // Around a fast spin the rates ring, and the last digits take ever more nodes.
-  const double ringing = 0.05 * max(0, spin_coordinate(chart.spins.high) - 3);
+  // The lowest degrees are rough where ω = 0, and ring around a fast spin. Their last digits take
+  // ever more nodes.
+  const double ringing = 0.07 * max(0, spin_coordinate(chart.spins.high) - 3);
   const auto add_grid = [&](Kind kind, int l, double efolds) {
-    const double nodes = min(nodes_for(chart, efolds) * (1 + ringing * max(efolds, 0)), 42000);
+    const double roughness =
+        kind == Kind::rates && l <= 4 ? 3.0 / (l - 1) * (1 + ringing * max(efolds, 0)) : 1;
+    const double nodes =
+        min(nodes_for(chart, efolds) * (chart.is_tube() ? 1 : 0.6 * roughness), 42000);
     const double seconds = (nodes + table.trials) * mean_over_nodes([&](const ChartPlace& place) {
                              return seconds_at(chart, kind, l, place);
                            });
@@ -77,7 +81,7 @@ void add_cost(TabulationCost& cost, const Tabulation& table) {
       cost.seconds +=
           swings * l * band_seconds({table, Kind::band, l, {}, l, {low, low + band - 1}});
       cost.orders += l;
-      cost.amplitude_bytes += 0.3 * swings * l * band * band_nodes(table) * term_bytes;
+      cost.amplitude_bytes += 0.18 * swings * l * band * band_nodes(table) * term_bytes;
     }
   }
 }
