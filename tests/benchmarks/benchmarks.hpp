@@ -31,6 +31,6 @@ void measure_arithmetic();
 /// Must run on two ranks or more.
 [[noreturn]] void project_scaling(int argc, char** argv);
 /// `message_seconds` is the master's time for one message, and `options` go to emri_flux.
-void project_table(bool sampled, double message_seconds, std::vector<const char*> options);
+void project_table(double message_seconds, std::vector<const char*> options);
 
 }  // namespace emri

@@ -136,17 +136,12 @@ def eccentric_table():
     show("  its file", f"{Path('table.h5').stat().st_size / 1e6:.0f} MB")
 
 
-def sampled_table():
-    """As whole_table, with a tenth of the work."""
-    whole_table(sampled=True)
-
-
-def whole_table(sampled=False):
+def whole_table():
     message = measured("scaling", ranks=2)["message"]
-    found = measured(f"{'sampled_' * sampled}table {message}")
+    found = measured(f"table {message}")
     predicted = result("emri_flux --grid chebyshev --e-max 0.8 --dry-run")["core_seconds"]
     show(
-        f"the whole table{', from a sample' * sampled}: one core",
+        "the whole table: one core",
         f"{found['work'] / 3600:.1f} h",
         "under 10 h",
     )

@@ -133,13 +133,13 @@ int main(int argc, char** argv) {
     emri::measure_arithmetic();
   } else if (what == "scaling") {
     emri::project_scaling(argc, argv);
-  } else if ((what == "table" || what == "sampled_table") && argc >= 3) {
-    emri::project_table(what != "table", std::stod(argv[2]), {argv + 3, argv + argc});
+  } else if (what == "table" && argc >= 3) {
+    emri::project_table(std::stod(argv[2]), {argv + 3, argv + argc});
   } else {
     fmt::print(stderr,
                "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling|"
                "circular_polarisations|eccentric_polarisations\n"
-               "       emri_benchmark table|sampled_table MESSAGE_SECONDS [OPTION ...]\n");
+               "       emri_benchmark table MESSAGE_SECONDS [OPTION ...]\n");
     return 2;
   }
 }

@@ -3,9 +3,9 @@
     python3 tests/benchmarks/run.py [PART ...]
 
 The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, generator, tables,
-growth, speedup, ranks, population, eccentric_population, sampled_table and whole_table. The default
-is all but the last four, and the last takes an hour or two. The first two need pybhpt. Run it on an
-idle machine, after ./bootstrap.sh test.
+growth, speedup, ranks, population, eccentric_population and whole_table. The default is all but the
+last three, and the last takes about an hour. The first two need pybhpt. Run it on an idle machine,
+after ./bootstrap.sh test.
 """
 
 import os
@@ -26,7 +26,6 @@ from eccentric_fluxes import (
     eccentric_fluxes,
     eccentric_table,
     processor_seconds,
-    sampled_table,
     vector_widths,
     whole_table,
 )
@@ -215,7 +214,7 @@ if __name__ == "__main__":
         speedup,
         ranks,
     )
-    long = (population, eccentric.eccentric_population, sampled_table, whole_table)
+    long = (population, eccentric.eccentric_population, whole_table)
     parts = {p.__name__: p for p in (*usual, *long)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
