@@ -64,3 +64,14 @@ def test_the_generator_goes_from_panel_to_panel(panels):
     for spin in (0.35, 0.75, 0.35):
         values = call(a=spin, p0=7.0, e0=0.1)
         assert difference(stored(*values, T=0.002, dt=50), own(*values, T=0.002, dt=50)) < 1e-3
+
+
+def test_a_waveform_where_panels_overlap_does_not_depend_on_earlier_calls(panels):
+    low, high = emrispin.load(panels).json()["table"]["eccentric"]
+
+    def last_of(*spins):
+        generator = emrispin.GenerateEMRIWaveform(lmax=2, flux_table=panels)
+        return [generator(*call(a=a, p0=7.0, e0=0.1), T=0.002, dt=50) for a in spins][-1].tolist()
+
+    for shared in (high["spin_range"][0] + 1e-3, low["spin_range"][1] - 1e-3):
+        assert last_of(shared) == last_of(0.35, shared) == last_of(0.75, shared)

@@ -26,13 +26,21 @@ void EccentricTables::read(const std::string& path, const Hdf5File& file) {
   tubes_.clear();
 }
 
-/// Where two overlap, that in which the spin has more room.
+/// Where two panels overlap, a spin gets that in which it has more room.
+double EccentricTables::border_after(std::size_t panel) const {
+  if (panel + 1 >= given_.size()) return infinity;
+  return (given_[panel].chart.spins.high + given_[panel + 1].chart.spins.low) / 2;
+}
+
 std::size_t EccentricTables::panel_of(double spin) const {
   std::size_t i = 0;
-  while (i + 1 < given_.size() &&
-         2 * spin > given_[i].chart.spins.high + given_[i + 1].chart.spins.low)
-    ++i;
+  while (spin > border_after(i)) ++i;
   return i;
+}
+
+Interval<double> EccentricTables::panel_share(double spin) const {
+  const std::size_t i = panel_of(spin);
+  return {i == 0 ? -infinity : border_after(i - 1), border_after(i)};
 }
 
 void EccentricTables::require(const Problem<double>& problem, int flux_lmax) {

@@ -22,6 +22,9 @@ class EccentricTables {
   [[nodiscard]] const std::shared_ptr<const Context>& of(const Problem<double>& problem,
                                                          int flux_lmax) const;
 
+  /// The spins above `low` and up to `high` get the same panel of the file as this one.
+  [[nodiscard]] Interval<double> panel_share(double spin) const;
+
   /// What one table for all the sources must cover.
   struct Reach {
     Interval<double> spins{infinity, -infinity};
@@ -35,6 +38,7 @@ class EccentricTables {
   using Made = Outcome<std::shared_ptr<const Context>>;
   using Part = std::pair<std::size_t, int>;  // of the file: a panel, and a flux_lmax
 
+  [[nodiscard]] double border_after(std::size_t panel) const;
   [[nodiscard]] std::size_t panel_of(double spin) const;
 
   bool roomy_ = false;

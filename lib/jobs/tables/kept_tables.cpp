@@ -56,8 +56,8 @@ Problem<double> with_room(Problem<double> problem) {
   return problem;
 }
 
-Model<double> made_model(const KeptTables& tables, Problem<double> problem,
-                         const std::function<bool()>& interrupted) {
+KeptTable made_table(const KeptTables& tables, Problem<double> problem,
+                     const std::function<bool()>& interrupted) {
   Models<double> models(1.0);
   if (tables.path.empty()) {
     models.eccentric().leave_room_for_sampling();
@@ -67,27 +67,30 @@ Model<double> made_model(const KeptTables& tables, Problem<double> problem,
   }
   models.require(problem, tables.flux_lmax);
   Progress progress(tables.style);
-  return local_model(models, problem, tables.flux_lmax, progress, interrupted);
+  KeptTable made{std::make_shared<const Model<double>>(
+      local_model(models, problem, tables.flux_lmax, progress, interrupted))};
+  if (made.model->is_eccentric()) made.share = models.eccentric().panel_share(problem.source.spin);
+  return made;
 }
 
 }  // namespace
 
 TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
                     const std::function<bool()>& interrupted) {
-  for (const auto& model : tables.models) {
+  const double spin = problem.source.spin;
+  for (const auto& [model, share] : tables.kept) {
     if (model->is_eccentric() != problem.source.is_eccentric()) continue;
     if (tables.path.empty()) {
       if (auto plan = drafted_within(*model, problem)) return {model, std::move(*plan)};
-    } else if (model->spins().contains(problem.source.spin)) {  // It may be one panel of the file.
+    } else if (model->spins().contains(spin) && spin > share.low && spin <= share.high) {
       return {model, drafted(*model, problem)};
     }
   }
-  const auto model =
-      std::make_shared<const Model<double>>(made_model(tables, problem, interrupted));
-  if (tables.models.size() == most_kept_tables) tables.models.erase(tables.models.begin());
-  tables.models.push_back(model);
+  const KeptTable made = made_table(tables, problem, interrupted);
+  if (tables.kept.size() == most_kept_tables) tables.kept.erase(tables.kept.begin());
+  tables.kept.push_back(made);
   ++tables.made;
-  return {model, drafted(*model, problem)};
+  return {made.model, drafted(*made.model, problem)};
 }
 
 }  // namespace emri

@@ -9,12 +9,17 @@
 
 namespace emri {
 
+struct KeptTable {
+  std::shared_ptr<const Model<double>> model;
+  Interval<double> share{-infinity, infinity};  // of the spins, if it is one panel of a file
+};
+
 struct KeptTables {
   std::string path;  // of the user's table, which then serves every source; or empty
   int flux_lmax = 0;
   Progress::Style style = Progress::Style::silent;
-  std::vector<std::shared_ptr<const Model<double>>> models = {};  // the oldest first
-  std::size_t made = 0;                                           // also those since dropped
+  std::vector<KeptTable> kept = {};  // the oldest first
+  std::size_t made = 0;              // also those since dropped
 };
 
 struct TabledPlan {
