@@ -26,6 +26,7 @@ Model<double> with_fewer_terms(Model<double> model) {
   AmplitudeTable table = *model.eccentric.amplitudes;
   for (ModeSeries& mode : table.modes) mode.series = pruned(mode.series, floor);
   model.eccentric.amplitudes = std::make_shared<const AmplitudeTable>(std::move(table));
+  for (auto& harmonic : model.mixing.harmonics) harmonic.drop_last_terms_below(floor);
   return model;
 }
 

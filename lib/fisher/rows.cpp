@@ -40,15 +40,21 @@ void for_each_combination(const Matrix<double>& columns, const Matrix<double>& w
 }  // namespace
 
 void NodeMetric::set_factors(const std::vector<double>& weights) {
-  factors_.reserve(noise_.size() * hertz_.size());
-  cut_factors_.reserve(factors_.capacity());
-  for (const std::vector<double>& channel : noise_) {
-    for (std::size_t first = 0; first < hertz_.size(); first += weights.size()) {
-      for (std::size_t node = 0; node < weights.size(); ++node) {
-        factors_.push_back(sqrt(weights[node] / channel[first + node]));
-        cut_factors_.push_back(band_.contains(hertz_[first + node]) ? factors_.back() : 0);
+  const std::size_t size = hertz_.size();
+  factors_.resize(noise_.size() * size);
+  cut_factors_.resize(factors_.size());
+  for (std::size_t c = 0; c < noise_.size(); ++c) {
+    double* factors = &factors_[c * size];
+    if (c > 0 && noise_[c] == noise_[0]) {
+      std::copy_n(factors_.begin(), size, factors);
+    } else {
+      for (std::size_t first = 0; first < size; first += weights.size()) {
+        for (std::size_t node = 0; node < weights.size(); ++node)
+          factors[first + node] = sqrt(weights[node] / noise_[c][first + node]);
       }
     }
+    for (std::size_t i = 0; i < size; ++i)
+      cut_factors_[c * size + i] = band_.contains(hertz_[i]) ? factors[i] : 0;
   }
 }
 

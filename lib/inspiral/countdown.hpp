@@ -54,11 +54,12 @@ class Countdown {
     const double rough_time = to_double(time);
     const std::size_t i = first_panel([&](const Panel& p) { return rough_time <= p.last_time; });
     const Panel& panel = panels_[i];
-    // The time is convex in w, so Newton's iteration from the outer end cannot overshoot.
-    const double rough = rough_time > 0 ? panel.rough.solve(rough_time, 1.0) : -infinity;
+    const double rough =
+        rough_time > 0 ? panel.rough.solve(rough_time, guess(i, rough_time)) : -infinity;
     if (!(abs(rough) < 1.01)) {
       throw Inaccurate("A displaced source leaves the inspiral's range: the step is too large.");
     }
+    if constexpr (std::is_same_v<T, double>) return {i, rough};
     return {i, panel.series.solve(time, T(like(panel.w.low, rough)))};
   }
 
@@ -98,6 +99,14 @@ class Countdown {
     rough.reserve(series.size());
     for (const T& term : series) rough.push_back(to_double(term));
     return rough;
+  }
+
+  /// The time is nearly exponential in w, except on the first panel. It is convex, so there
+  /// Newton's iteration from the outer end cannot overshoot.
+  [[nodiscard]] double guess(std::size_t panel, double time) const {
+    if (panel == 0) return 1;
+    const double inner = panels_[panel - 1].last_time;
+    return min(1.0, 2 * log(time / inner) / log(panels_[panel].last_time / inner) - 1);
   }
 
   /// The first panel that satisfies `holds`, or else the last.

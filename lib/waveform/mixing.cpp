@@ -35,7 +35,7 @@ std::optional<typename Mixing<R>::Harmonic> fit_mode(int l, int m, const Interva
       return std::nullopt;
     for (int term = 0; term < grid.size(); ++term) mixing.terms[term].push_back(series[term]);
   }
-  while (largest(mixing.terms.back()) < tolerance) mixing.terms.pop_back();
+  mixing.drop_last_terms_below(tolerance);
   return mixing;
 }
 

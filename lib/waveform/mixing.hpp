@@ -16,6 +16,10 @@ struct Mixing {
   struct Harmonic {
     int first_degree = 0;
     Matrix<R> terms;  // [Chebyshev term][k − first_degree]
+
+    void drop_last_terms_below(double floor) {
+      while (terms.size() > 1 && largest(terms.back()) < floor) terms.pop_back();
+    }
   };
 
   std::vector<Interval<double>> ranges;  // of c, for m = 0, 1, ...; empty for an m that is not used

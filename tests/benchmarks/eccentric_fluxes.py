@@ -142,10 +142,10 @@ def whole_table():
     predicted = result("emri_flux --grid chebyshev --e-max 0.8 --dry-run")["core_seconds"]
     show(
         "the whole table: one core",
-        f"{found['work'] / 3600:.1f} h",
-        "under 10 h",
+        f"{found['work'] / 60:.0f} min",
+        "under 600 min",
     )
-    show("  --dry-run predicted", f"{predicted / 3600:.1f} h", "within a factor of 2")
+    show("  --dry-run predicted", f"{predicted / 60:.0f} min", "within a factor of 2")
     show("  its file", f"{found['file_bytes'] / 1e6:.0f} MB", "under 500 MB")
     show("  its tasks, and the longest", f"{found['tasks']:.0f}, {found['longest_task']:.1f} s")
     show("  rank 0's own work on 512 ranks", f"{found['master']:.1f} s")

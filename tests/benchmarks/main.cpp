@@ -74,7 +74,11 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
                                          chosen_simd());
   std::vector<double> trial = likelihood.truth();
   trial[phi0] += 0.01;
-  record("likelihood", least_seconds(20, [&] { static_cast<void>(likelihood(trial)); }));
+  constexpr int calls = 500;
+  const double seconds = least_seconds(3, [&] {
+    for (int i = 0; i < calls; ++i) static_cast<void>(likelihood(trial));
+  });
+  record("likelihood", seconds / calls);
 }
 
 /// h₊ and h× of a year, every 10 s: as emri_waveform makes them, and as the generator does. They
