@@ -77,10 +77,10 @@ def test_a_stored_table_gives_the_errors_of_one_computed_on_the_spot():
 
 # Files written by released versions. Never change these; add a folder for each new format version.
 RELEASED = DATA / "format-1"
+SAMPLES = [(name, v) for v in (1, 2) for name in ("flux", "table", "waveform", "fisher")]
 
 
-@pytest.mark.parametrize("version", [1, 2])
-@pytest.mark.parametrize("name", ["flux", "table", "waveform", "fisher"])
+@pytest.mark.parametrize("name, version", [*SAMPLES, ("biases", 2)])
 def test_a_released_result_opens_whole(name, version):
     path = DATA / f"format-{version}" / f"{name}.h5"
     assert faults_of(path) == []
@@ -97,6 +97,18 @@ def test_a_released_eccentric_table_still_serves():
         Path("input.toml").write_text(file.attrs["input"])
     found = source("emri_fisher input.toml --flux-table", DATA / "format-2" / "table.h5")
     assert worst_ratio(found, emrispin.load(stored).json()["sources"][0]) < 1e-3
+
+
+def test_a_released_checkpoint_of_an_eccentric_table_still_resumes():
+    shutil.copytree(DATA / "format-2" / "stopped.h5.checkpoint", "stopped.h5.checkpoint")
+    line = "emri_flux --grid chebyshev --spin 0.5 --e-max 0.2 --r-max 12 --lmax 3"
+    line += " --amplitude-lmax 2 --accuracy 1e-6 --output"
+    done = run(line, "stopped.h5")
+    assert "Resuming" in done.stderr and "(0 more" not in done.stderr
+    run(line, "fresh.h5")
+    line = "emri_fisher --secondary-mass 100 --spin 0.5 --years 0.1 --e0 0.1 --lmax 2"
+    line += " --method exact --flux-table"
+    assert worst_ratio(source(line, "stopped.h5"), source(line, "fresh.h5")) < 1e-4
 
 
 def assert_holds(now, then):
