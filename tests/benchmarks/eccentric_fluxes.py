@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import emrispin
-from figures import measured, show, show_efficiencies, timed
+from figures import show, timed
 from running import ENVIRONMENT, result, run
 
 ONE_SPIN_TABLE = "emri_flux --grid chebyshev --spin 0.9 --e-max 0.5 --output table.h5"
@@ -134,19 +134,3 @@ def eccentric_table():
     )
     show("  error of its amplitudes", f"{errors['amplitude_error']:.0e}")
     show("  its file", f"{Path('table.h5').stat().st_size / 1e6:.0f} MB")
-
-
-def whole_table():
-    message = measured("scaling", ranks=2)["message"]
-    found = measured(f"table {message}")
-    predicted = result("emri_flux --grid chebyshev --e-max 0.8 --dry-run")["core_seconds"]
-    show(
-        "the whole table: one core",
-        f"{found['work'] / 60:.0f} min",
-        "under 600 min",
-    )
-    show("  --dry-run predicted", f"{predicted / 60:.0f} min", "within a factor of 2")
-    show("  its file", f"{found['file_bytes'] / 1e6:.0f} MB", "under 500 MB")
-    show("  its tasks, and the longest", f"{found['tasks']:.0f}, {found['longest_task']:.1f} s")
-    show("  rank 0's own work on 512 ranks", f"{found['master']:.1f} s")
-    show_efficiencies(found)

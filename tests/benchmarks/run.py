@@ -3,9 +3,10 @@
     python3 tests/benchmarks/run.py [PART ...]
 
 The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, generator, tables,
-growth, speedup, ranks, population, eccentric_population and whole_table. The default is all but the
-last three, and the last takes about an hour. The first two need pybhpt. Run it on an idle machine,
-after ./bootstrap.sh test.
+growth, speedup and ranks, which are the default; and the long ones population,
+eccentric_population, whole_table, whole_table_accuracy and whole_table_population. The last three
+take about an hour, and share one table if they run together. The first two need pybhpt. Run it on
+an idle machine, after ./bootstrap.sh test.
 """
 
 import os
@@ -22,16 +23,11 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 
 from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
-from eccentric_fluxes import (
-    eccentric_fluxes,
-    eccentric_table,
-    processor_seconds,
-    vector_widths,
-    whole_table,
-)
+from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds, vector_widths
 from figures import measured, show, show_efficiencies, timed
 from generator import generator
 from populations import random_sources, write_catalogue
+from whole_table import whole_table, whole_table_accuracy, whole_table_population
 
 
 def pybhpt_seconds(radii):
@@ -214,7 +210,13 @@ if __name__ == "__main__":
         speedup,
         ranks,
     )
-    long = (population, eccentric.eccentric_population, whole_table)
+    long = (
+        population,
+        eccentric.eccentric_population,
+        whole_table,
+        whole_table_accuracy,
+        whole_table_population,
+    )
     parts = {p.__name__: p for p in (*usual, *long)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
