@@ -9,6 +9,7 @@ from populations import random_sources, write_catalogue
 from pytest import approx
 from running import QUICK, contents, result, run, source, worst_ratio
 from scipy.integrate import quad
+from stopping import OUTPUT, stop_after
 from validate import faults_of
 
 LINE = f"emri_fisher {QUICK} --catalogue c.txt"
@@ -142,8 +143,8 @@ def test_a_sweep_takes_every_combination_and_the_command_line_wins():
 
 def test_a_catalogue_of_several_chunks_is_the_same_stopped_or_not_on_any_ranks():
     write_catalogue("c.txt", random_sources(1100, 3, (3e5, 1e6), (0.5, 1), (0.4, 0.6)))
-    line = "emri_fisher --catalogue c.txt --flux-lmax 3 --lmax 2 --output"
-    run(line, "a.h5", "--wall-time", 0.8, status=75)
-    run(line, "a.h5")
-    run(line, "b.h5", ranks=9)
-    assert contents("a.h5") == contents("b.h5")
+    line = "emri_fisher --catalogue c.txt --flux-lmax 3 --lmax 2"
+    stop_after(6, line)
+    run(f"{line} {OUTPUT}")
+    run(line, "--output", "y.h5", ranks=9)
+    assert contents("x.h5") == contents("y.h5")

@@ -15,6 +15,7 @@ import pytest
 from populations import random_sources, write_catalogue
 from pytest import approx
 from running import BUILD, ENVIRONMENT, QUICK, ROOT, contents, result, run
+from stopping import OUTPUT, stop_after
 
 pytestmark = pytest.mark.skipif("EMRI_RELEASE" not in os.environ, reason="set EMRI_RELEASE")
 RELEASE = Path(os.environ.get("EMRI_RELEASE", ""))
@@ -86,9 +87,8 @@ def test_a_command_gives_the_same_result_and_its_old_file_opens(line, tolerance)
     ],
 )
 def test_a_job_that_the_release_began_is_finished(line):
-    stop = ["--output", "job.h5", "--checkpoint-interval", 0.1, "--wall-time", 1.5]
-    run(line, *stop, env=RELEASED, status=75)
-    done = run(line, "--output", "job.h5", "--json")
+    stop_after(3, line, env=RELEASED)
+    done = run(f"{line} {OUTPUT} --json")
     assert int(re.search(r"\((\d+) more from the checkpoint", done.stderr)[1]) > 0
     assert_same(json.loads(done.stdout), result(line, env=RELEASED), 1e-6)
 

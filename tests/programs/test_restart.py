@@ -6,12 +6,12 @@ import random
 import resource
 import shutil
 import signal
-import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from running import ENVIRONMENT, LONG, QUICK, TEMPLATES, command, contents, run
+from running import ENVIRONMENT, LONG, QUICK, TEMPLATES, contents, run
+from stopping import OUTPUT, segments, started, stop_after
 
 JOBS = {
     "flux": "emri_flux --spin 0.9 --radial-nodes 400",
@@ -19,7 +19,6 @@ JOBS = {
     "eccentric": "emri_flux --spin 0.9 --radius 4,6 --eccentricity 0.6 --lmax 12",
 }
 SLOW = "emri_flux --spin 0.5 --radial-nodes 14 --lmax 5 --digits 30"
-OUTPUT = "--output x.h5 --checkpoint-interval 0.05"
 
 
 @pytest.fixture(scope="module")
@@ -34,25 +33,6 @@ def undisturbed(tmp_path_factory):
         return known[line]
 
     return of
-
-
-def segments():
-    return sorted(Path("x.h5.checkpoint").glob("*.h5"))
-
-
-@contextlib.contextmanager
-def started(line, ranks=None, new_segments=1):
-    """A job that has saved some more work, unless it has ended before that."""
-    enough = len(segments()) + new_segments
-    arguments = command(f"{line} {OUTPUT}", ranks=ranks)
-    job = subprocess.Popen(arguments, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
-    try:
-        while job.poll() is None and len(segments()) < enough:
-            time.sleep(0.005)
-        yield job
-        job.wait(timeout=300)
-    finally:
-        job.terminate()
 
 
 def ranks_of(job):
@@ -111,14 +91,8 @@ def test_runs_cut_by_the_wall_time_add_up(undisturbed):
     assert contents("x.h5") == undisturbed(SLOW)
 
 
-def stop_after(count):
-    with started(SLOW, new_segments=count) as job:
-        job.send_signal(signal.SIGUSR1)
-    assert job.returncode == 75
-
-
 def test_a_checkpoint_of_other_input_is_refused_and_kept():
-    stop_after(1)
+    stop_after(1, SLOW)
     saved = segments()
     done = run(f"{SLOW} {OUTPUT} --lmax 2", status=2)
     assert "'lmax = 5' where this job has 'lmax = 2'" in done.stderr and segments() == saved
@@ -126,7 +100,7 @@ def test_a_checkpoint_of_other_input_is_refused_and_kept():
 
 
 def test_damaged_segments_are_noticed_and_the_rest_is_kept(undisturbed):
-    stop_after(4)
+    stop_after(4, SLOW)
     cut, flipped, emptied = segments()[:3]
     cut.write_bytes(cut.read_bytes()[:-100])
     flipped.write_bytes(flipped.read_bytes()[:-5] + b"\x55" * 5)
@@ -139,7 +113,7 @@ def test_damaged_segments_are_noticed_and_the_rest_is_kept(undisturbed):
 @pytest.mark.parametrize("most_bytes", [3000, 60_000])
 def test_a_failed_write_is_a_clear_error_and_keeps_the_checkpoint(most_bytes, undisturbed):
     """The smaller limit stops the next segment, and the larger one the result."""
-    stop_after(2)
+    stop_after(2, SLOW)
     saved = set(segments())
 
     def limit():
