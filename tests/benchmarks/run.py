@@ -126,8 +126,8 @@ def growth():
         write_catalogue(
             f"{count}.csv", random_sources(count, 1, (3e5, 1e6), (0.8, 1.2), (0.85, 0.9))
         )
-    run("emri_flux --grid chebyshev --spin 0.85,0.9 --r-max 30 --lmax 12 --output table.h5")
-    fisher = "emri_fisher --flux-table table.h5"
+    run("emri_flux --grid chebyshev --spin 0.85,0.9 --r-max 30 --lmax 12 --output narrow.h5")
+    fisher = "emri_fisher --flux-table narrow.h5"
     for what, line, sizes in (
         ("radii", "emri_flux --radial-nodes", (400, 4000)),
         ("samples", f"{fisher} --method exact --years", (0.4, 4)),
