@@ -3,9 +3,11 @@
 import contextlib
 import os
 import random
+import re
 import resource
 import shutil
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -192,3 +194,9 @@ def test_the_pbs_script_resubmits_until_done():
     run("bash", TEMPLATES / "flux.pbs", *options, "--output", "a b.h5", env=environment, status=75)
     assert Path("queue.log").read_text().count("walltime=00:00:02") > 1
     assert Path("a b.h5").exists()
+
+
+def test_the_peak_memory_is_the_programs_own_and_not_its_launchers():
+    launcher = "import os, sys; ballast = b'x' * 2**29; os.execvp(sys.argv[1], sys.argv[1:])"
+    summary = run(sys.executable, "-c", launcher, "emri_flux", "--radius", 6).stderr
+    assert 5 < int(re.search(r"peak memory (\d+) MiB", summary)[1]) < 400
