@@ -15,6 +15,27 @@ struct State {
   double seconds;  // from where the tracing began, either way
 };
 
+/// The root of a function that rises, between `low` and `high`, or the end that it lies beyond.
+/// Secant steps from `x`, with bisection where they leave the bracket.
+template <class Function>
+double rising_root(Function f, double x, double slope, Interval<double> bracket,
+                   double tolerance = 1e-7) {
+  const Interval<double> range = bracket;
+  double y = f(x);
+  for (int i = 0; i < 60; ++i) {
+    if (abs(y) < tolerance || (x == range.high && y < 0) || (x == range.low && y > 0)) return x;
+    (y > 0 ? bracket.high : bracket.low) = x;
+    double next = std::clamp(x - y / slope, range.low, range.high);
+    if (!bracket.contains(next) || next == x) next = bracket.from_unit(0.0);
+    const double value = f(next);
+    if ((value - y) / (next - x) > 0) slope = (value - y) / (next - x);
+    if (bracket.high - bracket.low < 1e-9) return next;
+    x = next;
+    y = value;
+  }
+  throw Inaccurate("The search for the start of the inspiral did not converge.");
+}
+
 class Tracer {
  public:
   Tracer(const EccentricTable& table, const Source<double>& source)
@@ -31,15 +52,8 @@ class Tracer {
           min(source_.extra_flux.size == 0 ? 0.4 : 0.08, 0.6 * (1 - exp(now.log_e)));
       const bool last = abs(w_stop - now.w) <= longest;
       const double h = last ? w_stop - now.w : std::copysign(longest, w_stop - now.w);
-      State next = step(now, h);
-      if (next.seconds > seconds) {
-        for (int i = 0; i < 6; ++i) {
-          const double rate = slopes(next).of_time * seconds_;
-          next =
-              step(now, next.w - now.w + std::copysign(1.0, h) * (seconds - next.seconds) / rate);
-        }
-        return {next.w, next.log_e, seconds};
-      }
+      const State next = step(now, h);
+      if (next.seconds > seconds) return part_of_step(now, next, seconds);
       now = {last ? w_stop : next.w, next.log_e, next.seconds};
     }
     return now;
@@ -77,30 +91,23 @@ class Tracer {
     return to;
   }
 
+  /// Where `seconds` have passed. The search keeps to a bracket, since `to` may lie beyond the
+  /// table, where the rates mean little.
+  [[nodiscard]] State part_of_step(const State& from, const State& to, double seconds) const {
+    const double whole = to.seconds - from.seconds;
+    State reached = to;
+    const auto miss = [&](double part) {
+      reached = step(from, part * (to.w - from.w));
+      return (reached.seconds - seconds) / whole;
+    };
+    rising_root(miss, (seconds - from.seconds) / whole, 1, {0, 1}, 1e-11);
+    return {reached.w, reached.log_e, seconds};
+  }
+
   const Source<double>& source_;
   EccentricCurve<double> curve_;
   double seconds_;
 };
-
-/// The root of a function that rises, between `low` and `high`, or the end that it lies beyond.
-/// Secant steps from `x`, with bisection where they leave the bracket.
-template <class Function>
-double rising_root(Function f, double x, double slope, Interval<double> bracket) {
-  const Interval<double> range = bracket;
-  double y = f(x);
-  for (int i = 0; i < 60; ++i) {
-    if (abs(y) < 1e-7 || (x == range.high && y < 0) || (x == range.low && y > 0)) return x;
-    (y > 0 ? bracket.high : bracket.low) = x;
-    double next = std::clamp(x - y / slope, range.low, range.high);
-    if (!bracket.contains(next) || next == x) next = bracket.from_unit(0.0);
-    const double value = f(next);
-    if ((value - y) / (next - x) > 0) slope = (value - y) / (next - x);
-    if (bracket.high - bracket.low < 1e-9) return next;
-    x = next;
-    y = value;
-  }
-  throw Inaccurate("The search for the start of the inspiral did not converge.");
-}
 
 class StartFinder {
  public:
