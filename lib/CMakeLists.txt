@@ -69,8 +69,10 @@ target_link_libraries(emri_physics PUBLIC Arb::Arb fmt::fmt PRIVATE FFTW::FFTW E
 include(Services)
 
 # Jobs join the two, and reports print their results.
-emri_sources(jobs jobs report)
+set(readers formats/catalogue formats/noise formats/extra_flux)
+emri_sources(jobs ${readers} jobs report)
 add_library(emri_jobs STATIC ${jobs})
+emri_unite(emri_jobs readers ${readers})
 emri_unite(emri_jobs jobs jobs)
 emri_unite(emri_jobs text jobs/input report)
 emri_compile_quickly(emri_jobs)

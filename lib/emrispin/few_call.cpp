@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "flux/harmonic.hpp"
-#include "jobs/input/few_conventions.hpp"
+#include "formats/catalogue/few_conventions.hpp"
 
 namespace emri {
 namespace {

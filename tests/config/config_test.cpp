@@ -5,13 +5,13 @@
 
 #include "config/number.hpp"
 #include "config/run_file.hpp"
-#include "config/table.hpp"
 #include "config/text.hpp"
 #include "draws.hpp"
-#include "jobs/input/column_plan.hpp"
-#include "jobs/input/noise_file.hpp"
+#include "formats/catalogue/column_plan.hpp"
+#include "formats/hdf5/pickle.hpp"
+#include "formats/noise/noise_file.hpp"
+#include "formats/text/table.hpp"
 #include "jobs/job.hpp"
-#include "store/pickle.hpp"
 
 namespace emri {
 namespace {

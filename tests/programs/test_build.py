@@ -17,6 +17,21 @@ def test_no_include_points_backwards(chain):
             assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= allowed, path
 
 
+def test_no_include_of_a_file_reader_points_backwards():
+    chain = ["text", "hdf5", "catalogue", "noise", "extra_flux"]
+    formats = ROOT / "lib" / "formats"
+    assert sorted(path.name for path in formats.iterdir() if path.is_dir()) == sorted(chain)
+    for position, folder in enumerate(chain):
+        allowed = {"support", "config", "store", "formats"}
+        if folder not in ("text", "hdf5"):  # Only these two know no physics.
+            allowed |= set(PHYSICS)
+        for path in (formats / folder).iterdir():
+            text = path.read_text()
+            assert set(re.findall(r'#include "(\w+)/', text)) <= allowed, path
+            earlier = set(chain[: position + 1])
+            assert set(re.findall(r'#include "formats/(\w+)/', text)) <= earlier, path
+
+
 def included_by(path):
     """The headers of lib/ that a file includes, directly or not."""
     found, unread = set(), [path]

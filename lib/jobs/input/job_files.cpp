@@ -5,9 +5,8 @@
 #include <filesystem>
 
 #include "config/text.hpp"
-#include "jobs/input/extra_flux_file.hpp"
-#include "jobs/input/noise_file.hpp"
-#include "support/words.hpp"
+#include "formats/extra_flux/extra_flux_file.hpp"
+#include "formats/noise/noise_file.hpp"
 
 namespace emri {
 namespace {
@@ -35,12 +34,6 @@ JobFiles noise_of(const Settings& settings) {
 }
 
 }  // namespace
-
-std::string fingerprint_line(const std::string& key, std::string_view contents) {
-  const Digest digest = digest_of(contents);
-  return fmt::format("# {} contents = {:012x}{:012x}\n", key, static_cast<std::uint64_t>(digest[0]),
-                     static_cast<std::uint64_t>(digest[1]));
-}
 
 JobFiles files_of(const Settings& settings) {
   JobFiles files = noise_of(settings);

@@ -3,6 +3,7 @@
 
 #include "config/settings.hpp"
 #include "detector/noise.hpp"
+#include "formats/text/fingerprint.hpp"
 
 namespace emri {
 
@@ -14,8 +15,5 @@ struct JobFiles {
 };
 
 JobFiles files_of(const Settings& settings);
-
-/// A comment line that ties a job's input to the contents of a file.
-std::string fingerprint_line(const std::string& key, std::string_view contents);
 
 }  // namespace emri

@@ -4,7 +4,7 @@
 
 #include "config/run_file.hpp"
 #include "config/text.hpp"
-#include "jobs/input/catalogue.hpp"
+#include "formats/catalogue/catalogue.hpp"
 
 namespace emri {
 

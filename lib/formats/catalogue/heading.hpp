@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "jobs/input/column_names.hpp"
+#include "formats/catalogue/column_names.hpp"
 
 namespace emri {
 

@@ -2,8 +2,8 @@
 // option by which the user can say which.
 #pragma once
 
-#include "config/table.hpp"
-#include "jobs/input/heading.hpp"
+#include "formats/catalogue/heading.hpp"
+#include "formats/text/table.hpp"
 
 namespace emri {
 

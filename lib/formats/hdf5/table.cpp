@@ -1,12 +1,12 @@
-#include "store/hdf5_table.hpp"
+#include "formats/hdf5/table.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <set>
 
-#include "config/ecsv.hpp"
-#include "store/hdf5_columns.hpp"
+#include "formats/hdf5/columns.hpp"
+#include "formats/text/ecsv.hpp"
 
 namespace emri {
 namespace {

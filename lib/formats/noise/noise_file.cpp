@@ -1,10 +1,10 @@
-#include "jobs/input/noise_file.hpp"
+#include "formats/noise/noise_file.hpp"
 
 #include <fmt/core.h>
 
 #include "config/number.hpp"
 #include "config/text.hpp"
-#include "jobs/input/noise_header.hpp"
+#include "formats/noise/noise_header.hpp"
 
 namespace emri {
 namespace {

@@ -1,7 +1,7 @@
 // A table in someone else's HDF5 file, as h5py, astropy or pandas write one.
 #pragma once
 
-#include "config/table.hpp"
+#include "formats/text/table.hpp"
 
 namespace emri {
 

@@ -1,4 +1,4 @@
-#include "config/ecsv.hpp"
+#include "formats/text/ecsv.hpp"
 
 #include <fmt/core.h>
 #include <yaml-cpp/yaml.h>

@@ -1,4 +1,4 @@
-#include "jobs/input/catalogue.hpp"
+#include "formats/catalogue/catalogue.hpp"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,8 @@
 #include "config/number.hpp"
 #include "config/run_file.hpp"
 #include "config/text.hpp"
-#include "jobs/input/job_files.hpp"
-#include "store/hdf5_table.hpp"
+#include "formats/hdf5/table.hpp"
+#include "formats/text/fingerprint.hpp"
 
 namespace emri {
 namespace {

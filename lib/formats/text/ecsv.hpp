@@ -1,8 +1,8 @@
 // The description of columns, in YAML, that astropy puts into ECSV and HDF5 files.
 #pragma once
 
-#include "config/lines.hpp"
-#include "config/table.hpp"
+#include "formats/text/lines.hpp"
+#include "formats/text/table.hpp"
 
 namespace emri {
 

@@ -1,12 +1,12 @@
-#include "config/table.hpp"
+#include "formats/text/table.hpp"
 
 #include <fmt/core.h>
 
 #include <tuple>
 
-#include "config/ecsv.hpp"
-#include "config/lines.hpp"
 #include "config/number.hpp"
+#include "formats/text/ecsv.hpp"
+#include "formats/text/lines.hpp"
 #include "support/errors.hpp"
 
 namespace emri {

@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "config/curve.hpp"
-#include "jobs/input/heading.hpp"
+#include "formats/catalogue/heading.hpp"
+#include "formats/text/curve.hpp"
 
 namespace emri {
 

@@ -1,4 +1,4 @@
-#include "store/pickle.hpp"
+#include "formats/hdf5/pickle.hpp"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 // A file with one source a row, and how its columns become options.
 #pragma once
 
-#include "jobs/input/column_plan.hpp"
+#include "formats/catalogue/column_plan.hpp"
 
 namespace emri {
 

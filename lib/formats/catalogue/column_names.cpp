@@ -1,4 +1,4 @@
-#include "jobs/input/column_names.hpp"
+#include "formats/catalogue/column_names.hpp"
 
 #include <fmt/core.h>
 

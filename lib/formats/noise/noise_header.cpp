@@ -1,4 +1,4 @@
-#include "jobs/input/noise_header.hpp"
+#include "formats/noise/noise_header.hpp"
 
 #include <algorithm>
 #include <regex>

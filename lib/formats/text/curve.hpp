@@ -1,7 +1,7 @@
 // Columns of numbers under any title, such as a noise curve.
 #pragma once
 
-#include "config/table.hpp"
+#include "formats/text/table.hpp"
 
 namespace emri {
 

@@ -1,4 +1,4 @@
-#include "config/lines.hpp"
+#include "formats/text/lines.hpp"
 
 #include <array>
 

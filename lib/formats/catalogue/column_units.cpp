@@ -1,9 +1,9 @@
 // Where a catalogue may state its units. All statements of one column's unit must agree.
 #include <fmt/core.h>
 
-#include "config/lines.hpp"
 #include "config/number.hpp"
-#include "jobs/input/column_plan.hpp"
+#include "formats/catalogue/column_plan.hpp"
+#include "formats/text/lines.hpp"
 
 namespace emri {
 namespace {

@@ -1,12 +1,12 @@
-#include "config/curve.hpp"
+#include "formats/text/curve.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "config/ecsv.hpp"
-#include "config/lines.hpp"
 #include "config/number.hpp"
+#include "formats/text/ecsv.hpp"
+#include "formats/text/lines.hpp"
 
 namespace emri {
 namespace {

@@ -1,4 +1,4 @@
-#include "jobs/input/column_plan.hpp"
+#include "formats/catalogue/column_plan.hpp"
 
 #include <fmt/core.h>
 

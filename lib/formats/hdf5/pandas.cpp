@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "config/text.hpp"
-#include "store/hdf5_columns.hpp"
-#include "store/pickle.hpp"
+#include "formats/hdf5/columns.hpp"
+#include "formats/hdf5/pickle.hpp"
 #include "support/errors.hpp"
 
 namespace emri {

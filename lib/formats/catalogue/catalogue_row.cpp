@@ -2,10 +2,10 @@
 // phase. They are done with digits to spare, so that they cost none of the working precision.
 #include <fmt/core.h>
 
-#include "config/lines.hpp"
-#include "jobs/input/catalogue.hpp"
-#include "jobs/input/few_conventions.hpp"
-#include "jobs/number_io.hpp"
+#include "formats/catalogue/catalogue.hpp"
+#include "formats/catalogue/few_conventions.hpp"
+#include "formats/numbers.hpp"
+#include "formats/text/lines.hpp"
 
 namespace emri {
 namespace {

@@ -1,12 +1,12 @@
-#include "jobs/input/extra_flux_file.hpp"
+#include "formats/extra_flux/extra_flux_file.hpp"
 
 #include <fmt/core.h>
 
-#include "config/curve.hpp"
 #include "config/number.hpp"
 #include "config/text.hpp"
+#include "formats/catalogue/heading.hpp"
+#include "formats/text/curve.hpp"
 #include "inspiral/shape_fit.hpp"
-#include "jobs/input/heading.hpp"
 
 namespace emri {
 namespace {

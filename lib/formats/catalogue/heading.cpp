@@ -1,11 +1,11 @@
-#include "jobs/input/heading.hpp"
+#include "formats/catalogue/heading.hpp"
 
 #include <algorithm>
 #include <array>
 #include <map>
 
-#include "config/lines.hpp"
 #include "config/number.hpp"
+#include "formats/text/lines.hpp"
 
 namespace emri {
 namespace {
