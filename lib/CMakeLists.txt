@@ -18,17 +18,17 @@ function(emri_unite target unit)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
 # These have short or long loops that only -O3 unrolls or vectorises.
-set_source_files_properties(waveform/block_synthesis.cpp fisher/rows.cpp detector/inner_product.cpp
+set_source_files_properties(waveform/block_synthesis.cpp fisher/quadrature/rows.cpp detector/inner_product.cpp
                             PROPERTIES COMPILE_OPTIONS -O3)
 # The heaviest files are compiled side by side, and provenance.cpp changes with every commit.
-set(apart "derivatives_.*|stencil|(quick_)?signal|harmonic|solver|provenance")
+set(apart "derivatives_.*|stencil|(quick_)?signal|orbit_solver|circle_solver|provenance")
 
 # For code that only parses, plans and prints: optimising it takes longer than that would ever save.
 function(emri_compile_quickly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# Kernels are compiled once for each vector width; numeric/simd.hpp picks one at run time.
+# Kernels are compiled once for each vector width; numeric/arithmetic/simd.hpp picks one at run time.
 set(widths 1)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND widths 4 8)
@@ -36,7 +36,7 @@ endif()
 set(flags_4 -mavx2 -mfma)
 # GCC 12 warns of the deliberately undefined vectors in its own AVX-512 header.
 set(flags_8 -mavx512f -mfma -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
-file(GLOB kernels CONFIGURE_DEPENDS */*_kernel.cpp)
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.cpp)
 set(kernel_objects)
 foreach(width IN LISTS widths)
   add_library(emri_kernels_${width} OBJECT ${kernels})
@@ -44,7 +44,7 @@ foreach(width IN LISTS widths)
   target_link_libraries(emri_kernels_${width} PRIVATE Arb::Arb xsimd)
   # Each width gets its own copy of xsimd's namespace, since not all of its functions are templates.
   target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width} xsimd=xsimd_${width})
-  # Optimised in every build type, so that no shared inline function is left over (numeric/lanes.hpp).
+  # Optimised in every build type, so that no shared inline function is left over (numeric/arithmetic/lanes.hpp).
   target_compile_options(emri_kernels_${width} PRIVATE -O2 -ffp-contract=fast ${flags_${width}})
   if(EMRI_SANITIZE AND width GREATER 1)
     # These checks keep every temporary vector in memory, which is a hundred times slower. The scalar
@@ -54,13 +54,13 @@ foreach(width IN LISTS widths)
   endif()
   list(APPEND kernel_objects $<TARGET_OBJECTS:emri_kernels_${width}>)
 endforeach()
-set_source_files_properties(numeric/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(numeric/linear/gram_kernel.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # The physics knows nothing of MPI or files.
-emri_sources(physics numeric kerr teukolsky flux inspiral waveform detector fisher)
+emri_sources(physics numeric orbit teukolsky modes tables inspiral waveform detector fisher)
 add_library(emri_physics STATIC ${kernel_objects} ${physics})
 emri_unite(emri_physics numeric numeric)
-emri_unite(emri_physics flux kerr teukolsky flux)
+emri_unite(emri_physics modes orbit teukolsky modes tables)
 emri_unite(emri_physics inspiral inspiral waveform detector)
 emri_unite(emri_physics fisher fisher)
 target_include_directories(emri_physics PUBLIC .)

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "kerr/geometry.hpp"
+#include "orbit/geometry.hpp"
 
 namespace emri {
 

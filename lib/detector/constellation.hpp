@@ -4,7 +4,7 @@
 #include <array>
 
 #include "inspiral/source.hpp"
-#include "numeric/complex.hpp"
+#include "numeric/arithmetic/complex.hpp"
 
 namespace emri {
 

@@ -1,7 +1,7 @@
 #include "detector/inner_product.hpp"
 
-#include "numeric/fourier.hpp"
-#include "numeric/gram.hpp"
+#include "numeric/linear/fourier.hpp"
+#include "numeric/linear/gram.hpp"
 
 namespace emri {
 namespace {

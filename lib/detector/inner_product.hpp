@@ -3,7 +3,7 @@
 #pragma once
 
 #include "detector/signal.hpp"
-#include "numeric/ball_matrix.hpp"
+#include "numeric/linear/ball_matrix.hpp"
 
 namespace emri {
 

@@ -1,4 +1,4 @@
-#include "numeric/lanes.hpp"
+#include "numeric/arithmetic/lanes.hpp"
 
 #include "detector/noise_kernel.hpp"
 

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "detector/constellation.hpp"
-#include "numeric/simd.hpp"
+#include "numeric/arithmetic/simd.hpp"
 
 namespace emri {
 

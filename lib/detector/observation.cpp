@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "numeric/fourier.hpp"
+#include "numeric/linear/fourier.hpp"
 
 namespace emri {
 

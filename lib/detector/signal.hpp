@@ -5,16 +5,16 @@
 #include <functional>
 
 #include "detector/observation.hpp"
-#include "numeric/with_vectors.hpp"
+#include "numeric/arithmetic/with_vectors.hpp"
 
 namespace emri {
 
 /// What the waveform needs of black-hole perturbation theory. A model has one of the two tables.
 template <class R>
 struct Model {
-  FluxTable<R> table;
+  CircleTable<R> table;
   Mixing<R> mixing;
-  EccentricTable eccentric = {};
+  OrbitTable eccentric = {};
 
   [[nodiscard]] bool is_eccentric() const { return eccentric.amplitudes != nullptr; }
   [[nodiscard]] Interval<double> spins() const {
@@ -23,12 +23,12 @@ struct Model {
 };
 
 template <class R>
-Model<R> make_model(FluxTable<R> table, int lmax) {
+Model<R> make_model(CircleTable<R> table, int lmax) {
   const R unit = like(table.domain.r_max, 1);
   return {std::move(table), fit_mixing(lmax, unit)};
 }
 
-inline Model<double> make_model(EccentricTable table) {
+inline Model<double> make_model(OrbitTable table) {
   Mixing<double> mixing = fit_mixing(*table.amplitudes);
   return {{}, std::move(mixing), std::move(table)};
 }
@@ -134,7 +134,7 @@ void radiate_circle(FullSignal<T>& full, const Model<R>& model, const Plan<R>& p
                     const Source<T>& source, Stage stage) {
   const int lmax = plan.observation.lmax;
   const auto curve =
-      stage([&] { return FluxCurve<T>(model.table, source.spin, source.sigma(), lmax); });
+      stage([&] { return CircleCurve<T>(model.table, source.spin, source.sigma(), lmax); });
   Matrix<VoicePart> parts(lmax);
   for (int l = lowest_degree; l <= lmax; ++l) {
     for (int m = 1; m <= l; ++m)
@@ -150,9 +150,8 @@ template <class T, class Stage>
 void radiate_ellipse(FullSignal<T>& full, const Model<double>& model, const Plan<double>& plan,
                      const Source<T>& source, Stage stage) {
   const VoiceModes modes = modes_of_voices(model, plan);
-  const EccentricCurve<T> curve = stage([&] {
-    return EccentricCurve<T>(model.eccentric, source.spin, source.sigma(), modes.series);
-  });
+  const OrbitCurve<T> curve = stage(
+      [&] { return OrbitCurve<T>(model.eccentric, source.spin, source.sigma(), modes.series); });
   const std::vector<double> gaps = nodes_of(plan.schedule.mesh);
   stage([&] {
     for (const double w : gaps) static_cast<void>(curve.slice(w));

@@ -3,7 +3,7 @@
 #include "config/run_file.hpp"
 #include "emrispin/calls.hpp"
 #include "emrispin/likelihood_state.hpp"
-#include "fisher/likelihood.hpp"
+#include "fisher/quadrature/likelihood.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/run_job.hpp"
 #include "jobs/tables/source_tables.hpp"

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "flux/harmonic.hpp"
 #include "formats/catalogue/few_conventions.hpp"
+#include "modes/orbit_solver.hpp"
 
 namespace emri {
 namespace {

@@ -3,13 +3,13 @@
 // What the balls prove: take the whitened derivatives as the numbers that were computed. Then their
 // exact Gram matrix, with the priors, is invertible, and the exact errors that follow from it lie
 // in the balls. They say nothing of how far those derivatives are from the true ones; that is the
-// business of fisher/budget.hpp.
+// business of fisher/budget/budget.hpp.
 #pragma once
 
 #include <string>
 
 #include "fisher/parameters.hpp"
-#include "numeric/ball_matrix.hpp"
+#include "numeric/linear/ball_matrix.hpp"
 
 namespace emri {
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "inspiral/eccentric_schedule.hpp"
-#include "numeric/decimal.hpp"
+#include "numeric/arithmetic/decimal.hpp"
 
 namespace emri {
 namespace {
@@ -70,7 +70,8 @@ R start_speed(const Model<R>& model, const Problem<R>& problem, const Plan<R>& p
       return 1 / derivatives.t_end_gradient[axis];
     if (model.is_eccentric()) return start_per_second(model.eccentric, source, plan.schedule.mesh);
   }
-  return infall_rate(FluxCurve<R>(model.table, source.spin, source.sigma(), 0), source, source.r0);
+  return infall_rate(CircleCurve<R>(model.table, source.spin, source.sigma(), 0), source,
+                     source.r0);
 }
 
 template <class R>

@@ -1,7 +1,7 @@
 // What is reported of one source.
 #pragma once
 
-#include "fisher/budget.hpp"
+#include "fisher/budget/budget.hpp"
 
 namespace emri {
 

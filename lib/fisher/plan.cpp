@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "fisher/covariance.hpp"
-#include "fisher/rows.hpp"
+#include "fisher/quadrature/rows.hpp"
 
 namespace emri {
 namespace {

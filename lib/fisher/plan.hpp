@@ -2,7 +2,7 @@
 // in the noise that is used, by their shares of the squared SNR and of the information.
 #pragma once
 
-#include "fisher/derivatives.hpp"
+#include "fisher/derivatives/derivatives.hpp"
 
 namespace emri {
 

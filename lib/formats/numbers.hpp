@@ -3,8 +3,8 @@
 
 #include "config/number.hpp"
 #include "config/settings.hpp"
-#include "numeric/decimal.hpp"
-#include "numeric/precision.hpp"
+#include "numeric/arithmetic/decimal.hpp"
+#include "numeric/arithmetic/precision.hpp"
 
 namespace emri {
 

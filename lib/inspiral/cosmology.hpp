@@ -2,8 +2,8 @@
 #pragma once
 
 #include "inspiral/source.hpp"
-#include "numeric/chebyshev.hpp"
-#include "numeric/precision.hpp"
+#include "numeric/arithmetic/precision.hpp"
+#include "numeric/interpolation/chebyshev.hpp"
 #include "support/errors.hpp"
 
 namespace emri {

@@ -4,8 +4,8 @@
 // makes the result a smooth function of them.
 #pragma once
 
-#include "numeric/chebyshev_point.hpp"
-#include "numeric/newton.hpp"
+#include "numeric/arithmetic/newton.hpp"
+#include "numeric/interpolation/chebyshev_point.hpp"
 
 namespace emri {
 

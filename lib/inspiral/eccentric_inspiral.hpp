@@ -2,9 +2,9 @@
 // On each panel, Picard's iteration finds ln(e/e₀) as a Chebyshev series. The time is a quadrature.
 #pragma once
 
-#include "flux/eccentric_curve.hpp"
 #include "inspiral/countdown.hpp"
 #include "inspiral/source.hpp"
+#include "tables/orbit_curve.hpp"
 
 namespace emri {
 
@@ -21,12 +21,12 @@ inline std::vector<double> nodes_of(const RadialMesh<double>& mesh) {
 
 template <class T>
 class EccentricInspiral {
-  using Slice = typename EccentricCurve<T>::Slice;
+  using Slice = typename OrbitCurve<T>::Slice;
 
  public:
   /// The source must start within the mesh's last panel. Unless this `is_trial` of the mesh, a
   /// series that is far from converged is an error.
-  EccentricInspiral(const EccentricCurve<T>& curve, const Source<T>& source,
+  EccentricInspiral(const OrbitCurve<T>& curve, const Source<T>& source,
                     const RadialMesh<double>& mesh, bool is_trial = false)
       : tolerance_(max(1e-11, curve.error() / 30)),
         e0_(source.e0),
@@ -83,11 +83,11 @@ class EccentricInspiral {
   }
 
   /// Finds the series of u = ln(e/e₀) through (x_start, u_start). Returns that of −q dt/dx.
-  std::vector<T> solve_panel(const EccentricCurve<T>& curve, const Source<T>& source,
+  std::vector<T> solve_panel(const OrbitCurve<T>& curve, const Source<T>& source,
                              const ChebyshevGrid<double>& grid, const Interval<double>& w,
                              const T& x_start, const T& u_start, std::vector<T>& series) {
     const double half_width = (w.high - w.low) / 2;
-    const Chart& chart = curve.chart();
+    const TableCoordinates& chart = curve.chart();
     const auto guide = [&](double x) {
       return chart.is_tube() ? chebyshev_value(chart.centre, chart.x_of(w.from_unit(x))) : 0;
     };

@@ -9,7 +9,7 @@ using PlainInspiral = EccentricInspiral<double>;
 
 /// The first panel is short at high e, since the rates have a branch point at e = 1 just behind it.
 /// All are made shorter until they resolve the rates.
-RadialMesh<double> mesh_from(const EccentricCurve<double>& curve, Source<double> source, double w,
+RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> source, double w,
                              double e) {
   const double inner = log(mesh_height * final_gap(source));
   source.e0 = e;
@@ -28,7 +28,8 @@ RadialMesh<double> mesh_from(const EccentricCurve<double>& curve, Source<double>
   throw Inaccurate("The quadrature of the inspiral did not converge.");
 }
 
-[[noreturn]] void refuse_eccentricity(const Chart& chart, double e, const std::string& what) {
+[[noreturn]] void refuse_eccentricity(const TableCoordinates& chart, double e,
+                                      const std::string& what) {
   throw BadInput(fmt::format(
       "{} {:.3g} is outside the flux table, which ends at e = {:g}. Make a table with a "
       "larger --e-max, or omit --flux-table.",
@@ -40,7 +41,7 @@ class StartPolisher {
   using Pair = std::array<double, 2>;
 
  public:
-  StartPolisher(const EccentricCurve<double>& curve, const Source<double>& asked,
+  StartPolisher(const OrbitCurve<double>& curve, const Source<double>& asked,
                 const RadialMesh<double>& mesh, double duration)
       : curve_(curve),
         asked_(asked),
@@ -91,7 +92,7 @@ class StartPolisher {
     return {0, of_e(inspiral.state(inspiral.lifetime() - min(duration_, longest)).second)};
   }
 
-  const EccentricCurve<double>& curve_;
+  const OrbitCurve<double>& curve_;
   const Source<double>& asked_;
   const RadialMesh<double>& mesh_;
   double duration_;
@@ -100,7 +101,7 @@ class StartPolisher {
 
 }  // namespace
 
-void check_coverage(const Chart& chart, const Source<double>& source) {
+void check_coverage(const TableCoordinates& chart, const Source<double>& source) {
   check_spin_coverage(chart.spins, source.spin);
   if (log(mesh_height * final_gap(source)) < chart.log_gaps.low - 1e-9) {
     throw BadInput(fmt::format(
@@ -114,7 +115,7 @@ void check_coverage(const Chart& chart, const Source<double>& source) {
     refuse_eccentricity(chart, source.final_eccentricity, "--final-eccentricity");
 }
 
-void check_start(const EccentricTable& table, const RoughStart& start, const Source<double>& source,
+void check_start(const OrbitTable& table, const RoughStart& start, const Source<double>& source,
                  double duration_seconds, double share) {
   if (start.e > max_initial_eccentricity) {
     throw BadInput(fmt::format(
@@ -127,9 +128,9 @@ void check_start(const EccentricTable& table, const RoughStart& start, const Sou
   if (source.r0 > 0) check_duration(source, share * duration_seconds, start.longest_seconds);
 }
 
-Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> source,
+Schedule<double> schedule_inspiral(const OrbitTable& table, Source<double> source,
                                    double duration_seconds, Grading grading) {
-  const Chart& chart = table.chart;
+  const TableCoordinates& chart = table.chart;
   check_coverage(chart, source);
   const RoughStart start = rough_start(table, source, duration_seconds);
   check_start(table, start, source, duration_seconds, 0.999);
@@ -142,7 +143,7 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
         "with a larger --r-max, or omit --flux-table.",
         separatrix(source.spin, start.e) + exp(chart.log_gaps.high - mesh_margin)));
   }
-  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  const OrbitCurve<double> curve(table, source.spin, source.sigma());
   RadialMesh<double> mesh = mesh_from(curve, source, start.w, start.e);
   source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
   const PlainInspiral inspiral(curve, source, mesh);
@@ -157,16 +158,16 @@ Schedule<double> schedule_inspiral(const EccentricTable& table, Source<double> s
   return schedule;
 }
 
-double longest_duration(const EccentricTable& table, const Source<double>& source) {
-  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+double longest_duration(const OrbitTable& table, const Source<double>& source) {
+  const OrbitCurve<double> curve(table, source.spin, source.sigma());
   const RadialMesh<double> mesh =
       mesh_from(curve, source, log(source.r0 - separatrix(source.spin, source.e0)), source.e0);
   return PlainInspiral(curve, source, mesh).time_at(log(last_height * final_gap(source)));
 }
 
-double start_per_second(const EccentricTable& table, Source<double> source,
+double start_per_second(const OrbitTable& table, Source<double> source,
                         const RadialMesh<double>& mesh) {
-  const EccentricCurve<double> curve(table, source.spin, source.sigma());
+  const OrbitCurve<double> curve(table, source.spin, source.sigma());
   const double step = 1e-5 * (source.r0 - separatrix(source.spin, source.e0));
   const auto t_end = [&, r0 = source.r0](double shift) {
     source.r0 = r0 + shift;

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
-#include "numeric/chebyshev.hpp"
-#include "numeric/matrix.hpp"
+#include "numeric/interpolation/chebyshev.hpp"
+#include "numeric/linear/matrix.hpp"
 
 namespace emri {
 

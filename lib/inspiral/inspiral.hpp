@@ -2,15 +2,15 @@
 // w = ln(r − r_ISCO).
 #pragma once
 
-#include "flux/table.hpp"
 #include "inspiral/countdown.hpp"
 #include "inspiral/source.hpp"
+#include "tables/circle_table.hpp"
 
 namespace emri {
 
 /// −dr/dt, per second.
 template <class T>
-T infall_rate(const FluxCurve<T>& curve, const Source<T>& source, const T& r) {
+T infall_rate(const CircleCurve<T>& curve, const Source<T>& source, const T& r) {
   const Dual<T> G = curve.flux(r) / energy_gradient(source.spin, r);
   const T rate = source.mass_ratio() * at_spin(G, source.sigma()) / source.mass_seconds();
   return source.extra_flux.is_present ? rate * source.extra_flux.factor(r, source.e0) : rate;
@@ -22,7 +22,7 @@ class Inspiral {
 
  public:
   template <class R>
-  Inspiral(const FluxCurve<T>& curve, const Source<T>& source, const RadialMesh<R>& mesh)
+  Inspiral(const CircleCurve<T>& curve, const Source<T>& source, const RadialMesh<R>& mesh)
       : isco_(like(primal(source.spin), mesh.isco)) {
     const ChebyshevGrid<P> grid(mesh.nodes, isco_);
     const double tolerance = interpolation_tolerance(mesh.isco);

@@ -1,8 +1,8 @@
 #include "inspiral/rough_path.hpp"
 
-#include "flux/eccentric_curve.hpp"
 #include "inspiral/schedule.hpp"
-#include "kerr/orbit_elements.hpp"
+#include "orbit/elements.hpp"
+#include "tables/orbit_curve.hpp"
 
 namespace emri {
 namespace {
@@ -38,7 +38,7 @@ double rising_root(Function f, double x, double slope, Interval<double> bracket,
 
 class Tracer {
  public:
-  Tracer(const EccentricTable& table, const Source<double>& source)
+  Tracer(const OrbitTable& table, const Source<double>& source)
       : source_(source),
         curve_(table, source.spin, source.sigma()),
         seconds_(source.mass_seconds() / source.mass_ratio()) {}
@@ -60,7 +60,7 @@ class Tracer {
   }
 
  private:
-  using Slice = EccentricCurve<double>::Slice;
+  using Slice = OrbitCurve<double>::Slice;
 
   [[nodiscard]] Slice::Slopes slopes(const Slice& slice, double w, double log_e) const {
     const double e = exp(log_e);
@@ -105,13 +105,13 @@ class Tracer {
   }
 
   const Source<double>& source_;
-  EccentricCurve<double> curve_;
+  OrbitCurve<double> curve_;
   double seconds_;
 };
 
 class StartFinder {
  public:
-  StartFinder(const EccentricTable& table, const Source<double>& source, double duration)
+  StartFinder(const OrbitTable& table, const Source<double>& source, double duration)
       : chart_(table.chart),
         source_(source),
         tracer_(table, source),
@@ -174,7 +174,7 @@ class StartFinder {
             gap_at(exp(log_e)), exp(log_e)};
   }
 
-  const Chart& chart_;
+  const TableCoordinates& chart_;
   const Source<double>& source_;
   Tracer tracer_;
   double duration_;
@@ -186,12 +186,12 @@ class StartFinder {
 
 }  // namespace
 
-RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
+RoughStart rough_start(const OrbitTable& table, const Source<double>& source,
                        double duration_seconds) {
   return StartFinder(table, source, duration_seconds).find();
 }
 
-void check_extra_flux(const EccentricTable& table, const Source<double>& source,
+void check_extra_flux(const OrbitTable& table, const Source<double>& source,
                       const RoughStart& start, double slack) {
   constexpr int samples = 64;
   const Tracer tracer(table, source);
@@ -206,14 +206,14 @@ void check_extra_flux(const EccentricTable& table, const Source<double>& source,
   }
 }
 
-Chart tube_around(const EccentricTable& table, const Source<double>& source,
-                  const RoughStart& start, double spread, double headroom) {
+TableCoordinates tube_around(const OrbitTable& table, const Source<double>& source,
+                             const RoughStart& start, double spread, double headroom) {
   const Tracer tracer(table, source);
-  Chart chart{{source.spin, source.spin},
-              {log(mesh_height * final_gap(source)), start.w + 2.5 * mesh_margin},
-              {},
-              spread,
-              headroom};
+  TableCoordinates chart{{source.spin, source.spin},
+                         {log(mesh_height * final_gap(source)), start.w + 2.5 * mesh_margin},
+                         {},
+                         spread,
+                         headroom};
   const ChebyshevGrid<double> grid(12, 1.0);
   std::vector<double> values;
   State now{start.w, log(start.e), 0};

@@ -2,8 +2,8 @@
 // anywhere. It finds where a source starts, before there is a mesh or a table that fits it.
 #pragma once
 
-#include "flux/eccentric_table.hpp"
 #include "inspiral/source.hpp"
+#include "tables/orbit_table.hpp"
 
 namespace emri {
 
@@ -16,17 +16,17 @@ struct RoughStart {
 };
 
 /// The start that the source's r0, e0 and final eccentricity ask for, whichever are given.
-RoughStart rough_start(const EccentricTable& table, const Source<double>& source,
+RoughStart rough_start(const OrbitTable& table, const Source<double>& source,
                        double duration_seconds);
 
 /// Refuses an extra flux that does not hold all along the path from `start`, which may be off by
 /// `slack` in ln p and e.
-void check_extra_flux(const EccentricTable& table, const Source<double>& source,
+void check_extra_flux(const OrbitTable& table, const Source<double>& source,
                       const RoughStart& start, double slack);
 
-/// A chart around the path from `start` to the plunge, for a single spin. See Chart for the last
-/// two.
-Chart tube_around(const EccentricTable& table, const Source<double>& source,
-                  const RoughStart& start, double spread, double headroom);
+/// A chart around the path from `start` to the plunge, for a single spin. See TableCoordinates for
+/// the last two.
+TableCoordinates tube_around(const OrbitTable& table, const Source<double>& source,
+                             const RoughStart& start, double spread, double headroom);
 
 }  // namespace emri

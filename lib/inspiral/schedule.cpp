@@ -230,12 +230,12 @@ void check_duration(const Source<double>& source, double duration_seconds, doubl
 }
 
 template <class R>
-R longest_duration(const FluxTable<R>& table, const Source<R>& source) {
-  const FluxCurve<R> curve(table, source.spin, source.sigma(), 0);
+R longest_duration(const CircleTable<R>& table, const Source<R>& source) {
+  const CircleCurve<R> curve(table, source.spin, source.sigma(), 0);
   return longest_duration(Inspiral<R>(curve, source, radial_mesh(source, source.r0)), source);
 }
 
-void check_start(const FluxTable<double>& table, Source<double> source, double duration_seconds,
+void check_start(const CircleTable<double>& table, Source<double> source, double duration_seconds,
                  double share) {
   if (source.r0 > 0)
     return check_duration(source, share * duration_seconds, longest_duration(table, source));
@@ -246,7 +246,7 @@ void check_start(const FluxTable<double>& table, Source<double> source, double d
 }
 
 template <class R>
-Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
+Schedule<R> schedule_inspiral(const CircleTable<R>& table, Source<R> source,
                               const R& duration_seconds, Grading grading) {
   check_coverage(rounded(table.domain), rounded(source));
   const ExtraFluxReach reach = reach_of(
@@ -254,7 +254,7 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
                            outermost_radius(rounded(source), to_double(duration_seconds))));
   const R outer = min(table.domain.r_max, like(source.spin, reach.radius));
   RadialMesh<R> mesh = radial_mesh(source, outer);
-  const Inspiral<R> inspiral(FluxCurve<R>(table, source.spin, source.sigma(), 0), source, mesh);
+  const Inspiral<R> inspiral(CircleCurve<R>(table, source.spin, source.sigma(), 0), source, mesh);
   const R r_end = final_radius(source);
   if (source.r0 == 0) {
     const R start = inspiral.time_left(r_end) + duration_seconds;
@@ -279,8 +279,8 @@ Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
 #define EMRI_INSTANTIATE(R)                                                                \
   template Timeline<R> graded_timeline(const R&, const R&, const R&, Grading);             \
   template void set_times(Schedule<R>&, const Source<R>&, const Lifetime<R>&, R, Grading); \
-  template R longest_duration(const FluxTable<R>&, const Source<R>&);                      \
-  template Schedule<R> schedule_inspiral(const FluxTable<R>&, Source<R>, const R&, Grading);
+  template R longest_duration(const CircleTable<R>&, const Source<R>&);                    \
+  template Schedule<R> schedule_inspiral(const CircleTable<R>&, Source<R>, const R&, Grading);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -2,8 +2,8 @@
 // and final radii, and the nodes in radius and in time.
 #pragma once
 
-#include "flux/chart.hpp"
 #include "inspiral/inspiral.hpp"
+#include "tables/chart.hpp"
 
 namespace emri {
 
@@ -96,7 +96,7 @@ void check_spin_coverage(const Interval<double>& spins, double spin);
 
 /// The longest observation of a source from its r0. It ends half way from r_end to the ISCO.
 template <class R>
-R longest_duration(const FluxTable<R>& table, const Source<R>& source);
+R longest_duration(const CircleTable<R>& table, const Source<R>& source);
 
 /// Refuses an observation that outlasts the source, unless it is to end at the plunge.
 void check_duration(const Source<double>& source, double duration_seconds, double longest_seconds);
@@ -129,14 +129,14 @@ void set_times(Schedule<R>& schedule, const Source<R>& source, const Lifetime<R>
 
 /// Refuses a circle that plunges in under `share` of the observation, or that would have to start
 /// beyond the reach of its extra flux. The table need only be rough.
-void check_start(const FluxTable<double>& table, Source<double> source, double duration_seconds,
+void check_start(const CircleTable<double>& table, Source<double> source, double duration_seconds,
                  double share);
 
 /// If source.r0 is zero, finds the r0 that reaches r_end at the end of the observation. The radial
 /// mesh has the working precision however coarse the timeline: a Fisher matrix amplifies its error
 /// by ρ.
 template <class R>
-Schedule<R> schedule_inspiral(const FluxTable<R>& table, Source<R> source,
+Schedule<R> schedule_inspiral(const CircleTable<R>& table, Source<R> source,
                               const R& duration_seconds, Grading grading);
 
 /// The time of every node, in seconds, at the precision of `unit`.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "inspiral/extra_flux.hpp"
-#include "numeric/vector3.hpp"
+#include "numeric/linear/vector3.hpp"
 
 namespace emri {
 

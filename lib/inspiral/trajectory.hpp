@@ -3,7 +3,7 @@
 
 #include "inspiral/eccentric_inspiral.hpp"
 #include "inspiral/schedule.hpp"
-#include "numeric/with_vectors.hpp"
+#include "numeric/arithmetic/with_vectors.hpp"
 
 namespace emri {
 
@@ -62,7 +62,7 @@ void turn(Rotation<T>& angle, const T& start, const T& mass_seconds, const Timel
 }  // namespace trajectory_detail
 
 template <class T, class R>
-Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
+Trajectory<T> trajectory(const CircleCurve<T>& curve, const Source<T>& source,
                          const Schedule<R>& schedule) {
   const Primal<T> unit = like(primal(source.spin), 1);
   const Inspiral<T> inspiral(curve, source, schedule.mesh);
@@ -84,7 +84,7 @@ Trajectory<T> trajectory(const FluxCurve<T>& curve, const Source<T>& source,
 }
 
 template <class T, class Stage = Plainly>
-Trajectory<T> trajectory(const EccentricCurve<T>& curve, const Source<T>& source,
+Trajectory<T> trajectory(const OrbitCurve<T>& curve, const Source<T>& source,
                          const Schedule<double>& schedule, Stage stage = {}) {
   const EccentricInspiral<T> inspiral(curve, source, schedule.mesh);
   const T start = inspiral.lifetime();

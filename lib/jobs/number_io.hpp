@@ -2,9 +2,9 @@
 #pragma once
 
 #include "formats/numbers.hpp"
-#include "numeric/complex.hpp"
-#include "numeric/decimal.hpp"
-#include "numeric/precision.hpp"
+#include "numeric/arithmetic/complex.hpp"
+#include "numeric/arithmetic/decimal.hpp"
+#include "numeric/arithmetic/precision.hpp"
 #include "store/result_file.hpp"
 
 namespace emri {

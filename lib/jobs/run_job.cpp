@@ -6,7 +6,7 @@
 
 #include "config/number.hpp"
 #include "config/text.hpp"
-#include "numeric/simd.hpp"
+#include "numeric/arithmetic/simd.hpp"
 #include "store/files.hpp"
 #include "store/provenance.hpp"
 #include "support/machine.hpp"

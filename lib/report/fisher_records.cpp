@@ -2,7 +2,7 @@
 
 #include "config/number.hpp"
 #include "config/text.hpp"
-#include "fisher/stability.hpp"
+#include "fisher/derivatives/stability.hpp"
 
 namespace emri {
 namespace {

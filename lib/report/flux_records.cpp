@@ -1,7 +1,7 @@
 #include "report/flux_records.hpp"
 
-#include "numeric/ball.hpp"
-#include "numeric/decimal.hpp"
+#include "numeric/arithmetic/ball.hpp"
+#include "numeric/arithmetic/decimal.hpp"
 
 namespace emri {
 namespace {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "numeric/decimal.hpp"
+#include "numeric/arithmetic/decimal.hpp"
 #include "report/flux_records.hpp"
 
 namespace emri {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "numeric/decimal.hpp"
+#include "numeric/arithmetic/decimal.hpp"
 
 namespace emri {
 namespace {

@@ -6,7 +6,7 @@
 // block.
 #pragma once
 
-#include "numeric/fourier.hpp"
+#include "numeric/linear/fourier.hpp"
 #include "waveform/synthesis_kernel.hpp"
 
 namespace emri {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "numeric/precision.hpp"
-#include "teukolsky/spheroidal.hpp"
+#include "numeric/arithmetic/precision.hpp"
+#include "teukolsky/angular/spheroidal.hpp"
 
 namespace emri {
 namespace {

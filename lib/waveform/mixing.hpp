@@ -3,9 +3,9 @@
 // for all sources of a table.
 #pragma once
 
-#include "flux/eccentric_table.hpp"
-#include "flux/indices.hpp"
-#include "numeric/matrix.hpp"
+#include "modes/indices.hpp"
+#include "numeric/linear/matrix.hpp"
+#include "tables/orbit_table.hpp"
 
 namespace emri {
 

@@ -1,7 +1,7 @@
 // From slow envelopes and phases, known at the nodes of a timeline, to evenly spaced samples.
 #pragma once
 
-#include "numeric/simd.hpp"
+#include "numeric/arithmetic/simd.hpp"
 #include "waveform/polarisations.hpp"
 
 namespace emri {

@@ -1,4 +1,4 @@
-#include "numeric/lanes.hpp"
+#include "numeric/arithmetic/lanes.hpp"
 
 #include "waveform/synthesis_kernel.hpp"
 

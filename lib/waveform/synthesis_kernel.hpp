@@ -6,8 +6,8 @@
 #include <array>
 #include <cstddef>
 
-#include "numeric/chebyshev.hpp"
-#include "numeric/simd.hpp"
+#include "numeric/arithmetic/simd.hpp"
+#include "numeric/interpolation/chebyshev.hpp"
 #include "waveform/voices.hpp"
 
 namespace emri {

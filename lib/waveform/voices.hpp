@@ -5,8 +5,8 @@
 #include <compare>
 #include <vector>
 
-#include "numeric/complex.hpp"
-#include "numeric/matrix.hpp"
+#include "numeric/arithmetic/complex.hpp"
+#include "numeric/linear/matrix.hpp"
 
 namespace emri {
 

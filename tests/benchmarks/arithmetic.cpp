@@ -2,10 +2,10 @@
 #include <tuple>
 
 #include "benchmarks/benchmarks.hpp"
-#include "flux/certified.hpp"
-#include "flux/grid.hpp"
-#include "flux/mode_kernel.hpp"
-#include "flux/sum.hpp"
+#include "modes/certified.hpp"
+#include "modes/circle_kernel.hpp"
+#include "modes/sum.hpp"
+#include "tables/circle_grid.hpp"
 
 namespace {
 long multiplications = 0;

@@ -1,7 +1,7 @@
 #include <fftw3.h>
 
 #include "benchmarks/benchmarks.hpp"
-#include "fisher/likelihood.hpp"
+#include "fisher/quadrature/likelihood.hpp"
 #include "jobs/waveform/fading.hpp"
 #include "jobs/waveform/strain.hpp"
 #include "sources.hpp"

@@ -2,7 +2,7 @@
 // time, with task costs and the master's cost of a message measured here.
 #include "benchmarks/benchmarks.hpp"
 #include "jobs/flux/sums.hpp"
-#include "numeric/vector3.hpp"
+#include "numeric/linear/vector3.hpp"
 #include "parallel/mpi.hpp"
 #include "simulated_cluster.hpp"
 

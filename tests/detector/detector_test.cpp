@@ -90,7 +90,7 @@ TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
                      {"years", "0.05"},
                      {"fix", "a"}});
   const Source<double>& source = bench.plan.source;
-  const FluxCurve<double> curve(bench.model.table, source.spin, source.sigma(), 0);
+  const CircleCurve<double> curve(bench.model.table, source.spin, source.sigma(), 0);
   const Trajectory<double> path = trajectory(curve, source, bench.plan.schedule);
   // Runge–Kutta, with r in the real part and φ in the imaginary one.
   const auto rate = [&](const Complex<double>& y) {
@@ -113,7 +113,7 @@ TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
   EXPECT_NEAR(path.t_end / bench.problem.observation.duration(), 1, 1e-13);
 }
 
-TEST(FluxTable, InterpolatesTheSumOfModesBetweenItsNodes) {
+TEST(CircleTable, InterpolatesTheSumOfModesBetweenItsNodes) {
   const Bench bench({{"spin", "0.95"}, {"years", "0.3"}, {"lmax", "2"}});
   Draws draws(30);
   for (int i = 0; i < 6; ++i) {
@@ -124,7 +124,7 @@ TEST(FluxTable, InterpolatesTheSumOfModesBetweenItsNodes) {
       const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run().shares[0];
       sum += share.sum.inf + share.sum.hor;
     }
-    const Dual<double> interpolated = FluxCurve<double>(bench.model.table, a, 0.0, 0).flux(r);
+    const Dual<double> interpolated = CircleCurve<double>(bench.model.table, a, 0.0, 0).flux(r);
     EXPECT_NEAR(interpolated.value / sum.value, 1, 2e-13) << a << ' ' << r;
     EXPECT_NEAR((interpolated.slope - sum.slope) / sum.value, 0, 2e-13) << a << ' ' << r;
   }

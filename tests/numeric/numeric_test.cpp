@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "draws.hpp"
-#include "numeric/chebyshev.hpp"
-#include "numeric/fixed_point.hpp"
-#include "numeric/fourier.hpp"
-#include "numeric/gram.hpp"
+#include "numeric/arithmetic/fixed_point.hpp"
+#include "numeric/interpolation/chebyshev.hpp"
+#include "numeric/linear/fourier.hpp"
+#include "numeric/linear/gram.hpp"
 
 namespace emri {
 namespace {

@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "draws.hpp"
-#include "numeric/difference.hpp"
-#include "numeric/series_plane.hpp"
-#include "numeric/sparse_grid.hpp"
+#include "numeric/arithmetic/difference.hpp"
+#include "numeric/interpolation/series_plane.hpp"
+#include "numeric/interpolation/sparse_grid.hpp"
 
 namespace emri {
 namespace {

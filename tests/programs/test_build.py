@@ -5,7 +5,7 @@ import re
 import pytest
 from running import BUILD, ROOT, run
 
-PHYSICS = ["numeric", "kerr", "teukolsky", "flux", "inspiral", "waveform", "detector", "fisher"]
+PHYSICS = "numeric orbit teukolsky modes tables inspiral waveform detector fisher".split()
 SERVICES = ["config", "store", "parallel"]
 
 
@@ -13,7 +13,7 @@ SERVICES = ["config", "store", "parallel"]
 def test_no_include_points_backwards(chain):
     for position, folder in enumerate(chain):
         allowed = {*chain[: position + 1], "support", "generated"}
-        for path in (ROOT / "lib" / folder).iterdir():
+        for path in (ROOT / "lib" / folder).rglob("*.?pp"):
             assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= allowed, path
 
 
@@ -45,11 +45,11 @@ def included_by(path):
 
 def test_only_the_solver_is_rebuilt_when_a_radial_formula_changes():
     users = {
-        path.parent.name
+        path.relative_to(ROOT / "lib").parts[0]
         for path in (ROOT / "lib").rglob("*.cpp")
-        if "teukolsky/equation.hpp" in included_by(path)
+        if "teukolsky/radial/equation.hpp" in included_by(path)
     }
-    assert users == {"teukolsky", "flux"}
+    assert users == {"teukolsky", "modes"}
 
 
 @pytest.mark.parametrize("lanes", [4, 8])

@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "draws.hpp"
-#include "numeric/chebyshev.hpp"
-#include "teukolsky/amplitudes.hpp"
+#include "numeric/interpolation/chebyshev.hpp"
+#include "teukolsky/source/circle_amplitudes.hpp"
 
 namespace emri {
 namespace {

@@ -1,7 +1,7 @@
 // The angles of FastEMRIWaveforms (FEW) in our terms. docs/few.md has the whole conversion.
 #pragma once
 
-#include "numeric/dual.hpp"
+#include "numeric/arithmetic/dual.hpp"
 
 namespace emri {
 

@@ -1,8 +1,8 @@
 // Forecasts for a group of sources, with each step spread over the ranks.
 #pragma once
 
-#include "fisher/bias.hpp"
-#include "fisher/stability.hpp"
+#include "fisher/bias/bias.hpp"
+#include "fisher/derivatives/stability.hpp"
 #include "jobs/fisher/cost.hpp"
 #include "jobs/fisher/tasks.hpp"
 #include "jobs/tables/source_tables.hpp"

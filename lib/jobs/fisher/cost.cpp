@@ -1,6 +1,6 @@
 #include "jobs/fisher/cost.hpp"
 
-#include "fisher/stability.hpp"
+#include "fisher/derivatives/stability.hpp"
 #include "jobs/tasks/transforms.hpp"
 
 namespace emri {

@@ -128,7 +128,7 @@ class FisherJob : public Job {
     table.set("spin", fmt::format("{},{}", -max_spin, max_spin));
     table.set("r_max", fmt::format("{}", max(shared_table_radius, std::ceil(models_.outermost()))));
     table.set("amplitude_lmax", std::to_string(std::max(6, models_.waveform_lmax())));
-    if (const EccentricTables::Reach& reach = models_.eccentric().reach(); reach.e_max > 0) {
+    if (const OrbitTables::Reach& reach = models_.eccentric().reach(); reach.e_max > 0) {
       table.set("e_max", fmt::format("{:.2f}", reach.e_max + 0.005));
       // Eccentric orbits are dear, so only the spins that are needed.
       const Interval<double> circles = models_.circular_spins();

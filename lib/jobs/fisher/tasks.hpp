@@ -1,9 +1,9 @@
 // The steps from a problem to its forecast, as tasks.
 #pragma once
 
+#include "fisher/derivatives/stencil.hpp"
 #include "fisher/plan.hpp"
-#include "fisher/quadrature.hpp"
-#include "fisher/stencil.hpp"
+#include "fisher/quadrature/quadrature.hpp"
 #include "jobs/tasks/round.hpp"
 
 namespace emri {

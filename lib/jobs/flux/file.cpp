@@ -49,7 +49,7 @@ struct FluxNames {
         j_hor(group, "jflux_hor") {}
 
   template <class R>
-  void write(ResultWriter& file, const Radiated<R>& fluxes) const {
+  void write(ResultWriter& file, const FluxSet<R>& fluxes) const {
     put(file, inf, fluxes[energy_inf]);
     put(file, hor, fluxes[energy_hor]);
     put(file, j_inf, fluxes[momentum_inf]);
@@ -115,7 +115,7 @@ class PointWriter {
   }
 
   template <class R>
-  void write_orbit(const PointFlux<R>& point, const Radiated<R>& F) const {
+  void write_orbit(const PointFlux<R>& point, const FluxSet<R>& F) const {
     const R unit = like(F[energy_inf].value, 1);
     const auto [orbit, error] = orbit_summary(point, fixed_, unit);
     Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
@@ -192,7 +192,7 @@ void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
 }
 
 template <class R>
-void write_table(ResultWriter& file, const FluxTable<R>& table) {
+void write_table(ResultWriter& file, const CircleTable<R>& table) {
   const TableDomain<R>& domain = table.domain;
   put(file, "table/spin_range", std::vector<R>{domain.spins.low, domain.spins.high});
   put(file, "table/r_max", domain.r_max);
@@ -286,7 +286,7 @@ TableNodes<R> read_table(const Hdf5File& file, const std::string& path, const R&
 #define EMRI_INSTANTIATE(R)                                                                        \
   template void write_points(ResultWriter&, const std::vector<PointFlux<R>>&, const ModeSettings&, \
                              int);                                                                 \
-  template void write_table(ResultWriter&, const FluxTable<R>&);                                   \
+  template void write_table(ResultWriter&, const CircleTable<R>&);                                 \
   template std::vector<PointFlux<R>> read_points(const Hdf5File&, const std::string&, const R&);   \
   template TableNodes<R> read_table(const Hdf5File&, const std::string&, const R&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)

@@ -23,7 +23,7 @@ void write_points(ResultWriter& file, const std::vector<PointFlux<R>>& points,
 
 /// What makes the points a table.
 template <class R>
-void write_table(ResultWriter& file, const FluxTable<R>& table);
+void write_table(ResultWriter& file, const CircleTable<R>& table);
 
 /// Any failure of `read` becomes BadInput.
 template <class Read>

@@ -10,17 +10,17 @@ constexpr double task_seconds = 0.04;
 constexpr int rows_per_round = 8;
 
 template <class R>
-OrbitName<R> orbit_of(const PointFlux<R>& point, const ModeSettings& settings) {
+OrbitShape<R> orbit_of(const PointFlux<R>& point, const ModeSettings& settings) {
   return {point.a, point.r, point.e, settings.fixed};
 }
 
 template <class R>
-RowCost row_cost(const OrbitName<R>& orbit, int l, int bits) {
+RowCost row_cost(const OrbitShape<R>& orbit, int l, int bits) {
   return cost_of_row({to_double(orbit.a), to_double(orbit.p), to_double(orbit.e)}, l, bits);
 }
 
 template <class R>
-std::string degree_label(const OrbitName<R>& orbit, int l) {
+std::string degree_label(const OrbitShape<R>& orbit, int l) {
   return fmt::format("a = {}, p = {}, e = {}, l = {}", to_double(orbit.a), to_double(orbit.p),
                      to_double(orbit.e), l);
 }
@@ -92,7 +92,7 @@ bool EccentricSums<R>::extend(Scheduler& scheduler, const std::vector<int>& want
   for (std::size_t i = 0; i < points_.size(); ++i) {
     const PointFlux<R>& point = points_[i];
     if (point.e == 0) continue;
-    Radiated<R> scale = point.spectra.empty() ? Radiated<R>{} : Totals<R>(point.spectra, 1).scale();
+    FluxSet<R> scale = point.spectra.empty() ? FluxSet<R>{} : Totals<R>(point.spectra, 1).scale();
     if (second_scales_.contains(i)) scale = second_scales_[i];
     const int last = scale[energy_inf].value == 0 ? lowest_degree : wanted[i];
     for (int l = point.lmax() + 1; l <= last; ++l) {
@@ -123,7 +123,7 @@ bool EccentricSums<R>::start_again_where_short() {
     PointFlux<R>& point = points_[i];
     if (point.e == 0) continue;
     const Totals<R> totals(point.spectra, static_cast<int>(point.spectra.size()));
-    Radiated<R> scale = totals.scale();
+    FluxSet<R> scale = totals.scale();
     if (largest_part(totals.within, scale) <= tolerance() / 2) continue;
     for (Dual<R>& part : scale) part = part / 16;
     if (!second_scales_.emplace(i, scale).second) {
@@ -139,11 +139,11 @@ bool EccentricSums<R>::start_again_where_short() {
 template <class R>
 void single_harmonic(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
                      std::vector<PointFlux<R>>& points) {
-  Round<HarmonicTask<R>> round;
+  Round<ModeTask<R>> round;
   std::vector<PointFlux<R>*> owners;
   for (PointFlux<R>& point : points) {
     if (point.e == 0) continue;
-    const OrbitName<R> orbit = orbit_of(point, settings);
+    const OrbitShape<R> orbit = orbit_of(point, settings);
     const RowCost cost = row_cost(orbit, l, settings.bits);
     round.add({orbit, settings.bits, l, m, n}, 20 * cost.seconds / cost.modes,
               degree_label(orbit, l));

@@ -16,17 +16,17 @@ struct RowsTask {
 };
 
 template <class R>
-struct HarmonicTask {
+struct ModeTask {
   using Result = Harmonic<R>;
   static constexpr int id = task_id<R>(TaskId::harmonic);
-  OrbitName<R> orbit;
+  OrbitShape<R> orbit;
   int bits = 0;
   int l = 0;
   int m = 0;
   int n = 0;
 
   [[nodiscard]] Result run() const {
-    return HarmonicSolver<R>(orbit, l, bits, chosen_simd()).single(m, n);
+    return OrbitSolver<R>(orbit, l, bits, chosen_simd()).single(m, n);
   }
 };
 
@@ -48,7 +48,7 @@ class EccentricSums {
 
   const SumSettings& settings_;
   std::vector<PointFlux<R>>& points_;
-  std::map<std::size_t, Radiated<R>> second_scales_;
+  std::map<std::size_t, FluxSet<R>> second_scales_;
 };
 
 /// Gives each eccentric point the one mode (l, m, n), in a spectrum of its own.

@@ -1,7 +1,7 @@
 #include "jobs/flux/summary.hpp"
 
-#include "flux/conditioning.hpp"
-#include "numeric/precision.hpp"
+#include "modes/conditioning.hpp"
+#include "numeric/arithmetic/precision.hpp"
 
 namespace emri {
 namespace {
@@ -31,7 +31,7 @@ Dual<R> circle_frequency(const PointFlux<R>& point, Fixed fixed, const R& unit) 
 
 /// On a circle, dJ/dt = (dE/dt)/Ω.
 template <class R>
-Radiated<R> on_circle(const Fluxes<R>& fluxes, const Dual<R>& frequency) {
+FluxSet<R> on_circle(const Fluxes<R>& fluxes, const Dual<R>& frequency) {
   return {fluxes.inf, fluxes.hor, fluxes.inf / frequency, fluxes.hor / frequency};
 }
 
@@ -121,7 +121,7 @@ PointSummary<R> eccentric_summary(const PointFlux<R>& point) {
 
 /// With the derivatives of what is held fixed at zero, in place of their rounding errors.
 template <class R>
-OrbitElements<R> held_elements(const OrbitName<R>& orbit) {
+OrbitElements<R> held_elements(const OrbitShape<R>& orbit) {
   OrbitElements<R> elements = orbit_elements(orbit);
   if (orbit.fixed != Fixed::radius) elements.omega_phi.slope = like(orbit.p, 0);
   if (orbit.fixed == Fixed::frequencies) elements.omega_r.slope = like(orbit.p, 0);
@@ -174,9 +174,9 @@ template <class R>
 OrbitSummary<R> orbit_summary(const PointFlux<R>& point, Fixed fixed, const R& unit) {
   const double rounding = 4 * to_double(roundoff_of(unit));
   if constexpr (std::is_same_v<R, double>) {
-    const OrbitName<R> orbit{point.a, point.r, point.e, fixed};
+    const OrbitShape<R> orbit{point.a, point.r, point.e, fixed};
     const OrbitElements<R> elements = held_elements(orbit);
-    const double of_input = input_error(orbit, 1, [&](const OrbitName<R>& neighbour) {
+    const double of_input = input_error(orbit, 1, [&](const OrbitShape<R>& neighbour) {
       return change_of_elements(elements, held_elements(neighbour));
     });
     // Far out, E is so near 1 that its derivatives lose a factor p of the long double inside.

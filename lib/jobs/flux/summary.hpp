@@ -2,7 +2,7 @@
 // out the rounding for print. docs/accuracy.md says which are proven.
 #pragma once
 
-#include "flux/sum.hpp"
+#include "modes/sum.hpp"
 
 namespace emri {
 
@@ -12,7 +12,7 @@ inline constexpr int spare_bits = 128;
 /// A point's eight fluxes: its sums, or those of its one mode.
 template <class R>
 struct PointSummary {
-  Radiated<R> sum;
+  FluxSet<R> sum;
   int lmax = 0;
   double tail = no_value;
   double error = no_value;
@@ -28,7 +28,7 @@ struct ModeSummary {
   const Mode<R>* mode;
   int n;
   Dual<R> omega;
-  Radiated<R> fluxes;
+  FluxSet<R> fluxes;
   double error;
 };
 

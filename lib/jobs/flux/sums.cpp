@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "flux/certified.hpp"
 #include "jobs/flux/spectra.hpp"
+#include "modes/certified.hpp"
 
 namespace emri {
 namespace {

@@ -2,10 +2,10 @@
 // reached its last degree or its tolerance.
 #pragma once
 
-#include "flux/sum.hpp"
-#include "flux/table.hpp"
 #include "jobs/job.hpp"
 #include "jobs/tasks/round.hpp"
+#include "modes/sum.hpp"
+#include "tables/circle_table.hpp"
 
 namespace emri {
 

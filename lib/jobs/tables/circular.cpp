@@ -40,7 +40,7 @@ ComputedTable<R> compute_table(Scheduler& scheduler, TableRequest<R> request,
     for (const PointFlux<R>& point : points) {
       if (request.sums.lmax == 0) lmax = std::max(lmax, point.lmax());
     }
-    FluxTable<R> table = fit_table(domain, points, lmax, request.sums.kept_lmax);
+    CircleTable<R> table = fit_table(domain, points, lmax, request.sums.kept_lmax);
     const InterpolationError excess = excess_error(table);
     if (!request.may_refine || max(excess.radial, excess.spin) <= 1)
       return {std::move(points), std::move(table)};
@@ -56,7 +56,7 @@ ComputedTable<R> compute_table(Scheduler& scheduler, TableRequest<R> request,
   }
 }
 
-FluxTable<double> survey_table(double spin, double r_max, int lmax) {
+CircleTable<double> survey_table(double spin, double r_max, int lmax) {
   constexpr int survey_lmax = 8;
   lmax = lmax > 0 ? std::min(lmax, survey_lmax) : survey_lmax;
   const TableDomain<double> domain{{spin, spin}, r_max, 1, 16};

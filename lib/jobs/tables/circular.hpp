@@ -22,7 +22,7 @@ SumSettings table_sums(int lmax, int amplitude_lmax, const R& unit) {
 template <class R>
 struct ComputedTable {
   std::vector<PointFlux<R>> points;
-  FluxTable<R> table;
+  CircleTable<R> table;
 };
 
 /// `earlier` holds results to reuse.
@@ -37,6 +37,6 @@ std::size_t reuse(const std::vector<PointFlux<R>>& earlier, int kept_lmax,
                   std::vector<PointFlux<R>>& points);
 
 /// A rough table for one source, in milliseconds. Its flux errs on the low side.
-FluxTable<double> survey_table(double spin, double r_max, int lmax);
+CircleTable<double> survey_table(double spin, double r_max, int lmax);
 
 }  // namespace emri

@@ -15,7 +15,7 @@ Plan<double> drafted(const Model<double>& model, const Problem<double>& problem)
   return draft_plan(model, problem.source, problem.observation, coarse_grading);
 }
 
-bool starts_within(const Chart& chart, const Source<double>& source) {
+bool starts_within(const TableCoordinates& chart, const Source<double>& source) {
   const double w = log(source.r0 - separatrix(source.spin, source.e0));
   return chart.spins.contains(source.spin) && w + mesh_margin <= chart.log_gaps.high &&
          log(mesh_height * final_gap(source)) >= chart.log_gaps.low &&

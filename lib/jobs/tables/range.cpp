@@ -1,9 +1,9 @@
 #include "jobs/tables/range.hpp"
 
-#include "flux/tabulation_cost.hpp"
 #include "inspiral/schedule.hpp"
-#include "jobs/tables/eccentric_file.hpp"
+#include "jobs/tables/orbit_file.hpp"
 #include "jobs/tables/table_flow.hpp"
+#include "tables/tabulation_cost.hpp"
 
 namespace emri {
 namespace {

@@ -4,8 +4,8 @@
 // only one. And the ripples around a fast spin, which no series can follow, stay in their panel.
 #pragma once
 
-#include "flux/table_work.hpp"
 #include "jobs/job.hpp"
+#include "tables/table_task.hpp"
 
 namespace emri {
 

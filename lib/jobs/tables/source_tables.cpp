@@ -140,7 +140,7 @@ template <class R>
 void Models<R>::compute(Scheduler& scheduler) {
   for (auto& [flux_lmax, group] : groups_) {
     for (Need& need : group.needs) {
-      const FluxTable<R> table =
+      const CircleTable<R> table =
           given_ ? fit_table(given_->domain, given_->points,
                              flux_lmax > 0 ? flux_lmax : given_->lmax, need.lmax)
                  : compute_table(scheduler, request_for(need, flux_lmax)).table;

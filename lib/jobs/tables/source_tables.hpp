@@ -3,7 +3,7 @@
 
 #include "fisher/parameters.hpp"
 #include "jobs/tables/circular.hpp"
-#include "jobs/tables/eccentric_tables.hpp"
+#include "jobs/tables/orbit_tables.hpp"
 
 namespace emri {
 
@@ -27,7 +27,7 @@ class Models {
   [[nodiscard]] double outermost() const;
   [[nodiscard]] int waveform_lmax() const;
 
-  [[nodiscard]] EccentricTables& eccentric() { return eccentric_; }
+  [[nodiscard]] OrbitTables& eccentric() { return eccentric_; }
 
   [[nodiscard]] Cost cost() const;
   void compute(Scheduler& scheduler);
@@ -64,7 +64,7 @@ class Models {
   std::optional<TableNodes<R>> given_;
   std::string table_input_;
   std::map<int, Group> groups_;
-  EccentricTables eccentric_;
+  OrbitTables eccentric_;
 };
 
 /// Computes, in this process, the table of the one problem that `models` has been asked for.

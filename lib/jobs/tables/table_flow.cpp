@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "flux/tabulation_cost.hpp"
+#include "tables/tabulation_cost.hpp"
 
 namespace emri {
 namespace {
@@ -45,8 +45,8 @@ class TableFlow : public Flow {
 
 }  // namespace
 
-std::vector<EccentricTable> tabulate(const std::vector<Tabulation>& requests, Scheduler& scheduler,
-                                     Tabulator::ModeSink sink) {
+std::vector<OrbitTable> tabulate(const std::vector<Tabulation>& requests, Scheduler& scheduler,
+                                 Tabulator::ModeSink sink) {
   Tabulator tabulator(requests, std::move(sink));
   TableFlow flow(tabulator);
   scheduler.begin("the table of eccentric orbits", cost_of_tabulation(requests).seconds);

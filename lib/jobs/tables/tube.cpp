@@ -8,7 +8,7 @@ namespace emri {
 namespace {
 
 /// All gaps that the source may have, at its own spin.
-Chart survey_chart(const TubeRequest& request, double e_max) {
+TableCoordinates survey_chart(const TubeRequest& request, double e_max) {
   const Source<double>& source = request.source;
   const double gap = outermost_radius(source, request.duration_seconds) - isco_radius(source.spin);
   return {{source.spin, source.spin},
@@ -20,7 +20,7 @@ Chart survey_chart(const TubeRequest& request, double e_max) {
 }
 
 struct Survey {
-  EccentricTable table;
+  OrbitTable table;
   RoughStart start;
 };
 
@@ -33,7 +33,7 @@ Survey surveyed(const TubeRequest& request, double tolerance, int lmax, Workers&
   double e_max = source.e0 > 0 ? source.e0 + 0.06 : 3 * source.final_eccentricity + 0.06;
   for (;; e_max = 2 * e_max) {
     e_max = min(e_max, (max_initial_eccentricity + max_eccentricity) / 2);
-    const EccentricTable table =
+    const OrbitTable table =
         summed(tabulate({survey_chart(request, e_max), tolerance, tolerance, lmax}, workers), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
     check_start(table, start, source, request.duration_seconds, 0.98);
@@ -43,7 +43,7 @@ Survey surveyed(const TubeRequest& request, double tolerance, int lmax, Workers&
   }
 }
 
-Tabulation tube_tabulation(const TubeRequest& request, Chart chart) {
+Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates chart) {
   const double y = spin_coordinate(request.source.spin);
   const double spin_reach = request.roomy ? 0.15 : 0.02;
   if (request.spin_derivatives) chart.spins = {spin_at(y - spin_reach), spin_at(y + spin_reach)};
@@ -86,13 +86,14 @@ void check_roughly(const TubeRequest& request) {
            chosen_simd());
 }
 
-EccentricTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
+OrbitTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
   const Source<double>& source = request.source;
   Survey survey = surveyed(request, 2e-4, request.flux_lmax, scheduler);
   for (int attempt = 0;; ++attempt) {
-    const Chart chart = tube_around(survey.table, source, survey.start,
-                                    spread_of(request) * (1 + 2 * attempt), headroom_of(request));
-    EccentricTable table =
+    const TableCoordinates chart =
+        tube_around(survey.table, source, survey.start, spread_of(request) * (1 + 2 * attempt),
+                    headroom_of(request));
+    OrbitTable table =
         summed(tabulate(tube_tabulation(request, chart), scheduler), 0, request.lmax);
     try {
       if (schedule_inspiral(table, source, request.duration_seconds, {2})
@@ -111,7 +112,7 @@ Cost cost_of_tube(const TubeRequest& request) {
   const Source<double>& source = request.source;
   const double e = min(max(source.e0, 2 * source.final_eccentricity), max_initial_eccentricity);
   const double last = source.e0 > 0 ? e * (0.2 + 0.5 * e * e) : source.final_eccentricity;
-  Chart chart = survey_chart(request, e);
+  TableCoordinates chart = survey_chart(request, e);
   chart = {chart.spins,
            chart.log_gaps,
            {log(last) + 0.35 * log(e / last), -0.5 * log(e / last), 0.15 * log(e / last)},

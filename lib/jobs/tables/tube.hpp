@@ -22,7 +22,7 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool roo
 void check_roughly(const TubeRequest& request);
 
 /// Surveys the path with a coarse table, and tabulates a tube around it.
-EccentricTable compute_tube(Scheduler& scheduler, const TubeRequest& request);
+OrbitTable compute_tube(Scheduler& scheduler, const TubeRequest& request);
 Cost cost_of_tube(const TubeRequest& request);
 
 }  // namespace emri

@@ -46,12 +46,11 @@ Words perform_any(int kind, const Context& context, const Words& input) {
 Words handle_task(int kind, const Context& context, const Words& input) {
   thread_local const ThreadCaches caches;
   return perform_any<FluxTask<double>, FluxTask<BigFloat>, RowsTask<double>, RowsTask<BigFloat>,
-                     HarmonicTask<double>, HarmonicTask<BigFloat>, PlanTask<double>,
-                     PlanTask<BigFloat>, StencilTask<double>, StencilTask<BigFloat>,
-                     ForecastTask<double>, ForecastTask<BigFloat>, WaveformTask<double>,
-                     WaveformTask<BigFloat>, ProductsTask, SamplesTask, SpectrumTask,
-                     PartialProductsTask, QuadratureTask, ObserveTask, FitTask, TableTask>(
-      kind, context, input);
+                     ModeTask<double>, ModeTask<BigFloat>, PlanTask<double>, PlanTask<BigFloat>,
+                     StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
+                     ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
+                     ProductsTask, SamplesTask, SpectrumTask, PartialProductsTask, QuadratureTask,
+                     ObserveTask, FitTask, TableTask>(kind, context, input);
 }
 
 }  // namespace emri

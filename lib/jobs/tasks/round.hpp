@@ -4,8 +4,8 @@
 // Model if it needs one. jobs/tasks/registry.cpp lists them all.
 #pragma once
 
-#include "numeric/ball.hpp"
-#include "numeric/dual.hpp"
+#include "numeric/arithmetic/ball.hpp"
+#include "numeric/arithmetic/dual.hpp"
 #include "parallel/packing.hpp"
 #include "parallel/scheduler.hpp"
 

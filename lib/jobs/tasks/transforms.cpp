@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "numeric/gram.hpp"
+#include "numeric/linear/gram.hpp"
 
 namespace emri {
 namespace {

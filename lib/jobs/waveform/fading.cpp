@@ -9,7 +9,7 @@ std::vector<double> smooth_peak_shares(const Model<double>& model, const Plan<do
   constexpr int steps = 8;
   const Source<double>& source = plan.source;
   const VoiceModes modes = modes_of_voices(model, plan);
-  const EccentricCurve<double> curve(model.eccentric, source.spin, source.sigma(), modes.series);
+  const OrbitCurve<double> curve(model.eccentric, source.spin, source.sigma(), modes.series);
   const EccentricInspiral<double> inspiral(curve, source, plan.schedule.mesh);
   const Interval<double> log_gaps{
       max(inspiral.state(plan.schedule.margin).first, plan.schedule.eccentric.end),

@@ -1,6 +1,6 @@
 #include "jobs/waveform/spectrum.hpp"
 
-#include "fisher/rows.hpp"
+#include "fisher/quadrature/rows.hpp"
 
 namespace emri {
 namespace {

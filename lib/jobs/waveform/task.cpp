@@ -1,18 +1,18 @@
 #include "jobs/waveform/task.hpp"
 
 #include "fisher/plan.hpp"
-#include "fisher/rows.hpp"
+#include "fisher/quadrature/rows.hpp"
 #include "inspiral/eccentric_schedule.hpp"
 
 namespace emri {
 namespace {
 
 template <class R>
-FluxCurve<R> curve_of(const FluxTable<R>& table, const Source<R>& source) {
+CircleCurve<R> curve_of(const CircleTable<R>& table, const Source<R>& source) {
   return {table, source.spin, source.sigma(), 0};
 }
 
-EccentricCurve<double> curve_of(const EccentricTable& table, const Source<double>& source) {
+OrbitCurve<double> curve_of(const OrbitTable& table, const Source<double>& source) {
   return {table, source.spin, source.sigma()};
 }
 
@@ -31,21 +31,21 @@ void add_dephasing(SlowWaveform<R>& waveform, const Table& table) {
 }
 
 /// The table's errors over its rate along the path, averaged over the time.
-double rate_error(const EccentricTable& table, const Source<double>& source,
+double rate_error(const OrbitTable& table, const Source<double>& source,
                   const Trajectory<double>& path, const Timeline<double>& timeline) {
   const TableErrors& errors = table.errors;
   const double error =
       max(errors.interpolation, errors.measured) + errors.row_tail + errors.degree_tail;
-  const EccentricCurve<double> curve = curve_of(table, source);
+  const OrbitCurve<double> curve = curve_of(table, source);
   const std::vector<double> steps = node_steps(timeline);
   double sum = 0;
   for (std::size_t node = 0; node < steps.size(); ++node) {
     const double gap = exp(path.log_gap[node]);
     const double e = path.eccentricity[node];
     const double size =
-        Sizes<double>(isco_radius(source.spin), gap, e).gap_rate(table.chart.soft_gap);
+        Scales<double>(isco_radius(source.spin), gap, e).gap_rate(table.chart.soft_gap);
     sum += steps[node] * error * size *
-           EccentricCurve<double>::Slice(curve, path.log_gap[node])(e).of_time / gap;
+           OrbitCurve<double>::Slice(curve, path.log_gap[node])(e).of_time / gap;
   }
   return sum / timeline.duration();
 }

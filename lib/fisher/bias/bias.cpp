@@ -1,0 +1,188 @@
+#include "fisher/bias/bias.hpp"
+
+#include <fmt/core.h>
+
+#include "fisher/bias/descent.hpp"
+#include "fisher/quadrature/quadrature.hpp"
+
+namespace emri {
+namespace {
+
+// Of the next step, over the SNR: about the radians by which it would change the phase. That step
+// is then still taken.
+constexpr double phase_tolerance = 0.02;
+constexpr double fit_tolerance = 3e-5;
+
+bool is_azimuth(Parameter p) { return p == phi0 || p == phi_r0 || p == phi_S || p == phi_K; }
+
+/// Without what only turns or scales the amplitudes.
+Problem<double> intrinsic(Problem<double> problem) {
+  std::erase_if(problem.free, [](Parameter p) { return p >= ln_D && p <= phi_K; });
+  return problem;
+}
+
+/// Of the true parameters and the retimed ones, those that are nearer in phase.
+Offset first_guess(const Templates& templates) {
+  Offset best;
+  double least = infinity;
+  std::string obstacle;
+  for (const bool retime : {false, true}) {
+    obstacle = obstacle_to([&] {
+                 const Offset offset = retime ? templates.retimed() : Offset(parameter_count);
+                 if (const double mismatch = phase_mismatch(templates, offset); mismatch < least) {
+                   best = offset;
+                   least = mismatch;
+                 }
+               }).value_or(obstacle);
+  }
+  if (best.empty()) throw Inaccurate("No template is near enough to start a fit. " + obstacle);
+  return best;
+}
+
+[[noreturn]] void give_up(const Descent& descent, double mismatch) {
+  throw Inaccurate(fmt::format(
+      "The fit of the template has not converged: its next step would be {:.2g} errors, and its "
+      "phases stay {:.2g} rad from those of the data. {}",
+      descent.next.length, mismatch,
+      descent.is_blocked
+          ? "It runs into a limit, which --prior or --fix on that parameter, or a wider "
+            "--flux-table, would keep it from. There: " +
+                descent.obstacle
+          : descent.obstacle));
+}
+
+struct PhaseFit {
+  Offset offset;
+  double mismatch;  // at best, over the whole signal
+};
+
+/// Where no template follows all of the signal, the fit closes in on the part that one can follow.
+PhaseFit fit_phases(const Templates& templates, const Problem<double>& problem) {
+  Offset offset = first_guess(templates);
+  if (problem.free.empty()) return {offset, phase_mismatch(templates, offset)};
+  const Descent whole = descend(templates, problem, offset, {Gauge::phases}, phase_tolerance);
+  const double mismatch = phase_mismatch(templates, offset = whole.offset);
+  if (whole.is_blocked && mismatch > 1) give_up(whole, mismatch);
+  for (double reach = 2 * mismatch; reach > 1; reach /= 3)
+    offset = descend(templates, problem, offset, {Gauge::phases, reach}, phase_tolerance).offset;
+  return {offset, mismatch};
+}
+
+/// An azimuth has no meaning at a pole, so there the template keeps the true direction.
+Problem<double> problem_at(const Templates& templates, Problem<double> problem, Offset offset,
+                           const Timeline<double>& timeline) {
+  for (const Axis& axis : axes_of(problem)) {
+    if (axis.across) offset[axis.parameter] = offset[axis.parameter - 1] = 0;
+  }
+  const bool starts_by_plunge = problem.source.r0 == 0;
+  problem.source = templates.source_at(offset);
+  // Then the budget, too, lets the start follow a change of the fluxes, as it does for the data.
+  if (starts_by_plunge &&
+      abs(templates.lifetime(problem.source) - timeline.duration()) < 1e-4 * timeline.fall)
+    problem.source.r0 = 0;
+  problem.source.ending.taper = timeline.fall;
+  problem.observation.years = timeline.duration() / year_seconds(1.0);
+  problem.omitted.clear();
+  return problem;
+}
+
+/// Zero if the quadrature does not hold.
+double snr_by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
+  try {
+    return by_quadrature(model, problem, simd).forecast.snr;
+  } catch (const Inaccurate&) {
+    return 0;
+  }
+}
+
+std::vector<double> reported(const Offset& offset, const Problem<double>& problem) {
+  std::vector<double> bias(parameter_count, no_value);
+  const std::vector<Axis> axes = axes_of(problem);
+  for (std::size_t i = 0; i < problem.free.size(); ++i) {
+    if (!axes[i].across) bias[problem.free[i]] = offset[problem.free[i]];
+  }
+  return bias;
+}
+
+std::vector<std::string> doubts_about(const Model<double>& model, const Problem<double>& problem,
+                                      const Observed& data, double mismatch, double snr) {
+  std::vector<std::string> warnings;
+  for (const Parameter p : problem.omitted) {
+    if (parameter_values(data.plan.source)[p] == 0)
+      warnings.push_back(fmt::format("The source has no {} to omit.", name_of(p)));
+  }
+  if (mismatch > 1) {
+    warnings.push_back(fmt::format(
+        "No template follows the phase of the data closer than {:.2g} rad. The fit matches a part "
+        "of the signal, and others, far from it, may fit better.",
+        mismatch));
+  }
+  // A template from the data's own table shares its errors.
+  if (const double errors = data.phase_error * snr; !model.is_eccentric() && errors > 0.1) {
+    warnings.push_back(fmt::format(
+        "The eccentric table's own error may add up to {:.1g} errors to each bias.", errors));
+  }
+  return warnings;
+}
+
+}  // namespace
+
+Fit fit_template(const Model<double>& model, const Problem<double>& problem, const Observed& data,
+                 bool has_room, Simd simd) {
+  const Templates templates(model, problem, data, simd);
+  const Timeline<double>& timeline = data.plan.schedule.timeline;
+  // The fit is made at the source's own distance, where --snr makes the priors wider instead.
+  Problem<double> unscaled = problem;
+  unscaled.snr = 0;
+  const auto scale_priors = [&](double snr) {
+    for (int p = 0; p < parameter_count && problem.snr > 0; ++p)
+      unscaled.priors[p] = problem.priors[p] * problem.snr / snr;
+  };
+  const std::vector<double> rows =
+      NodeMetric(data.plan, data.phase_rate, simd).column(data.signal.channels);
+  scale_priors(sqrt(dot_product(rows, rows)));
+
+  const PhaseFit start = fit_phases(templates, intrinsic(unscaled));
+  const Descent rough = descend(templates, unscaled, start.offset, {Gauge::nodes}, fit_tolerance);
+  // The transform only polishes, but it may succeed where the nodes have a voice at a band's edge.
+  if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
+    give_up(rough, start.mismatch);
+  const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
+                           model.is_eccentric() == data.plan.source.is_eccentric();
+  const double snr_on_nodes =
+      tries_nodes
+          ? snr_by_quadrature(model, problem_at(templates, problem, rough.offset, timeline), simd)
+          : 0;
+  const bool nodes_suffice = snr_on_nodes > 0;
+  if (!nodes_suffice && !has_room)
+    throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
+  const Gauge gauge{nodes_suffice ? Gauge::nodes : Gauge::transform};
+  const Descent polished =
+      nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
+  if (!polished.obstacle.empty()) give_up(polished, start.mismatch);
+  NewtonStep last = polished.next;
+  if (nodes_suffice) {  // The quadrature has the resonances of voices, which the fit lacks.
+    last.data_snr *= snr_on_nodes / last.own_snr;
+    last.own_snr = snr_on_nodes;
+  }
+  for (const Parameter p : problem.free) {
+    if (is_azimuth(p) && problem.priors[p] == 0)
+      last.offset[p] = std::remainder(last.offset[p], 2 * std::numbers::pi);
+  }
+
+  const double gain = problem.snr > 0 ? problem.snr / last.data_snr : 1;
+  Fit fit{{reported(last.offset, problem), std::vector(parameter_count, no_value),
+           gain * last.residual},
+          problem_at(templates, problem, last.offset, timeline),
+          last.data_snr,
+          doubts_about(model, problem, data, start.mismatch, gain * last.data_snr)};
+  if (problem.snr > 0) fit.best.snr = gain * last.own_snr;
+  const auto obstacle = obstacle_to([&] {
+    fit.bias.linear =
+        reported(newton_step(templates, unscaled, Offset(parameter_count), gauge).offset, problem);
+  });
+  if (obstacle) fit.warnings.push_back("There is no first-order estimate. " + *obstacle);
+  return fit;
+}
+
+}  // namespace emri

@@ -1,0 +1,103 @@
+#include "fisher/budget/sensitivity.hpp"
+
+#include "fisher/quadrature/quadrature.hpp"
+#include "fisher/quadrature/rows.hpp"
+#include "inspiral/eccentric_schedule.hpp"
+
+namespace emri {
+namespace {
+
+/// The change that is tried has the size of the table's error, but not its very shape.
+constexpr double interpolation_safety = 2;
+/// Ripples in the rates feign information as their square, and the true ones may be shorter than
+/// the table's last terms. So the change itself is made this much larger.
+constexpr double ripple_safety = 4;
+
+/// A source's derivatives by quadrature.
+struct Answer {
+  Matrix<double> columns;
+  std::vector<double> errors;  // on the free parameters and on t_end
+};
+
+Answer answer_of(const Plan<double>& plan, const Derivatives<double>& derivatives,
+                 const Problem<double>& problem, Simd simd) {
+  Answer answer{NodeMetric(plan, derivatives.phase_rate, simd).columns(derivatives), {}};
+  const Covariance covariance = covariance_of(products_of(answer.columns, simd), problem);
+  for (std::size_t i = 0; i < problem.free.size(); ++i)
+    answer.errors.push_back(sqrt(to_double(covariance.matrix()[i][i])));
+  answer.errors.push_back(sqrt(to_double(covariance.variance_along(derivatives.t_end_gradient))));
+  return answer;
+}
+
+double change_of_errors(const Answer& own, const Answer& other) {
+  double worst = 0;
+  for (std::size_t i = 0; i < own.errors.size(); ++i)
+    worst = max(worst, own.errors[i] > 0 ? abs(other.errors[i] / own.errors[i] - 1) : 0);
+  return worst;
+}
+
+/// The changes of the amplitudes may cancel by luck where their true errors do not. This adds up
+/// each voice's relative change, times its share of the information on any one direction.
+double change_of_voices(const std::vector<double>& own, const std::vector<double>& other,
+                        const std::vector<double>& leverage, const Plan<double>& plan) {
+  Matrix<double> sums(plan.voices.size(), std::vector<double>(3));
+  const std::size_t length = 2 * static_cast<std::size_t>(plan.schedule.timeline.size());
+  for (std::size_t row = 0; row < own.size(); ++row) {
+    std::vector<double>& sum = sums[row / length % sums.size()];
+    sum[0] += square(own[row]);
+    sum[1] += square(other[row] - own[row]);
+    sum[2] += leverage[row];
+  }
+  double total = 0;
+  for (const std::vector<double>& sum : sums)
+    total += sum[0] > 0 ? min(sum[2], 1.0) * sqrt(sum[1] / sum[0]) : 0;
+  return total;
+}
+
+}  // namespace
+
+void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
+                         const Plan<double>& plan, const Derivatives<double>& exact,
+                         const Covariance& covariance, Simd simd) {
+  const bool is_quick = problem.method == Method::quadrature;
+  const double negligible = is_quick ? quadrature_tolerance / 10 : 0;
+  const OrbitTable& table = model.eccentric;
+  Answer own;
+  const auto answer_with = [&](OrbitTable changed, double size) {
+    if (own.errors.empty()) own = answer_of(plan, exact, problem, simd);
+    Plan<double> moved = plan;
+    // The start need not be found again if the plunge barely moves.
+    if (!is_quick || size * plan.observation.duration() > 0.01 * plan.schedule.margin) {
+      const Schedule<double> again =
+          schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
+      moved.source.r0 = again.r0;
+      moved.source.e0 = again.eccentric.e0;
+    }
+    const Model<double> other{{}, model.mixing, std::move(changed)};
+    return answer_of(moved, exact_derivatives(other, moved, axes_of(problem), simd), problem, simd);
+  };
+  const double rho = covariance.conditioning();
+  budget.flux_tail = min(tail_safety * rho, tail_gain) * table.errors.degree_tail;
+  if (budget.flux_tail > negligible) {
+    const double part = safe_part(table.errors.degree_tail, problem, plan);
+    const Answer other = answer_with(with_tail(table, part), part * table.errors.degree_tail);
+    budget.flux_tail = tail_safety * change_of_errors(own, other) / part;
+  }
+  budget.interpolation = interpolation_safety *
+                         (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
+  if (budget.interpolation > negligible) {
+    const Answer other =
+        answer_with(coarsened(table, modes_of_voices(model, plan).series, ripple_safety),
+                    table.errors.interpolation);
+    const std::size_t signal = distance_column(axes_of(problem));
+    budget.interpolation =
+        interpolation_safety * change_of_errors(own, other) +
+        change_of_voices(own.columns[signal], other.columns[signal],
+                         leverages(own.columns, covariance.orthonormaliser(), simd), plan);
+  }
+  // The cuts in m and n differ from node to node, so they act as errors of the interpolation do.
+  budget.n_tail = budget.interpolation * table.errors.row_tail / table.errors.interpolation;
+  budget.voices = plan.shares.left_out;
+}
+
+}  // namespace emri

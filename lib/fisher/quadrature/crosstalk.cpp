@@ -1,0 +1,166 @@
+#include "fisher/quadrature/crosstalk.hpp"
+
+namespace emri {
+namespace {
+
+// Where the phases of the resonances happen to agree, their sum is nearly the real error. A
+// resonance that is cut short can also exceed its stationary-phase value, by up to 17%.
+constexpr double crosstalk_margin = 1.5;
+// The doubt of a stationary-phase value, however slowly all else changes.
+constexpr double least_doubt = 0.05;
+
+}  // namespace
+
+Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives)
+    : timeline_(plan.schedule.timeline),
+      plunge_(timeline_.duration() + plan.schedule.margin),
+      grid_(timeline_.nodes, 1.0),
+      times_(node_times(timeline_, 1.0)),
+      steps_(node_steps(timeline_)),
+      channel_rows_(2 * plan.voices.size() * times_.size()) {
+  const Voices& voices = plan.voices;
+  for (std::size_t u = 0; u < voices.size(); ++u) {
+    for (std::size_t v = 0; v < u; ++v) {
+      for (const int sign : {-1, 1}) {
+        beats_[{voices[u].m + sign * voices[v].m, voices[u].n + sign * voices[v].n}]
+            .pairs.push_back({u, v, sign});
+      }
+    }
+  }
+  for (auto& [indices, beat] : beats_) follow(indices, beat, derivatives);
+}
+
+/// A beat through zero counts for its time of stationary phase. One that only stays slow is cut off
+/// by the taper, as the cube of its frequency.
+void Crosstalk::follow(const Voice& indices, Beat& beat,
+                       const Derivatives<double>& derivatives) const {
+  std::vector<double> parts(times_.size());
+  for (std::size_t i = 0; i + 1 < times_.size(); ++i) {
+    const double now = derivatives.phase_rate.of(indices, i);
+    const double next = derivatives.phase_rate.of(indices, i + 1);
+    const double chirp = abs(next - now) / (times_[i + 1] - times_[i]);
+    const bool is_closing = times_[i] > timeline_.duration() - timeline_.fall;
+    const double patience = (is_closing ? timeline_.fall : timeline_.rise()) / 1.5;
+    parts[i] += 1 / (1 + power(patience * sqrt(square(now) + chirp), 3));
+    if ((now < 0) == (next < 0)) continue;
+    const double way = now / (now - next);
+    Resonance resonance =
+        resonance_near(std::lerp(times_[i], times_[i + 1], way), indices, derivatives);
+    const double seconds =
+        resonance.doubt * min(sqrt(2 * std::numbers::pi / chirp), timeline_.duration() / 0.75);
+    parts[i] += seconds * (1 - way) / steps_[i];
+    parts[i + 1] += seconds * way / steps_[i + 1];
+    if (resonance.doubt < 1) beat.resonances.push_back(std::move(resonance));
+  }
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    if (parts[i] > 1e-5) beat.doubts.emplace_back(i, parts[i]);
+  }
+}
+
+Crosstalk::Resonance Crosstalk::resonance_near(double time, const Voice& indices,
+                                               const Derivatives<double>& derivatives) const {
+  const int n = grid_.size();
+  const int panel = static_cast<int>(std::ranges::upper_bound(timeline_.edges, time) -
+                                     timeline_.edges.begin() - 1);
+  const Interval<double> span = timeline_.panel(panel);
+  const std::size_t first = static_cast<std::size_t>(panel) * n;
+  const auto series_of = [&](const Phases<double>& phases) {
+    std::vector<double> values(n);
+    for (int j = 0; j < n; ++j) values[j] = phases.of(indices, first + j);
+    return grid_.fit(values);
+  };
+  const std::vector<double> rate = series_of(derivatives.phase_rate);
+  const std::vector<double> slope = chebyshev_derivative(rate);
+  double x = span.to_unit(time);
+  for (int i = 0; i < 3; ++i) x -= chebyshev_value(rate, x) / chebyshev_value(slope, x);
+  const double half_length = (span.high - span.low) / 2;
+  const double chirp = chebyshev_value(slope, x) / half_length;
+  const std::vector<double> phase = series_of(derivatives.phase);
+
+  // The next term is the square of the resonance's width over the time in which all else changes.
+  const double width = 1 / sqrt(abs(chirp));
+  const double end = timeline_.duration();
+  const double steady =
+      std::min({(plunge_ - time) / 3, min(end, year_seconds(1.0)) / 20,
+                max(timeline_.rise() / 6, (time - timeline_.rise()) / 3),
+                max(timeline_.fall / 6, (end - timeline_.fall - time) / 3),
+                chirp / chebyshev_value(chebyshev_derivative(slope), x) * square(half_length)},
+               [](double a, double b) { return abs(a) < abs(b); });
+  const double doubt = least_doubt + square(width / steady) + 2 * chebyshev_tail(phase) +
+                       abs(chebyshev_value(rate, x)) * width;
+  if (!(doubt < 1 && abs(x) < 1.01)) return {first, {}, 0, 0, 1};
+
+  std::vector<double> basis = chebyshev_basis(x, n);
+  basis[0] = 0.5;
+  std::vector<double> weights(n);
+  for (int j = 0; j < n; ++j)
+    weights[j] = 2 * grid_.value_at(basis, j) / n / sqrt(steps_[first + j]);
+  return {first, std::move(weights), sqrt(2 * std::numbers::pi) * width,
+          -chebyshev_value(phase, x) - std::copysign(std::numbers::pi / 4, chirp), doubt};
+}
+
+/// Re(a conj b + b conj a) is half of |a + b|² − |a − b|². As such the products keep all their
+/// digits.
+void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& columns,
+                             Simd simd) const {
+  Matrix<double> sums(columns.size());
+  Matrix<double> differences(columns.size());
+  for (const auto& [indices, beat] : beats_) {
+    for (const Resonance& resonance : beat.resonances) {
+      const Complex<double> turn = cis(resonance.angle);
+      const double scale = sqrt(resonance.seconds / 2);
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        const auto density = [&](std::size_t channel, std::size_t voice) {
+          const double* row =
+              &columns[i][channel + 2 * (voice * times_.size() + resonance.first_node)];
+          Complex<double> z;
+          for (const double weight : resonance.weights) {
+            z += Complex<double>{row[0], row[1]} * weight;
+            row += 2;
+          }
+          return z * scale;
+        };
+        for (std::size_t channel = 0; channel < columns[i].size(); channel += channel_rows_) {
+          for (const Pair& pair : beat.pairs) {
+            const Complex<double> a = density(channel, pair.first) * turn;
+            Complex<double> b = density(channel, pair.second);
+            if (pair.sign > 0) b = conj(b);
+            sums[i].insert(sums[i].end(), {a.re + b.re, a.im + b.im});
+            differences[i].insert(differences[i].end(), {a.re - b.re, a.im - b.im});
+          }
+        }
+      }
+    }
+  }
+  if (sums[0].empty()) return;
+  const Matrix<Ball> more = products_of(sums, simd);
+  const Matrix<Ball> less = products_of(differences, simd);
+  for (std::size_t i = 0; i < more.size(); ++i) {
+    for (std::size_t j = 0; j < more.size(); ++j) products[i][j] += more[i][j] - less[i][j];
+  }
+}
+
+double Crosstalk::doubt(const Matrix<double>& directions) const {
+  double worst = 0;
+  for (const std::vector<double>& direction : directions) {
+    double total = 0;
+    for (const auto& [indices, beat] : beats_) {
+      for (const auto& [node, part] : beat.doubts) {
+        Complex<double> sum;
+        for (std::size_t row = 2 * node; row < direction.size(); row += channel_rows_) {
+          for (const Pair& pair : beat.pairs) {
+            const double* one = &direction[row + 2 * pair.first * times_.size()];
+            const double* other = &direction[row + 2 * pair.second * times_.size()];
+            sum +=
+                Complex<double>{one[0], one[1]} * Complex<double>{other[0], pair.sign * other[1]};
+          }
+        }
+        total += part * sqrt(norm(sum));
+      }
+    }
+    worst = max(worst, total);
+  }
+  return crosstalk_margin * worst;
+}
+
+}  // namespace emri

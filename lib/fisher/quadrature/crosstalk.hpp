@@ -1,0 +1,57 @@
+// The products of different voices, which fisher/quadrature/rows.hpp leaves out. Each turns with
+// the beat of its pair, and adds up only where that beat is slow. Where it passes cleanly through
+// zero, its integral is known by stationary phase. The rest is an error, which is estimated.
+#pragma once
+
+#include <map>
+
+#include "fisher/quadrature/rows.hpp"
+
+namespace emri {
+
+class Crosstalk {
+ public:
+  Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives);
+
+  /// Adds the known part to the products of whitened columns.
+  void add_products(Matrix<Ball>& products, const Matrix<double>& columns, Simd simd) const;
+
+  /// The largest part of any of these whitened columns' unit length that the rest may add.
+  [[nodiscard]] double doubt(const Matrix<double>& directions) const;
+
+ private:
+  /// A voice of negative frequency meets the conjugate of another, so indices may add as well.
+  struct Pair {
+    std::size_t first;
+    std::size_t second;
+    int sign;
+  };
+
+  struct Resonance {
+    std::size_t first_node;
+    std::vector<double> weights;  // take the rows of its panel to their density at its time
+    double seconds;               // √(2π/|ψ̈|), for the phase ψ of the beat
+    double angle;                 // of the integral of exp(−iψ)
+    double doubt;                 // relative; 1 if stationary phase does not hold
+  };
+
+  struct Beat {
+    std::vector<Pair> pairs;
+    std::vector<Resonance> resonances;
+    std::vector<std::pair<std::size_t, double>> doubts;  // the part of a node's product
+  };
+
+  void follow(const Voice& indices, Beat& beat, const Derivatives<double>& derivatives) const;
+  [[nodiscard]] Resonance resonance_near(double time, const Voice& indices,
+                                         const Derivatives<double>& derivatives) const;
+
+  Timeline<double> timeline_;
+  double plunge_;
+  ChebyshevGrid<double> grid_;
+  std::vector<double> times_;
+  std::vector<double> steps_;
+  std::size_t channel_rows_;
+  std::map<Voice, Beat> beats_;  // by the indices of their phases
+};
+
+}  // namespace emri

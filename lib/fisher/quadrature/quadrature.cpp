@@ -1,0 +1,158 @@
+#include "fisher/quadrature/quadrature.hpp"
+
+#include <optional>
+
+#include "fisher/budget/sensitivity.hpp"
+#include "fisher/plan.hpp"
+#include "fisher/quadrature/crosstalk.hpp"
+
+namespace emri {
+namespace {
+
+constexpr int most_halvings = 2;
+// The bandwidth terms add up all parameters at their worst. Against the full transform, on
+// hundreds of sources, the real error stayed below half of this part of them.
+constexpr double bandwidth_share = 0.15;
+// The effect of a table's error is tried without the voices that hold this much of the information
+// on any one direction.
+constexpr double untried_information = 0.2;
+constexpr double least_taper_orbits = 4;
+
+/// Estimates of the error x (see fisher/budget/budget.hpp), by cause.
+struct Doubts {
+  double convergence = 0;  // of the sum over nodes
+  double bandwidth = 0;    // the noise is not constant across a harmonic's own width
+  double band_edge = 0;    // a harmonic is neither clearly inside the band nor clearly outside
+};
+
+/// Fejér's rule errs by far less than the last terms of the integrand's series: they are aliased
+/// onto terms whose integrals are about 2/n².
+double sum_error(const std::vector<double>& leverage, const Timeline<double>& timeline) {
+  const ChebyshevGrid<double> grid(timeline.nodes, 1.0);
+  std::vector<double> integrand(timeline.size());
+  for (std::size_t i = 0; i < leverage.size(); ++i) integrand[i % integrand.size()] += leverage[i];
+  for (int j = 0; j < grid.size(); ++j) {
+    const double weight = grid.weight(j);
+    for (int i = 0; i < timeline.panels(); ++i) integrand[i * grid.size() + j] /= weight;
+  }
+  double error = 0;
+  for (int i = 0; i < timeline.panels(); ++i)
+    error += chebyshev_tail(grid.fit(on_panel(integrand, i, grid.size())));
+  return error / grid.size();
+}
+
+/// `leverage` is [voice][node], counted as if the band had no edges.
+Doubts doubts_of(std::vector<double> leverage, const NodeMetric& metric, const Plan<double>& plan,
+                 Simd simd) {
+  const std::vector<double>& hertz = metric.hertz();
+  const Timeline<double>& timeline = plan.schedule.timeline;
+  const Interval<double> band = band_of(plan.source, plan.observation);
+  // A harmonic's width: from the panel on which its envelope changes, and from its chirp.
+  std::vector<double> modulation(hertz.size());
+  std::vector<double> width(hertz.size());
+  std::vector<double> above(hertz.size());
+  std::vector<double> below(hertz.size());
+  for (std::size_t first = 0; first < hertz.size(); first += timeline.nodes) {
+    const Interval<double> panel =
+        timeline.panel(static_cast<int>(first / timeline.nodes) % timeline.panels());
+    const double length = panel.high - panel.low;
+    const double chirp = abs(hertz[first + timeline.nodes - 1] - hertz[first]) / length;
+    for (std::size_t i = first; i < first + timeline.nodes; ++i) {
+      modulation[i] = 1 / (2 * std::numbers::pi * length);
+      width[i] = modulation[i] + sqrt(chirp / (2 * std::numbers::pi));
+      above[i] = hertz[i] + width[i];
+      below[i] = hertz[i] - width[i];
+    }
+  }
+  const std::vector<double> higher = noise_near(plan, above, simd)[0];
+  const std::vector<double> lower = noise_near(plan, below, simd)[0];
+  const std::vector<double>& middle = metric.noise();
+
+  Doubts doubts;
+  for (std::size_t i = 0; i < hertz.size(); ++i) {
+    const double inside = min(hertz[i] - band.low, band.high - hertz[i]);
+    doubts.band_edge += 0.5 * leverage[i] / (1 + power(abs(inside) / (2 * width[i]), 4));
+    if (inside < 0) leverage[i] = 0;
+    const double slope = abs(higher[i] - lower[i]) / (2 * middle[i]);
+    const double curvature = abs(higher[i] + lower[i] - 2 * middle[i]) / middle[i];
+    doubts.bandwidth += bandwidth_share * leverage[i] *
+                        (slope * modulation[i] / width[i] + slope * slope + curvature);
+  }
+  doubts.convergence = sum_error(leverage, timeline);
+  return doubts;
+}
+
+/// The whitened columns of unit length that the error of each free parameter rests on.
+Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
+                                  Simd simd) {
+  Matrix<double> weights;
+  for (std::size_t i = 0; i < B.size(); ++i) {
+    std::vector<double> u;
+    for (const std::vector<double>& row : B) u.push_back(row[i]);
+    const double length = sqrt(dot_product(u, u));
+    for (double& entry : u) entry /= length;
+    weights.push_back(combination(B, u));
+  }
+  return combinations(columns, weights, simd);
+}
+
+void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
+  const Timeline<double>& timeline = plan.schedule.timeline;
+  const double radians = min(phase_rate.azimuthal.front() * timeline.rise(),
+                             phase_rate.azimuthal.back() * timeline.fall);
+  if (radians < 2 * std::numbers::pi * least_taper_orbits)
+    throw Inaccurate("The signal has too few cycles.");
+}
+
+}  // namespace
+
+Quadrature by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
+  Plan<double> plan = coarse_plan(model, problem, simd);
+  for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
+    Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
+    check_cycles(plan, derivatives.phase_rate);
+    if (model.is_eccentric() && halvings == 0)
+      keep_informative_voices(plan, derivatives, problem, simd);
+    const NodeMetric metric(plan, derivatives.phase_rate, simd);
+    const Matrix<double> heard = metric.columns(derivatives);
+    Matrix<Ball> products = products_of(heard, simd);
+    std::optional<Crosstalk> crosstalk;
+    if (model.is_eccentric())
+      crosstalk.emplace(plan, derivatives).add_products(products, heard, simd);
+    const Covariance covariance = covariance_of(products, problem);
+    const Matrix<double> B = covariance.orthonormaliser();
+    const std::vector<double> leverage = metric.by_node(
+        metric.is_within_band() ? leverages(heard, B, simd)
+                                : leverages(metric.columns(derivatives, Edges::ignored), B, simd));
+    const Doubts doubts = doubts_of(leverage, metric, plan, simd);
+    if (!(doubts.band_edge < quadrature_tolerance / 3))
+      throw Inaccurate("A harmonic lies at an edge of the band.");
+    if (!(doubts.bandwidth < quadrature_tolerance))
+      throw Inaccurate("The noise varies across a harmonic.");
+    if (!(doubts.convergence < quadrature_tolerance / 3)) {
+      if (halvings < most_halvings) continue;
+      throw Inaccurate("The sum over nodes does not converge.");
+    }
+    Budget budget{.rounding = rounding_part(covariance, 1.0),
+                  .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
+    if (crosstalk) {
+      const double overlap = crosstalk->doubt(telling_directions(heard, B, simd));
+      if (!(overlap < crosstalk_tolerance))
+        throw Inaccurate("Voices stay at one frequency for too long.");
+      budget.quadrature += overlap;
+      Plan<double> loudest = plan;
+      drop_least_voices(loudest, derivatives, leverage, untried_information);
+      add_eccentric_parts(budget, model, problem, loudest, derivatives, covariance, simd);
+      budget.voices = plan.shares.left_out;
+    } else {
+      budget.flux_tail =
+          tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end);
+      budget.interpolation = model.table.flux_error * covariance.conditioning();
+    }
+    if (!(budget.numerical() < (model.is_eccentric() ? crosstalk_tolerance : quadrature_tolerance)))
+      throw Inaccurate("Its estimated error is too large.");
+    return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget)};
+  }
+}
+
+}  // namespace emri

@@ -1,0 +1,73 @@
+// Interpolation on [−1, 1]³ that chooses its own nodes.
+//
+// Leja's points are nested one by one, so a function gets one node for each term of its
+// interpolant, and none is ever discarded. The surplus at a new node, by which the interpolant so
+// far misses it, is both the new term's coefficient and a measured error. Where a surplus is large,
+// the terms that follow it are asked for (Gerstner and Griebel's dimension-adaptive rule).
+#pragma once
+
+#include <optional>
+
+#include "numeric/interpolation/sparse_series.hpp"
+
+namespace emri {
+
+inline constexpr int most_leja_nodes = 200;
+
+/// The first is next to 1. None is at either end, where a function may be hard to evaluate.
+double leja_node(int index);
+
+class SparseGrid {
+ public:
+  /// Begins with the nodes up to each of `start`. A variable in which all of those are zero stays
+  /// at its first node. There is a function for each of `tolerances`. Beyond `enough` nodes the
+  /// tolerances grow steeply, so that a function with noise or a kink gets an end, and an `excess`
+  /// that says so.
+  SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances, double enough);
+
+  /// The nodes that are wanted next, or none once the interpolant has converged.
+  [[nodiscard]] const std::vector<Degrees>& pending() const { return pending_; }
+  /// The functions at those nodes, as [node][function].
+  void add(std::span<const double> values);
+
+  [[nodiscard]] std::size_t size() const { return terms_.size(); }
+  /// The largest magnitude of a function at any node, over its tolerance.
+  [[nodiscard]] double height() const { return height_; }
+  /// The largest surplus that no further term has checked, over its tolerance. It exceeds 1 only
+  /// where the nodes have run out.
+  [[nodiscard]] double excess() const;
+
+  [[nodiscard]] const std::vector<Degrees>& terms() const { return terms_; }
+  /// Chebyshev coefficients as [term][function]: of the interpolant, or of only its last surpluses,
+  /// which are about as large as its error or larger.
+  [[nodiscard]] std::vector<std::vector<double>> coefficients() const;
+  [[nodiscard]] std::vector<std::vector<double>> last_coefficients() const;
+
+ private:
+  /// The terms along x at one y and z.
+  struct Line {
+    std::vector<std::size_t> places;  // in terms_
+    int wanted = 0;
+  };
+
+  [[nodiscard]] double over_tolerance(std::span<const double> values) const;
+  [[nodiscard]] std::span<const double> surplus_of(std::size_t t) const;
+  [[nodiscard]] bool is_last(const Degrees& term) const;
+  [[nodiscard]] std::optional<std::size_t> place_of(const Degrees& term) const;
+  void request(const Degrees& term);
+  void follow(const Degrees& term);
+  void list_pending();
+  [[nodiscard]] std::vector<std::vector<double>> to_chebyshev(std::vector<double> c) const;
+
+  std::array<bool, 3> varies_{};
+  std::vector<double> tolerances_;
+  double enough_;
+  std::vector<Degrees> pending_;
+  std::vector<Degrees> terms_;
+  std::vector<std::vector<Line>> lines_;  // [z][y]
+  /// Taken along x, then y, then z, a surplus needs only the terms on three lines through its own.
+  std::array<std::vector<double>, 3> surpluses_;  // [axis][term][function]
+  double height_ = 0;
+};
+
+}  // namespace emri

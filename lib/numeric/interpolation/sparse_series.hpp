@@ -1,0 +1,48 @@
+// Chebyshev series in three variables (x, y, z) that keep only some of their terms. One series
+// holds several functions, which share those terms.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "numeric/interpolation/chebyshev.hpp"
+
+namespace emri {
+
+using Degrees = std::array<int, 3>;
+
+struct SparseSeries {
+  /// The terms T_x T_y T_k, for k < count.
+  struct Fibre {
+    int x;
+    int y;
+    int count;
+  };
+
+  int width = 0;                     // the number of functions
+  std::vector<Fibre> fibres;         // by x and then y
+  std::vector<double> coefficients;  // [fibre][k][function]
+
+  /// How many terms each variable needs of its basis.
+  [[nodiscard]] Degrees extent() const;
+  /// The sum of one function's coefficients' magnitudes, which bounds it.
+  [[nodiscard]] double bound(int function) const;
+};
+
+/// `count` functions from `first` on, of terms given one by one as [term][function]. Terms at the
+/// end of a fibre that are all below `floors`, one for each of those functions, are left out.
+SparseSeries series_of(const std::vector<Degrees>& terms,
+                       const std::vector<std::vector<double>>& values, int first,
+                       std::span<const double> floors);
+
+/// first + factor × second.
+SparseSeries added(const SparseSeries& first, const SparseSeries& second, double factor = 1);
+
+/// The series without the terms at the end of each fibre that are all below `floor`.
+SparseSeries pruned(const SparseSeries& series, double floor);
+
+/// The series without the terms that no other follows, in any variable.
+SparseSeries without_last_terms(SparseSeries series);
+
+}  // namespace emri

@@ -1,0 +1,69 @@
+// The pieces of work that make a table of eccentric orbits. Each is a pure function of its order,
+// and returns only what goes into the table, never the modes that it took.
+#pragma once
+
+#include "numeric/arithmetic/simd.hpp"
+#include "numeric/interpolation/sparse_grid.hpp"
+#include "tables/orbit_table.hpp"
+
+namespace emri {
+
+/// Tolerances are over the sizes of tables/chart.hpp.
+struct Tabulation {
+  TableCoordinates chart;
+  double tolerance = 0;       // of the interpolated rates
+  double tail_tolerance = 0;  // of their sum over ℓ
+  int flux_lmax = 0;          // or zero, to sum to that
+  int amplitude_lmax = 0;     // or zero for no amplitudes
+  double amplitude_tolerance = 0;
+  int trials = 0;  // The table is tried on this many orbits that are not nodes.
+};
+
+/// x, y and z of a chart.
+using TablePoint = std::array<double, 3>;
+
+TablePoint place_of_node(const Degrees& node);
+/// Places that are not nodes, spread evenly.
+std::vector<TablePoint> trial_places(int count);
+std::array<double, 4> value_at(const SparseSeries& series, const TablePoint& place);
+
+struct TableWork {
+  enum class Kind {
+    frequencies,  // at some places
+    rates,        // of one degree, at some places
+    survey,       // which modes of one degree matter at some places
+    band          // the whole series of some neighbouring modes
+  };
+
+  Tabulation table;
+  Kind kind = Kind::frequencies;
+  int l = 0;
+  std::vector<TablePoint> places = {};
+  int m = 0;
+  Interval<int> n = {};
+};
+
+struct ModeBand {
+  std::vector<ModeSeries> modes;  // but for those with no term worth keeping
+  double error = 0;               // the worst that was estimated, or found on the trial orbits
+  Interval<double> spheroidicity = {};
+  bool open_below = false;  // The modes at this end still matter somewhere.
+  bool open_above = false;
+};
+
+struct TableAnswer {
+  std::vector<double> entries;         // of frequencies or rates: four for each place
+  double lost = 0;                     // the most that the cuts in m and n leave out of a G_δ⁰
+  std::vector<Interval<int>> reaches;  // of a survey: the n of each m, with low > high for none
+  ModeBand band;
+};
+
+TableAnswer answer_to(const TableWork& order, Simd simd);
+
+/// Grids with no values yet.
+SparseGrid frequency_grid(const Tabulation& table);
+SparseGrid rate_grid(const Tabulation& table);
+/// The nodes at which every band begins. They include the corners of the chart.
+std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& chart);
+
+}  // namespace emri

@@ -1,0 +1,78 @@
+#include <gtest/gtest.h>
+
+#include "draws.hpp"
+#include "modes/spectrum.hpp"
+#include "parallel/packing.hpp"
+#include "tables/orbit_curve.hpp"
+#include "tables/tabulation.hpp"
+
+namespace emri {
+namespace {
+
+constexpr double spin = 0.7;
+
+Tabulation small_table() {
+  return {{{spin, spin}, {log(0.5), log(3.0)}, {}, 0, 0.5, 0.1}, 1e-3, 1e-3, 0, 2, 1e-4, 3};
+}
+
+/// Answers the orders in a random sequence, after `change` has seen each answer.
+template <class Change>
+OrbitTable tabulated_at_random(Change change) {
+  Draws draws(61);
+  Tabulator tabulator({small_table()});
+  std::vector<std::pair<std::size_t, TableWork>> open;
+  for (std::size_t count = 0;; open.pop_back()) {
+    for (Tabulator::Work& work : tabulator.ready()) open.emplace_back(count++, work.order);
+    if (open.empty()) return tabulator.finish()[0];
+    const double choice = draws.uniform(0, static_cast<double>(open.size()));
+    std::swap(open[static_cast<std::size_t>(choice)], open.back());
+    TableAnswer answer = answer_to(open.back().second, chosen_simd());
+    change(answer);
+    tabulator.receive(open.back().first, std::move(answer));
+  }
+}
+
+/// Against the whole spectrum of an orbit that is no node, which knows nothing of bands.
+void expect_every_mode_that_matters(const OrbitTable& table) {
+  std::vector<const ModeSeries*> modes;
+  for (const ModeSeries& mode : table.amplitudes->modes) modes.push_back(&mode);
+  const double gap = 0.63;
+  const double e = 0.487;
+  const auto found = OrbitCurve<double>(table, spin, 0.0, modes)
+                         .amplitudes(std::array{log(gap)}, std::array{e})[0];
+  const Spectrum<double> spectrum = sum_rows<double>({.orbit = {spin, separatrix(spin, e) + gap, e},
+                                                      .l = 2,
+                                                      .first_order = 2,
+                                                      .last_order = -2,
+                                                      .allowance = {{}, 1e-14, 1e-10},
+                                                      .keep = true},
+                                                     chosen_simd());
+  const double allowed = 4 * table.errors.amplitudes / (isco_radius(spin) + gap);
+  int mattering = 0;
+  for (const Harmonic<double>& direct : spectrum.modes) {
+    Complex<double> miss = value_of(direct.mode.inf.z) / square(direct.omega.value);
+    mattering += static_cast<int>(magnitude(miss) > 10 * allowed);
+    for (std::size_t i = 0; i < modes.size(); ++i) {
+      if (modes[i]->m == direct.mode.m && modes[i]->n == direct.n) miss = miss - found[i];
+    }
+    EXPECT_LT(magnitude(miss), allowed) << direct.mode.m << ' ' << direct.n;
+  }
+  EXPECT_GT(mattering, 25);
+}
+
+TEST(Tabulator, MakesOneTableWhateverTheOrderOfTheAnswers) {
+  const OrbitTable table = tabulate(small_table(), chosen_simd());
+  EXPECT_EQ(pack(table), pack(tabulated_at_random([](TableAnswer&) {})));
+  EXPECT_GT(table.errors.measured, 0);
+  EXPECT_LT(table.errors.measured, table.errors.interpolation);
+  expect_every_mode_that_matters(table);
+}
+
+TEST(Tabulator, AddsBandsWhereItsSurveyHasMissedModes) {
+  expect_every_mode_that_matters(tabulated_at_random([](TableAnswer& answer) {
+    for (Interval<int>& reach : answer.reaches) reach = {1, 2};
+  }));
+}
+
+}  // namespace
+}  // namespace emri
