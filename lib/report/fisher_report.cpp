@@ -243,13 +243,18 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
     row.push_back(csv_text(clashes ? "input_" + name : name));
   }
   for (const auto& field : fields) row.push_back(field.first);
-  sink(joined(row, ",") + ",warnings\n");
+  // Last, so that the other columns keep their places. A column of that name already holds it.
+  const bool labelled =
+      std::ranges::count(columns, "label") == 0 &&
+      std::ranges::any_of(file.texts("sources/label"), [](const auto& x) { return !x.empty(); });
+  sink(joined(row, ",") + (labelled ? ",warnings,label\n" : ",warnings\n"));
   for_each_source(file, false, [&](const Json& source) {
     row.clear();
     for (const std::string& name : columns) row.push_back(csv_cell(source["columns"][name]));
     for (const auto& field : fields)
       row.push_back(source.contains(field.second) ? csv_cell(source[field.second]) : "");
     row.push_back(csv_text(joined(source.value("warnings", std::vector<std::string>()), " ")));
+    if (labelled) row.push_back(csv_text(source.value("label", "")));
     sink(joined(row, ",") + "\n");
   });
 }
