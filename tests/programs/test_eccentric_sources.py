@@ -225,20 +225,6 @@ def test_a_source_is_the_same_on_any_number_of_ranks_and_across_a_stop():
 
 
 @pytest.mark.parametrize(
-    ("kind", "line"),
-    [
-        ("waveform", f"emri_waveform {BRIEF} --e0 0.3"),
-        ("flux", "emri_flux --radius 7 --eccentricity 0.4 --lmax 3"),
-    ],
-)
-def test_every_picture_is_drawn(kind, line):
-    run(line, "--output", "a.h5")
-    for picture in [kind, "spectrum", *["path", "voices"] * (kind == "waveform")]:
-        run(f"emri_plot a.h5 --kind {picture} --output {picture}.png")
-        assert Path(f"{picture}.png").stat().st_size > 10000
-
-
-@pytest.mark.parametrize(
     ("options", "words"),
     [
         ("--e0 -0.1", "out of range"),

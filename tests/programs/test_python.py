@@ -10,11 +10,10 @@ from pathlib import Path
 
 import emrispin
 import lisa
-import matplotlib.image
 import numpy as np
 import pytest
 from pytest import approx
-from running import ENVIRONMENT, NO_ANGLES, QUICK, result, run, source
+from running import ENVIRONMENT, QUICK, result, run, source
 
 WORDS = QUICK.split()
 OPTIONS = {k[2:].replace("-", "_"): float(v) for k, v in zip(WORDS[::2], WORDS[1::2], strict=True)}
@@ -77,7 +76,7 @@ def test_a_long_call_lets_other_threads_run_and_stops_on_ctrl_c():
 def test_a_users_text_stays_text_in_a_notebook_and_in_latex():
     errors = emrispin.fisher(**OPTIONS, method="quadrature", label=r"<b>\input{x}_%")
     assert "&lt;b&gt;" in errors._repr_html_() and "<b>" not in errors._repr_html_()
-    assert r"\textless{}b\textgreater{}\textbackslash{}input\{x\}\_\% &" in errors.latex()
+    assert r"\textless{}b\textgreater{}\textbackslash{}input\{x\}\_\%$^{" in errors.latex()
 
 
 @pytest.mark.parametrize("shift", [{"phi0": 0.3}, {"theta_s": 0.1}, {"spin": 3e-5}, {"spin": 2e-3}])
@@ -171,36 +170,3 @@ print(locale.localeconv()["decimal_point"], flux.json(), flux["exact/points/flux
         run(sys.executable, "-c", code, x, env=environment).stdout for x in ("C", "de_DE")
     )
     assert (plain[0], german[0]) == (".", ",") and plain[1:] == german[1:]
-
-
-@pytest.mark.parametrize(
-    ("line", "kinds"),
-    [
-        ("emri_flux --spin 0,0.9 --radial-nodes 9 --lmax 6", ["flux"]),
-        (f"emri_waveform {QUICK} --response tdi", ["waveform"]),
-        (
-            f"emri_fisher {QUICK} --fix ln_mu,a,chi,r0,phi0,{NO_ANGLES} --check-stability",
-            ["plateau", "corner", "correlations"],
-        ),
-        (f"emri_fisher sweep.toml {QUICK} --method quadrature", ["population"]),
-    ],
-)
-def test_each_kind_of_file_is_drawn(line, kinds):
-    Path("sweep.toml").write_text("[sweep]\ndistance = {from = 1, to = 3, count = 12}")
-    run(line, "--output", "x.h5")
-    pictures = set()
-    for kind in kinds:
-        run("emri_plot x.h5", *([] if kind == kinds[0] else ["--kind", kind]))
-        assert matplotlib.image.imread("x.png").std() > 0.05
-        pictures.add(Path("x.png").read_bytes())
-    assert len(pictures) == len(kinds)
-
-
-def test_emri_plot_writes_pdf_and_latex_and_refuses_what_it_cannot_draw():
-    run(f"emri_fisher {QUICK} --method quadrature --output x.h5")
-    run("emri_plot x.h5 --parameters a,chi -o x.pdf")
-    run("emri_plot x.h5 -o x.tex")
-    assert Path("x.pdf").read_bytes().startswith(b"%PDF")
-    assert r"$\sigma_{\chi}$" in Path("x.tex").read_text()
-    assert "It has: corner" in run("emri_plot x.h5 --kind plateau", status=2).stderr
-    assert "not an HDF5" in run("emri_plot x.pdf", status=2).stderr

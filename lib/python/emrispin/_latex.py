@@ -1,11 +1,17 @@
 """Symbols for the parameters, and errors as a LaTeX table."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import _core
+from . import _core, _rows
 
+if TYPE_CHECKING:
+    from ._results import FisherResult
+
+_LAST_DIGIT = 1e-3  # of the three that a table gives
+_OF_BUDGET = "see the budget"  # the warning that the dagger stands for
 _PARAMETERS = _core.parameter_symbols()
 
 SYMBOLS = {
@@ -33,7 +39,6 @@ _ESCAPES = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "\n": " ",
 }
 
 
@@ -56,28 +61,50 @@ def _number(value: float) -> str:
     return rf"${mantissa}\times10^{{{int(exponent)}}}$"
 
 
-def _caveat(budgets: Any, width: int) -> list[str]:
-    """A last line, if the budget of some row does not leave it all three digits."""
-    rows = np.flatnonzero(np.atleast_1d(budgets) > 1e-3)
-    if len(rows) == 0:
-        return []
-    percent = np.ceil(1000 * np.nanmax(budgets)) / 10
-    which = f"row {rows[0] + 1}" if len(rows) == 1 else f"{len(rows)} rows"
-    note = rf"The errors in {which} may be off by up to {percent:g}\%."
-    return [rf"\multicolumn{{{width}}}{{l}}{{{note}}} \\"]
+def _escaped(text: str) -> str:
+    return "".join(_ESCAPES.get(c, c if c.isprintable() else " ") for c in text)
 
 
-def error_table(names: list[str], columns: dict[str, Any], budgets: Any = 0) -> str:
-    """One row for each of `names`, which stay text whatever they hold."""
-    values = [np.atleast_1d(column) for column in columns.values()]
+def _caveats(result: "FisherResult", rows: Sequence[int]) -> tuple[list[str], list[str]]:
+    """The marks of each row, and the notes that explain them."""
+    budgets = result["sources/budget"].sum(axis=1)
+    numbers: dict[str, int] = {}
+    marks = []
+    for row in rows:
+        texts = [x for x in result["sources/warnings"][row].splitlines() if _OF_BUDGET not in x]
+        if result["sources/status"][row] != "ok":
+            texts = [f"No result. {result['sources/message'][row]}"]
+        signs = [r"\dagger"] * bool(budgets[row] > _LAST_DIGIT)
+        signs += [str(numbers.setdefault(text, len(numbers) + 1)) for text in texts]
+        marks.append(f"$^{{({','.join(signs)})}}$" if signs else "")
+    notes = [f"({number}) {_escaped(text)}" for text, number in numbers.items()]
+    if np.any(budgets[rows] > _LAST_DIGIT):
+        percent = np.ceil(1000 * np.nanmax(budgets[rows])) / 10
+        notes.insert(0, rf"($\dagger$) These errors may be off by up to {percent:g}\%.")
+    return marks, notes
+
+
+def error_table(result: "FisherResult", rows: Sequence[int]) -> str:
+    """The errors of `result`, which are those of these rows of its file. Text stays text."""
+    names = _rows.numbered(_rows.names(result))
+    marks, notes = _caveats(result, rows)
+    columns = {"Source": [_escaped(names[i]) + mark for i, mark in zip(rows, marks, strict=True)]}
+    for key, cells in _rows.swept(result).items():
+        columns[_escaped(key)] = [_escaped(cell) for cell in np.take(_rows.short(cells), rows)]
+    alignment = "l" * len(columns)
+    columns[error_heading("snr")] = [_number(x) for x in np.atleast_1d(result.snr)]
+    if np.isfinite(result.scaled_to_snr).any():
+        columns["Scaled to SNR"] = [_number(x) for x in np.atleast_1d(result.scaled_to_snr)]
+    areas = {"sky_area": result.sky_area, "orientation_area": result.orientation_area}
+    for name, values in (result.sigma | areas).items():
+        columns[error_heading(name)] = [_number(x) for x in np.atleast_1d(values)]
     lines = [
-        r"\begin{tabular}{l" + "c" * len(columns) + "}",
+        r"\begin{tabular}{" + alignment.ljust(len(columns), "c") + "}",
         r"\hline",
-        " & ".join(["Source", *map(error_heading, columns)]) + r" \\",
+        " & ".join(columns) + r" \\",
         r"\hline",
+        *(" & ".join(cells) + r" \\" for cells in zip(*columns.values(), strict=True)),
+        r"\hline",
+        *(rf"\multicolumn{{{len(columns)}}}{{p{{0.9\linewidth}}}}{{{x}}} \\" for x in notes),
     ]
-    for i, name in enumerate(names):
-        cells = ["".join(_ESCAPES.get(c, c) for c in name), *(_number(v[i]) for v in values)]
-        lines.append(" & ".join(cells) + r" \\")
-    lines += [r"\hline", *_caveat(budgets, len(columns) + 1)]
     return "\n".join([*lines, r"\end{tabular}", ""])

@@ -1,13 +1,15 @@
-"""Pictures of Fisher results."""
+"""Pictures of one source's errors."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from . import _rows
 from ._core import BadInput
-from ._latex import SYMBOLS, error_heading, heading
+from ._latex import SYMBOLS, heading
 from ._results import FisherResult
 
 _BLUE = "#2166ac"
@@ -25,6 +27,16 @@ def _measured(source: FisherResult, parameters: list[str] | None = None) -> tupl
             raise BadInput(f"{name!r} is not among the parameters: {', '.join(known)}.")
     index = [source.parameters.index(name) for name in parameters or known]
     return parameters or known, source.covariance[np.ix_(index, index)]
+
+
+def _entitle(figure: Figure, source: FisherResult, what: str) -> None:
+    """Says which source this is, and what the picture shows of it."""
+    row = source._row or 0
+    lines = [_rows.description(source, row), what]
+    lines += ["Its errors come with a warning."] * bool(_rows.doubtful(source)[row])
+    width = int(9 * figure.get_figwidth())
+    wrapped = [part for line in lines for part in textwrap.wrap(line, width, max_lines=3)]
+    figure.suptitle("\n".join(wrapped), parse_math=False)
 
 
 def _ellipse(axes: Any, correlation: float) -> None:
@@ -77,7 +89,7 @@ def corner(
             axes.tick_params(labelsize=8)
     snr = source.snr if np.isnan(source.scaled_to_snr) else source.scaled_to_snr
     dots = "" if samples is None else "; posterior samples in orange"
-    figure.suptitle(f"SNR {snr:.4g}: 68% and 95% regions{dots}")
+    _entitle(figure, source, f"SNR {snr:.4g}: 68% and 95% regions{dots}")
     return figure
 
 
@@ -94,6 +106,7 @@ def correlations(source: FisherResult) -> Figure:
     for (i, j), value in np.ndenumerate(matrix):
         colour = "white" if abs(value) > 0.6 else "black"
         axes.text(j, i, f"{value:.2f}", ha="center", va="center", color=colour, fontsize=8)
+    _entitle(figure, source, "Correlations")
     return figure
 
 
@@ -104,27 +117,10 @@ def plateau(result: FisherResult, source: int) -> Figure:
     axes = figure.add_subplot()
     decades = result["stability/decades"]
     for name, label in (("fisher", r"$\Gamma$"), ("covariance", r"$\Sigma$")):
-        change = result[f"stability/{name}_change"][source]
+        change = result[f"stability/{name}_change"][result._row or source]
         axes.loglog(10 ** decades[decades != 0], change[decades != 0], "o-", label=label)
     axes.axvline(1, color="grey", linestyle=":", label="the chosen steps")
     axes.set(xlabel="steps, relative to those chosen", ylabel="largest scaled change of an entry")
     axes.legend()
-    return figure
-
-
-def population(result: FisherResult) -> Figure:
-    quantities = {"snr": result.snr, **result.sigma, "sky_area": result.sky_area}
-    quantities.pop("r0_offset")
-    rows = -(-len(quantities) // 4)
-    figure = Figure(figsize=(11, 2.3 * rows), layout="constrained")
-    for i, (name, column) in enumerate(quantities.items()):
-        values = np.atleast_1d(column)
-        values = values[values > 0]
-        if len(values) == 0:
-            continue
-        axes = figure.add_subplot(rows, 4, i + 1)
-        edges = np.geomspace(values.min() / 1.2, values.max() * 1.2, 40)
-        axes.hist(values, edges.tolist(), color=_BLUE)
-        axes.set(xscale="log", xlabel=error_heading(name), ylabel="sources" if i % 4 == 0 else "")
-    figure.suptitle(f"{np.sum(result.status == 'ok')} of {len(result)} sources have a result")
+    _entitle(figure, result.source(source), "Stability of the finite differences")
     return figure

@@ -16,6 +16,12 @@ def _spread(items: Any) -> Any:
     return items[np.unique(np.linspace(0, len(items) - 1, _MOST_CURVES).round().astype(int))]
 
 
+def has_harmonics(result: FluxResult) -> bool:
+    """Whether some orbit is eccentric or inclined."""
+    eccentric = "points/e" in result.datasets and result["points/e"].any()
+    return bool(eccentric or "points/x" in result.datasets and np.any(abs(result["points/x"]) < 1))
+
+
 def fluxes(result: FluxResult) -> Figure:
     figure = Figure(figsize=(10, 7.5), layout="constrained")
     infinity, horizon, spin, degrees = (figure.add_subplot(2, 2, i + 1) for i in range(4))
@@ -24,9 +30,16 @@ def fluxes(result: FluxResult) -> Figure:
         for name in ("a", "r", "flux_inf", "flux_hor", "dflux_inf", "dflux_hor")
     )
     e = result["points/e"] if "points/e" in result.datasets else np.zeros_like(a)
-    for value, eccentricity in _spread(np.unique(np.column_stack([a, e]), axis=0)):
-        i = np.flatnonzero((a == value) & (e == eccentricity))
-        label = f"a = {value:.4g}" + (f", e = {eccentricity:.3g}" if e.any() else "")
+    x = result["points/x"] if "points/x" in result.datasets else np.ones_like(a)
+    circles = not has_harmonics(result)
+
+    def shape(i: Any) -> str:
+        return f", e = {e[i]:.3g}" * bool(e.any()) + f", x = {x[i]:.3g}" * bool(np.any(x != 1))
+
+    families = np.column_stack([a, e, x])
+    for family in _spread(np.unique(families, axis=0)):
+        i = np.flatnonzero((families == family).all(axis=1))
+        label = f"a = {a[i[0]]:.4g}" + shape(i[0])
         i = i[np.argsort(r[i])]
         style: dict[str, Any] = {"marker": "o" if len(i) < 20 else "", "label": label}
         infinity.semilogy(r[i], to_infinity[i], **style)
@@ -37,7 +50,7 @@ def fluxes(result: FluxResult) -> Figure:
     fixed = result.attributes["fixed"]
     spin.set_ylabel(rf"$\partial\ln\dot E/\partial\sigma$ at fixed {fixed}")
     for axes in (infinity, horizon, spin):
-        axes.set(xlabel="p [M]" if e.any() else "r [M]")
+        axes.set(xlabel="r [M]" if circles else "p [M]")
         axes.set(xscale="log" if r.max() > 30 * r.min() else "linear")
     infinity.legend()
 
@@ -49,38 +62,44 @@ def fluxes(result: FluxResult) -> Figure:
     fastest = np.flatnonzero(a == a.max())
     for i in _spread(fastest[np.argsort(r[fastest])]):
         share = terms[i] / terms[i].sum()
-        label = f"p = {r[i]:.4g} M, e = {e[i]:.3g}" if e.any() else f"r = {r[i]:.4g} M"
+        label = f"{'r' if circles else 'p'} = {r[i]:.4g} M" + shape(i)
         degrees.semilogy(2 + np.arange(len(share)), share, ".-", label=label)
     degrees.set(xlabel=r"degree $\ell$", ylabel=rf"share of $\dot E_\infty$ at a = {a.max():.4g}")
-    degrees.locator_params(axis="x", integer=True)
+    degrees.locator_params(axis="x", integer=True, min_n_ticks=1)
     degrees.legend()
     return figure
 
 
 def spectrum(result: FluxResult, point: int) -> Figure:
-    """The energy flux of one orbit over (m, n), summed over the degrees."""
+    """The energy flux of one orbit over its harmonics, summed over the degrees."""
     modes = result.modes(point)
-    m, n, flux = modes["m"], modes["n"], modes["flux_inf"]
     figure = Figure(figsize=(9, 5), layout="constrained")
-    a, p = result["points/a"][point], result["points/r"][point]
-    shares_over_voices(figure.add_subplot(), m, n, flux, r"share of $\dot E_\infty$", 1e-12)
-    figure.suptitle(f"a = {a:.6g}, p = {p:.6g} M, e = {result['points/e'][point]:.6g}")
+    shares(figure.add_subplot(), modes, modes["flux_inf"], r"share of $\dot E_\infty$", 1e-12)
+    a, p, e = (result["points/" + name][point] for name in "are")
+    x = result["points/x"][point] if "points/x" in result.datasets else 1
+    figure.suptitle(f"a = {a:.6g}, p = {p:.6g} M, e = {e:.6g}" + f", x = {x:.6g}" * bool(x != 1))
     return figure
 
 
-def shares_over_voices(axes: Any, m: Any, n: Any, parts: Any, label: str, least: float) -> None:
-    """Adds up the parts of each (m, n), and colours those whose share is at least `least`."""
-    grid = np.zeros((m.max() + 1, n.max() - n.min() + 1))
-    np.add.at(grid, (m, n - n.min()), parts / parts.sum())
+def shares(axes: Any, indices: dict[str, Any], parts: Any, label: str, least: float) -> None:
+    """Adds up the parts of each (m, n), or of each (k, n) if the orbit is inclined.
+
+    Those whose share is at least `least` are coloured.
+    """
+    up = "k" if np.any(indices.get("k", 0)) else "m"
+    y, n = indices[up], indices["n"]
+    grid = np.zeros((np.ptp(y) + 1, np.ptp(n) + 1))
+    np.add.at(grid, (y - y.min(), n - n.min()), parts / parts.sum())
     rows, columns = np.nonzero(grid >= least)
     image = axes.pcolormesh(
         np.arange(n.min() - 0.5, n.max() + 1),
-        np.arange(-0.5, m.max() + 1),
+        np.arange(y.min() - 0.5, y.max() + 1),
         np.where(grid >= least, grid, np.nan),
         norm=LogNorm(least, 1),
         cmap="magma_r",
     )
-    axes.set(xlabel="n", ylabel="m", ylim=(-0.5, rows.max() + 0.5))
+    axes.set(xlabel="n", ylabel=up)
     axes.set_xlim(n.min() + columns.min() - 0.5, n.min() + columns.max() + 0.5)
-    axes.locator_params(integer=True)
+    axes.set_ylim(y.min() + rows.min() - 0.5, y.min() + rows.max() + 0.5)
+    axes.locator_params(integer=True, min_n_ticks=1)
     axes.figure.colorbar(image, ax=axes, label=label)

@@ -6,15 +6,28 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ._plot_fluxes import shares_over_voices
+from ._plot_fluxes import shares
+from ._plot_orbit import orbit
 from ._results import WaveformResult
 
 _DAY = 86400.0
 _MOST_NAMED_VOICES = 8
 
 
-def is_eccentric(result: WaveformResult) -> bool:
-    return "e" in result.datasets
+def _is_eccentric(result: WaveformResult) -> bool:
+    return "e" in result.datasets and bool(result.e.any())
+
+
+def _is_inclined(result: WaveformResult) -> bool:
+    return "x" in result.datasets and bool(np.any(abs(result.x) < 1))
+
+
+def _indices(result: WaveformResult) -> dict[str, Any]:
+    """Those that the file gives each voice."""
+    if "harmonics/m" not in result.datasets:  # Format 1 has m = 1, 2, ... and no others.
+        return {"m": 1 + np.arange(len(result["harmonics/strain"]))}
+    stored = [name for name in "mkn" if "harmonics/" + name in result.datasets]
+    return {name: result["harmonics/" + name].astype(int) for name in stored}
 
 
 def _channels(result: WaveformResult) -> tuple[list[str], str]:
@@ -32,7 +45,7 @@ def _thinned(series: Any) -> Any:
 
 def _radius(axes: Any, result: WaveformResult) -> None:
     axes.plot(_thinned(result.t) / _DAY, _thinned(result.r))
-    axes.set(xlabel="t [days]", ylabel="p [M]" if is_eccentric(result) else "r [M]")
+    axes.set(xlabel="t [days]", ylabel="p [M]" if _is_eccentric(result) else "r [M]")
 
 
 def _path(axes: Any, result: WaveformResult) -> None:
@@ -46,6 +59,20 @@ def _path(axes: Any, result: WaveformResult) -> None:
     axes.set(xlabel="p [M]", ylabel="e", ylim=(0, top))
     axes.set_xlim(p[0] - 0.1 * span, result.r[0] + 0.1 * span)
     axes.legend(loc="lower right")
+
+
+def _inclination(axes: Any, result: WaveformResult) -> None:
+    axes.plot(_thinned(result.t) / _DAY, _thinned(result.x))
+    axes.set(xlabel="t [days]", ylabel=r"$x = \cos I$")
+    axes.ticklabel_format(axis="y", useOffset=False)
+    if "resonance_t" not in result.datasets:
+        return
+    crossings = zip(result.resonance_t, result.resonance_n, result.resonance_k, strict=True)
+    for i, (t, n, k) in enumerate(sorted(crossings)):
+        label = rf"${n:.0f}\,\Omega_r {k:+.0f}\,\Omega_\theta = 0$"
+        axes.axvline(t / _DAY, color=f"C{1 + i % 9}", linestyle="--", linewidth=1, label=label)
+    if len(result.resonance_t):
+        axes.legend(title="resonances", fontsize="small")
 
 
 def _envelope(axes: Any, result: WaveformResult) -> None:
@@ -75,15 +102,11 @@ def _voices(axes: Any, result: WaveformResult) -> None:
     noise = np.sqrt(hertz * result["noise/psd"])
     axes.loglog(hertz, noise, "k", label="noise of a channel")
     strains, frequencies = result["harmonics/strain"], result["harmonics/frequency"]
-    if is_eccentric(result):
-        order = np.argsort(-result["harmonics/snr"])
-        indices = zip(result["harmonics/m"], result["harmonics/n"], strict=True)
-        labels = [f"m = {m:.0f}, n = {n:.0f}" for m, n in indices]
-    else:
-        order = np.arange(len(strains))
-        labels = [f"m = {m + 1}" for m in order]
+    indices = {name: values for name, values in _indices(result).items() if values.any()}
+    order = np.argsort(-result["harmonics/snr"]) if len(indices) > 1 else np.arange(len(strains))
     for i in order[:_MOST_NAMED_VOICES]:
-        axes.loglog(frequencies[i], strains[i], label=labels[i])
+        label = ", ".join(f"{name} = {values[i]}" for name, values in indices.items())
+        axes.loglog(frequencies[i], strains[i], label=label)
     for i in order[_MOST_NAMED_VOICES:]:
         axes.loglog(frequencies[i], strains[i], color="0.75", linewidth=0.6, zorder=1)
     axes.set(xlabel="f [Hz]", ylabel="characteristic strain", title=f"SNR {result.snr:.4g}")
@@ -93,26 +116,38 @@ def _voices(axes: Any, result: WaveformResult) -> None:
 
 
 def _spectrum(axes: Any, result: WaveformResult) -> None:
-    m, n = (result["harmonics/" + index].astype(int) for index in "mn")
-    shares_over_voices(axes, m, n, result["harmonics/snr"] ** 2, "share of the squared SNR", 1e-8)
+    shares(axes, _indices(result), result["harmonics/snr"] ** 2, "share of the squared SNR", 1e-8)
 
 
-PANELS: dict[str, Callable[[Any, WaveformResult], None]] = {
-    "voices": _voices,
-    "path": _path,
-    "spectrum": _spectrum,
-}
+_Panel = Callable[[Any, WaveformResult], None]
+
+
+def panels(result: WaveformResult) -> dict[str, _Panel]:
+    """Those that suit this kind of orbit."""
+    found: dict[str, _Panel] = {"voices": _voices}
+    if _is_eccentric(result):
+        found["path"] = _path
+    if _is_eccentric(result) or _is_inclined(result):
+        found["spectrum"] = _spectrum
+    if _is_inclined(result):
+        found |= {"inclination": _inclination, "orbit": orbit}
+    return found
+
+
+def _figure(result: WaveformResult, drawn: list[_Panel], size: tuple[float, float]) -> Figure:
+    figure = Figure(figsize=size, layout="constrained")
+    rows, columns = -(-len(drawn) // 2), min(2, len(drawn))
+    for i, draw in enumerate(drawn, 1):
+        draw(
+            figure.add_subplot(rows, columns, i, projection="3d" if draw is orbit else None), result
+        )
+    return figure
 
 
 def panel(result: WaveformResult, kind: str) -> Figure:
-    figure = Figure(figsize=(7.5, 5), layout="constrained")
-    PANELS[kind](figure.add_subplot(), result)
-    return figure
+    return _figure(result, [panels(result)[kind]], (7.5, 5))
 
 
 def waveform(result: WaveformResult) -> Figure:
-    panels = [_radius, _envelope, _closing, _voices] + [_path, _spectrum] * is_eccentric(result)
-    figure = Figure(figsize=(10, 3.75 * len(panels) / 2), layout="constrained")
-    for i, draw in enumerate(panels):
-        draw(figure.add_subplot(len(panels) // 2, 2, i + 1), result)
-    return figure
+    drawn = [_radius, _envelope, _closing, *panels(result).values()]
+    return _figure(result, drawn, (10, 3.75 * -(-len(drawn) // 2)))

@@ -121,7 +121,7 @@ class FluxResult(Result):
             values = self["modes/" + name][first : first + counts[point]]
             if values.ndim == 2:
                 values = values[:, 0] + 1j * values[:, 1]
-            modes[name] = values.astype(int) if name in ("l", "m", "n") else values
+            modes[name] = values.astype(int) if name in ("l", "m", "k", "n") else values
         return modes
 
 
@@ -245,13 +245,7 @@ class FisherResult(Result):
 
     def latex(self) -> str:
         """The errors as a LaTeX table, one row a source."""
-        areas = {name: getattr(self, name) for name in ("sky_area", "orientation_area")}
-        names = [
-            label or self.source(i).columns.get("name") or str(i + 1)
-            for i, label in enumerate(np.atleast_1d(self.label))
-        ]
-        budgets = sum(self.budget.values())
-        return error_table(names, {"snr": self.snr, **self.sigma, **areas}, budgets)
+        return error_table(self, list(range(len(self))) if self._row is None else [self._row])
 
     def __str__(self) -> str:
         if self._row is None or len(self["sources/status"]) == 1:
