@@ -1,35 +1,50 @@
-"""Every command and snippet of the README and the worked pages, and every job template."""
+"""Every command and snippet of the manual, and every job template."""
 
 import re
 import sys
 from pathlib import Path
 
 import emrispin
+import manual
 import numpy as np
 import pytest
-from running import BUILD, ROOT, TEMPLATES, run
+from running import ROOT, TEMPLATES, run
+
+TEXTS = manual.PAGES + manual.RUN_FILES
+WORKED = [path for path in TEXTS if manual.blocks(path) or manual.inline_commands(path)]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/effects.md"])
-def test_a_page_runs_from_top_to_bottom(page):
-    Path("build").symlink_to(BUILD)
-    Path("job-templates").symlink_to(TEMPLATES)
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    printed = ""
-    for language, text in blocks:
-        if language == "sh":
-            # bootstrap.sh is what runs these tests; tests/install/run.sh runs its other action.
-            printed = run("bash -ec", re.sub(r"(?m)^\./bootstrap\.sh.*", "", text)).stdout
-        elif language == "python":
-            printed = run(sys.executable, "-c", text).stdout
-        else:
-            assert language == "text"
-            for line in text.splitlines():
-                assert line == "..." or line in printed, line
-    assert len(blocks) > 2
+@pytest.mark.parametrize("page", WORKED, ids=lambda path: path.name)
+def test_a_page_runs_from_top_to_bottom_in_an_empty_folder(page):
+    manual.follow(page)
 
 
-@pytest.mark.parametrize("path", sorted(TEMPLATES.glob("*.toml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Some words.\n\n    mpirun -n 64 emri_flux --radius 6 --lmax 1\n",
+        "    job-templates/flux.slurm flux_paper_grid.toml --sping 0\n",
+        "```sh\nemri_plot never_made.h5\ntrue\n```\n",
+        "```sh\nemri_flux --radius 6\n```\n```text\nnever printed\n```\n",
+        "```python\nimport emrispin\nemrispin.flucks()\n```\n",
+        "```toml\nsping = 0\n```\n",
+        "Run `emri_fisher --sping 0`.",
+    ],
+)
+def test_a_page_with_a_mistake_is_found_out(text):
+    Path("page.md").write_text(text)
+    with pytest.raises(AssertionError):
+        manual.follow(Path("page.md"))
+
+
+def test_no_command_stands_outside_the_blocks_that_are_run():
+    for page in manual.PAGES:
+        followed = "".join(text for _, text in manual.blocks(page))
+        for line in re.findall(r"(?m)^\s*((?:mpirun|emri_\w+) .*)", page.read_text()):
+            assert line in followed, (page.name, line)
+
+
+@pytest.mark.parametrize("path", manual.RUN_FILES, ids=lambda path: path.name)
 def test_a_run_file_is_valid(path):
     program = "emri_flux" if path.name.startswith("flux") else "emri_fisher"
     assert "valid" in run(program, path, "--dry-run").stdout
@@ -84,6 +99,6 @@ def test_every_option_is_in_the_reference(program):
 
 
 def test_links_in_the_manual_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in manual.PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page, target)
