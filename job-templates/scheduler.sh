@@ -46,10 +46,10 @@ find_limit() {
     refuse "EMRI_TIME=$EMRI_TIME is $limit s, which leaves nothing before the EMRI_MARGIN of $EMRI_MARGIN s."
 }
 
-# Runs a program to its end. Leaves its exit status in $status, and in $terminated whether SIGTERM
-# came. $1 counts the job's earlier runs.
+# Runs a program to its end, which is before the limit of $granted seconds unless that is 0. Leaves
+# its exit status in $status, and in $terminated whether SIGTERM came. $1 counts the job's earlier runs.
 run_until_limit() {
-  local argument arguments=("${@:3}") launcher child='' signals=0 seen=-1 stamp
+  local argument arguments=("${@:3}") launcher child='' signals=0 seen=-1 stamp record=$output.status-$$
   terminated=0
   # The scheduler's signals may reach only this shell. A trap also cuts `wait` short.
   trap 'signals=$((signals + 1)); kill -USR1 "$child" 2>/dev/null' USR1
@@ -61,17 +61,25 @@ run_until_limit() {
     for argument in "${@:3}"; do [[ $argument == --overwrite ]] || arguments+=("$argument"); done
     arguments+=(--overwrite=false) # A run file may ask for it too.
   fi
-  if ((limit > 0)); then
-    arguments+=(--wall-time $((limit - EMRI_MARGIN > SECONDS ? limit - EMRI_MARGIN - SECONDS : 1)))
+  if ((granted > 0)); then
+    arguments+=(--wall-time $((granted - EMRI_MARGIN > SECONDS ? granted - EMRI_MARGIN - SECONDS : 1)))
   fi
   read -ra launcher <<<"$EMRI_LAUNCHER"
-  "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$2" "${arguments[@]}" &
+  rm -f -- "$record"
+  EMRI_STATUS_FILE=$record "${launcher[@]}" "${EMRI_BIN:+$EMRI_BIN/}$2" "${arguments[@]}" &
   child=$!
+  ((signals == 0)) || kill -USR1 "$child" 2>/dev/null # One came before there was a child to tell.
   until ((signals == seen)); do
     seen=$signals
     wait "$child"
     status=$?
   done
+  # The program's own word comes first: srun --mpi=pmi2 turns any MPI_Abort into 137.
+  if [[ -s $record ]]; then
+    read -r status <"$record"
+    rm -f -- "$record"
+    return 0
+  fi
   ((signals > 0)) || return 0
   # A signal can kill a launcher that is starting or ending. MPICH's can lose the status of ranks that
   # it has signalled, and bash that of a child which ends just then. So the files must tell.
@@ -103,6 +111,7 @@ slurm_job() {
       --time="$EMRI_TIME" --requeue --open-mode=append --export=ALL \
       --signal="B:USR1@$((EMRI_MARGIN / 2))" "${options[@]}" "$0" "${@:2}"
   fi
+  granted=$limit
   run_until_limit "$runs" "$@"
   trap '' USR1 TERM # Slurm signals every process of the job, and would kill squeue and scontrol.
   if ((status == 75 && runs + 1 < EMRI_MOST_RUNS)) && slurm_wants_more; then
@@ -127,6 +136,27 @@ pbs_submit() {
     qsub -V -N "$1" "${resources[@]}" "${options[@]}" "$EMRI_TEMPLATES/${1#emri_}.pbs"
 }
 
+# Leaves in $granted the seconds that this run has. A job that asks for no limit gets its queue's.
+find_pbs_limit() {
+  local pattern='Resource_List\.walltime = ([0-9]+):([0-9]+):([0-9]+)'
+  granted=$limit
+  if [[ $(qstat -f "${PBS_JOBID:-}" 2>/dev/null) =~ $pattern ]]; then
+    granted=$((10#${BASH_REMATCH[1]} * 3600 + 10#${BASH_REMATCH[2]} * 60 + 10#${BASH_REMATCH[3]}))
+  elif [[ ${PBS_WALLTIME:-} =~ ^[1-9][0-9]*$ ]]; then # Torque's
+    granted=$PBS_WALLTIME
+  elif ((limit == 0)); then
+    echo "PBS tells of no time limit. If the queue has one, give it as EMRI_TIME, or the job ends there." >&2
+  fi
+  ((limit == 0 || limit > granted)) || granted=$limit
+  ((granted == 0 || granted > EMRI_MARGIN)) ||
+    refuse "PBS grants $granted s, which leaves nothing before the EMRI_MARGIN of $EMRI_MARGIN s."
+}
+
+# qdel and the time limit both send SIGTERM. Only the clock can tell them apart.
+pbs_wants_more() {
+  ((!terminated || (granted > 0 && SECONDS >= granted - EMRI_MARGIN / 2)))
+}
+
 pbs_job() {
   local arguments
   find_limit
@@ -138,9 +168,9 @@ pbs_job() {
   cd "$PBS_O_WORKDIR" || exit 1
   mapfile -d '' arguments < <(base64 -d <<<"$EMRI_ARGUMENTS")
   find_output "${arguments[@]}"
+  find_pbs_limit
   run_until_limit $((EMRI_SUBMITTED - 1)) "$1" "${arguments[@]}"
-  # qdel sends SIGTERM.
-  if ((status == 75 && !terminated && EMRI_SUBMITTED < EMRI_MOST_RUNS)); then
+  if ((status == 75 && EMRI_SUBMITTED < EMRI_MOST_RUNS)) && pbs_wants_more; then
     pbs_submit "$1" "${arguments[@]}"
   fi
   exit "$status"

@@ -43,4 +43,8 @@ bool has_launcher() {
   return !has_terminal && (has_pmi || !has_variable({"SLURM_PTY_PORT="}));
 }
 
+void record_exit_status(int status) {
+  if (const char* path = std::getenv("EMRI_STATUS_FILE")) std::ofstream(path) << status << '\n';
+}
+
 }  // namespace emri

@@ -193,6 +193,7 @@ Status run_under_mpi(int argc, char** argv, const Handler& handler,
     MpiTransport transport(world, handler, start);
     const Status status = master(transport);
     std::fflush(nullptr);
+    record_exit_status(static_cast<int>(status));
     if (!transport.dismiss()) world.abort(static_cast<int>(status));
     return status;
   } catch (const std::exception& error) {
@@ -214,6 +215,7 @@ void run_on_ranks(int argc, char** argv, const Handler& handler,
   } else {
     LocalTransport transport(handler);
     status = master(transport);
+    record_exit_status(static_cast<int>(status));
   }
   // Not exit(): its destructors would pull the libraries from under a thread that is still at work.
   std::fflush(nullptr);

@@ -8,11 +8,18 @@ from running import ENVIRONMENT, TEMPLATES, run
 
 QUICK = "--radius 6 --lmax 2 --output x.h5"
 IN_SLURM = {"EMRI_SUBMITTED": "1", "SLURM_JOB_ID": "7", "EMRI_OLD_OUTPUT": "none"}
+IN_PBS = {"EMRI_SUBMITTED": "1", "PBS_O_WORKDIR": ".", "EMRI_ARGUMENTS": "LS1vdXRwdXQ9eAA="}
+
+
+def signalled(signal, status=75):
+    """A launcher that signals the script, and ends once the script has passed that on."""
+    return f"trap 'exit {status}' USR1; kill -{signal} $PPID; while sleep 0.02; do :; done"
 
 
 def script(name, arguments=QUICK, launcher='exec "$@"', state="RUNNING None", status=0, **settings):
     """What the script asks of the scheduler and of the launcher, which is a line of shell."""
     tools = dict.fromkeys(["sbatch", "scontrol", "qsub"], "")
+    tools["qstat"] = 'echo "    Resource_List.walltime = $GRANTED"'
     for tool, text in {**tools, "squeue": f"echo {state}", "launch": launcher}.items():
         Path(tool).write_text(f'#!/bin/bash\necho "{tool} $*" >>log\n{text}\n')
         Path(tool).chmod(0o755)
@@ -66,27 +73,51 @@ def test_pbs_pro_and_torque_each_get_their_own_request():
             "COMPLETING None",
             False,
         ),  # scancel has reached the ranks, and not yet the shell
-        ("kill -TERM $PPID; sleep 0.2; exit 75", "", False),
-        ("kill -TERM $PPID; sleep 0.2; exit 75", "COMPLETING TimeLimit", True),
-        ("kill -USR1 $PPID; exit 75", "RUNNING None", True),
-        ("kill -USR1 $PPID; sleep 0.2; exit 0", "RUNNING None", True),  # as MPICH's launcher may
+        (signalled("TERM"), "", False),
+        (signalled("TERM"), "COMPLETING TimeLimit", True),
+        (signalled("USR1"), "RUNNING None", True),
+        (signalled("USR1", 0), "RUNNING None", True),  # as MPICH's launcher may
     ],
 )
 def test_a_stopped_job_is_requeued_unless_it_was_cancelled(launcher, state, requeued):
-    log = script("flux.slurm", QUICK, f"trap '' USR1; {launcher}", state, 75, **IN_SLURM)
+    log = script("flux.slurm", QUICK, launcher, state, 75, **IN_SLURM)
     assert ("scontrol requeue 7" in log) == requeued
 
 
+def test_the_programs_own_status_counts_when_the_launcher_reports_a_kill():
+    """After MPI_Abort, srun --mpi=pmi2 gives 137 whatever the status was."""
+    killed, stopping = '"$@"; exit 137', "--digits 100 --wall-time 0.01 --output x.h5"
+    unlimited = {**IN_SLURM, "EMRI_TIME": "unlimited"}
+    assert "requeue 7" in script("flux.slurm", stopping, killed, status=75, **unlimited)
+    assert "requeue" not in script(
+        "flux.slurm", "--spin 2 --output y.h5", killed, status=2, **IN_SLURM
+    )
+    assert "requeue" not in script("flux.slurm", stopping, "exit 137", status=137, **IN_SLURM)
+    assert list(Path().glob("*.status*")) == []
+
+
 def test_a_job_that_pbs_has_deleted_is_not_submitted_again():
-    inside = {"EMRI_SUBMITTED": "1", "PBS_O_WORKDIR": ".", "EMRI_ARGUMENTS": "LS1vdXRwdXQ9eAA="}
-    stop = "trap '' USR1; kill -{} $PPID; sleep 0.2; exit 75"
-    assert "qsub" in script("flux.pbs", "", stop.format("USR1"), status=75, **inside)
-    assert "qsub" not in script("flux.pbs", "", stop.format("TERM"), status=75, **inside)
+    assert "qsub" in script("flux.pbs", "", signalled("USR1"), status=75, **IN_PBS)
+    assert "qsub" not in script("flux.pbs", "", signalled("TERM"), status=75, **IN_PBS)
+
+
+@pytest.mark.parametrize("told", [{"GRANTED": "09:00:00"}, {"PBS_WALLTIME": "32400"}])
+@pytest.mark.parametrize("time", ["unlimited", "1-0"])
+def test_a_job_stops_before_the_limit_that_pbs_has_granted(told, time):
+    log = script("flux.pbs", "", "exit 75", status=75, EMRI_TIME=time, **IN_PBS, **told)
+    assert 32400 - 1000 < int(log.partition("--wall-time ")[2].split()[0]) <= 32400 - 120
+    assert "qsub" in log and "walltime=09" not in log
+
+
+def test_a_job_that_pbs_has_ended_at_its_limit_is_submitted_again():
+    """bash starts its clock from SECONDS."""
+    late = {**IN_PBS, "EMRI_TIME": "unlimited", "GRANTED": "09:00:00", "SECONDS": "32400"}
+    assert "qsub" in script("flux.pbs", "", signalled("TERM"), status=75, **late)
 
 
 def test_a_finished_job_is_not_requeued_and_a_later_run_keeps_its_result():
     line = f"{QUICK} --overwrite"
-    late_warning = """trap '' USR1; "$@"; kill -USR1 $PPID; sleep 0.2"""
+    late_warning = f'"$@"; {signalled("USR1", 0)}'
     assert "requeue" not in script("flux.slurm", line, late_warning, **IN_SLURM)
     made = os.stat("x.h5")
     again = {**IN_SLURM, "SLURM_RESTART_COUNT": "1"}
