@@ -31,7 +31,7 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
 [[noreturn]] void refuse_eccentricity(const TableCoordinates& chart, double e,
                                       const std::string& what) {
   throw BadInput(fmt::format(
-      "{} {:.3g} is outside the flux table, which ends at e = {:g}. Make a table with a "
+      "{} {:.12g} is outside the flux table, which ends at e = {:g}. Make a table with a "
       "larger --e-max, or omit --flux-table.",
       what, e, chart.headroom));
 }
@@ -104,6 +104,12 @@ class StartPolisher {
 void check_coverage(const TableCoordinates& chart, const Source<double>& source) {
   check_spin_coverage(chart.spins, source.spin);
   if (log(mesh_height * final_gap(source)) < chart.log_gaps.low - 1e-9) {
+    if (source.ending.gap > 0) {
+      throw BadInput(fmt::format(
+          "--final-gap {} is outside the flux table, whose eccentric orbits serve gaps from {:.3g} "
+          "up. Give a larger one, or omit --flux-table.",
+          source.ending.gap, exp(chart.log_gaps.low) / mesh_height));
+    }
     throw BadInput(fmt::format(
         "The mass ratio {:g} is outside the flux table, whose eccentric orbits serve those from "
         "{:.2g} up. Omit --flux-table.",

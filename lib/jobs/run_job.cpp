@@ -121,6 +121,7 @@ Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overw
 void compute(Job& job, const std::string& path, Scheduler& scheduler) {
   try {
     ResultWriter file(path, job.format(), job.input(), job.digits());
+    if (const std::string notes = job.notes(); !notes.empty()) file.set_attribute("notes", notes);
     job.run(scheduler, file);
     file.close();
   } catch (const Stopped&) {

@@ -265,7 +265,7 @@ void write_fisher_report(const Hdf5File& file, const ReportStyle& style, const S
   if (style.form == ReportStyle::Form::csv) return write_csv(file, sink);
   if (style.form == ReportStyle::Form::table) return write_table(file, sink);
   const Json head{{"frame", "detector"}, {"failed", failures_in(file).failed}};
-  write_document(sink, head, "sources",
+  write_document(sink, with_input_warnings(head, file), "sources",
                  [&](const RecordSink& record) { for_each_source(file, true, record); });
 }
 

@@ -4,6 +4,8 @@
 
 #include "numeric/arithmetic/decimal.hpp"
 
+#include "config/text.hpp"
+
 namespace emri {
 namespace {
 
@@ -144,6 +146,14 @@ Json Rows::bounds(const std::string& name, std::size_t row, std::size_t first) {
     }
   }
   return ends;
+}
+
+Json with_input_warnings(Json head, const Hdf5File& file) {
+  constexpr std::string_view mark = "Warning: ";
+  for (const std::string& line : split(file.attribute("/", "notes"), '\n')) {
+    if (line.starts_with(mark)) head["warnings"].push_back(line.substr(mark.size()));
+  }
+  return head;
 }
 
 void write_document(const Sink& sink, const Json& head, const std::string& key,

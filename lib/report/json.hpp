@@ -65,5 +65,7 @@ using RecordSink = std::function<void(const Json&)>;
 /// Writes {members of `head`, "key": [records, one a line]}.
 void write_document(const Sink& sink, const Json& head, const std::string& key,
                     const std::function<void(const RecordSink&)>& records);
+/// The head of a document, and `warnings` if there were any on how the input was read.
+Json with_input_warnings(Json head, const Hdf5File& file);
 
 }  // namespace emri

@@ -39,7 +39,7 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
     source["voices"] = rows.integer("voices", 0);
   }
   if (style.form == ReportStyle::Form::json) {
-    return write_document(sink, {{"frame", "detector"}}, "sources",
+    return write_document(sink, with_input_warnings({{"frame", "detector"}}, file), "sources",
                           [&](const RecordSink& record) { record(source); });
   }
   const auto print = [&](const Line& line) {

@@ -45,6 +45,8 @@ class Hdf5File {
 
   [[nodiscard]] bool has(const std::string& path) const;
   [[nodiscard]] std::vector<std::string> datasets() const;
+  /// The soft and external links that lead nowhere.
+  [[nodiscard]] std::vector<std::string> broken_links() const;
   [[nodiscard]] Shape shape(const std::string& path) const;
   [[nodiscard]] bool holds_text(const std::string& path) const;
   /// The names of the fields, if the dataset is of a compound type.

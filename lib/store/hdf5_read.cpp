@@ -175,6 +175,21 @@ herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, vo
   return 0;
 }
 
+/// The paths of the objects of one kind, which is H5I_BADID for a link to nothing.
+std::vector<std::string> links_to(H5I_type_t kind, hid_t file, const std::string& name) {
+  const auto held = hdf5::lock();
+  std::vector<std::string> paths;
+  check(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, collect_name<H5L_info_t>, &paths), name);
+  std::erase_if(paths, [&](const std::string& path) {
+    H5L_info_t link{};
+    check(H5Lget_info(file, path.c_str(), &link, H5P_DEFAULT), name);
+    const hid_t object = H5Oopen(file, path.c_str(), H5P_DEFAULT);
+    const bool is_broken = object < 0 && link.type != H5L_TYPE_HARD;
+    return (is_broken ? H5I_BADID : H5Iget_type(Handle(object, name))) != kind;
+  });
+  return paths;
+}
+
 }  // namespace
 
 bool Hdf5File::has_signature(const std::string& path) {
@@ -214,15 +229,9 @@ bool Hdf5File::has(const std::string& path) const {
   return true;
 }
 
-std::vector<std::string> Hdf5File::datasets() const {
-  const auto held = hdf5::lock();
-  std::vector<std::string> paths;
-  check(H5Lvisit(id_, H5_INDEX_NAME, H5_ITER_INC, collect_name<H5L_info_t>, &paths), name_);
-  std::erase_if(paths, [&](const std::string& path) {
-    return H5Iget_type(Handle(H5Oopen(id_, path.c_str(), H5P_DEFAULT), name_)) != H5I_DATASET;
-  });
-  return paths;
-}
+std::vector<std::string> Hdf5File::datasets() const { return links_to(H5I_DATASET, id_, name_); }
+
+std::vector<std::string> Hdf5File::broken_links() const { return links_to(H5I_BADID, id_, name_); }
 
 Shape Hdf5File::shape(const std::string& path) const {
   const auto held = hdf5::lock();

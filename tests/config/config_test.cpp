@@ -119,7 +119,7 @@ TEST(Table, QuotedCellsMayHoldSeparatorsQuotesAndLineBreaks) {
 
 void plan_or_refuse(const Table& table, const Settings& settings) {
   try {
-    ColumnPlan plan = plan_columns(table.columns(), settings);
+    ColumnPlan plan = plan_columns(table, settings);
     resolve_units(table, plan);
   } catch (const BadInput& error) {
     throw BadInput(fmt::format("fuzz: {}", error.what()));

@@ -135,3 +135,20 @@ def test_help_version_and_dry_run_do_no_work(program):
     )
     assert 0 < 100 * small["core_seconds"] < large["core_seconds"]
     assert not os.listdir()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--e0 0.3501", "--e0 0.3501 is outside the flux table, which ends at e = 0.35."),
+        ("--e0 0.1 --final-gap 0.001", "--final-gap 0.001 is outside the flux table"),
+    ],
+)
+def test_a_source_beyond_a_table_is_refused_for_what_the_user_gave(options, message, table):
+    line = f"emri_fisher --spin 0.5 --lmax 2 --secondary-spin 0 {options} --flux-table"
+    assert message in run(line, table, status=2).stderr
+
+
+def test_a_band_that_misses_the_signal_is_named_as_the_cause():
+    failure = run("emri_fisher --f-max 2e-4 --lmax 2 --flux-lmax 3", status=3).stderr
+    assert "emri_fisher: --f-max 0.0002 cuts off much of the signal" in failure

@@ -14,10 +14,11 @@ import mpmath
 import numpy as np
 import pandas as pd
 import pytest
-from lisa import GPC_SECONDS, YEAR
+from lisa import GPC_SECONDS, SUN_SECONDS, YEAR
 from populations import random_sources, write_catalogue
 from pytest import approx
 from running import ROOT, result, run
+from validate import faults_of
 
 PI = np.pi
 GPC, SUN = GPC_SECONDS * 299792458, 1.988409870698051e30  # in m and kg, as astropy has them
@@ -196,6 +197,19 @@ def test_any_mixture_of_spellings_gives_the_clean_files_results(save, read):
         ("u,v [Mpc]\n0.5,2000", {"column": {"u": "a", "v": "distance"}}, "a,D\n0.5,2"),
         ("a,distance\n0.5,2000", {"column": {"distance": "D_Mpc"}}, "a,D\n0.5,2"),
         ("a,M,iota\n0.5,3,1", {"carry": ["M", "iota"]}, "spin\n0.5"),
+        ("a,a.mask,r0,r0.mask\n0.5,False,9,1", {}, "spin\n0.5"),
+        ("a,confusion\n0.5,2.0", {}, "spin,confusion\n0.5,2"),
+        ("a,r0,until_plunge\n0.5,6,1.0\n0.5,6,Yes", {}, "a,r0,until_plunge" + "\n0.5,6,true" * 2),
+        ("a,qS,phiS,ra,dec\n0.5,1,2,10,20", {}, "a,qS,phiS\n0.5,1,2"),
+        ("a,ra,dec\n0.5,90,45", {}, "a,ra [hourangle],dec [rad]\n0.5,6,pi/4"),
+        ("a,ra,dec\n0.5,06:30:36,-00:30:36", {}, "a,ra [deg],dec [deg]\n0.5,97.65,-0.51"),
+        ("a,mu,distance [mu/D]\n0.5,20,1e-21", {}, "a,mu,mu/D\n0.5,20,1e-21"),
+        ("a,ra,sin_dec\n0.5,pi/2,0.5", {}, "a,RA_deg,Dec_deg\n0.5,90,30"),
+        (f"a,M [s],D [s]\n0.5,{2e6 * SUN_SECONDS},{3 * GPC_SECONDS}", {}, "a,M,D\n0.5,2e6,3"),
+        (f"a,mu\n-,ln(s)\n0.5,{np.log(20 * SUN_SECONDS)}", {}, "a,mu\n0.5,20"),
+        (f"a,mu,mu/D\n0.5,20,{20 * SUN_SECONDS / 3 / GPC_SECONDS}", {}, "a,mu,D\n0.5,20,3"),
+        ("a,t_plunge [days]\n0.5,200", {}, "a,T [days],until_plunge\n0.5,200,true"),
+        ("a,r0,t_plunge\n0.5,9,0.3", {}, "a,r0\n0.5,9"),
     ],
 )
 def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
@@ -216,11 +230,21 @@ def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
         ("M,chi\n1e6,0.5", "either body's"),
         ("a,x0\n-0.5,-1", "cancel or repeat"),
         ("a,luminosity_distance\n0.5,2500", "'luminosity_distance=distance [Mpc]'"),
-        ("a,ra,dec\n0.5,1,1", "'ra' bears on phi_s"),
-        ("a,chirp_mass\n0.5,1000", "'chirp_mass' bears on secondary_mass"),
-        ("a,distance_furlongs\n0.5,1", "looks like distance"),
-        ("a,M_big\n0.5,1e6", "looks like primary_mass"),
-        ("a,Z\n0.5,0.02", "looks like redshift"),
+        ("a,redshfit\n0.5,0.2", "looks like redshift"),
+        ("a,yaers\n0.5,2", "looks like years"),
+        ("a,eccentricty\n0.5,0.2", "looks like e0"),
+        ("a,elat\n0.5,2.0", "'2.0' in the column 'elat' is no latitude: in rad"),
+        ("a,dec [deg],ra\n0.5,91,10", "'91' in the column 'dec [deg]' is no latitude: in deg"),
+        (
+            "a,qS [deg]\n0.5,200",
+            "--theta-s 3.490658504 is out of range: give a value from 0 to 3.1416. "
+            "Here --theta-s comes from '200' in the column 'qS [deg]'.",
+        ),
+        ("a,q\n0.5,0.5", "--secondary-mass comes from '0.5' in the column 'q'"),
+        ("a,sky.ra,sky.dec,axis.ra,axis.dec\n0.5,1,1,2,1", "two positions"),
+        ("a,mu/D\n0.5,1e-22", "only with a secondary_mass"),
+        ("a,mu,mu/D\n0.5,10,0", "'0' in the column 'mu/D' is not positive"),
+        ("a,until_plunge\n0.5,2", "not '2'"),
         ("a,dist,dist_unit\n0.5,90,Mpc", "seems to hold units"),
         ("a,M [deg]\n0.5,1e6", "takes Msun"),
         ("a,D\n,furlong\n0.5,1", "'furlong'"),
@@ -244,6 +268,111 @@ def test_a_file_that_could_be_misread_is_refused_with_the_cause(text, cause):
     Path("c.csv").write_text(text)
     with pytest.raises(emrispin.BadInput, match=re.escape(cause)):
         emrispin.fisher(catalogue="c.csv")
+
+
+def warnings_on(text, options=""):
+    Path("c.csv").write_text(text)
+    return run(f"emri_fisher --catalogue c.csv --dry-run --quiet {options}").stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [
+        ("Z", "redshift"),
+        ("T_eff", "years"),
+        ("z_max", "redshift"),
+        ("e_bv", "e0"),
+        ("year", "years"),
+        ("eccen", "e0"),
+        ("vmax", "lmax"),
+        ("theta_e", "theta_s"),
+        ("M_big", "primary_mass"),
+        ("distance_furlongs", "distance"),
+        ("chirp_mass", "secondary_mass"),
+        ("Zeta", "distance"),
+    ],
+)
+def test_a_column_that_only_resembles_an_option_is_carried_with_a_warning(name, key, read):
+    text = f"spin,{name}\n0.5,0.3"
+    assert re.fullmatch(
+        f"Warning: The column '{name}' (looks like|bears on) {key},.*\n", warnings_on(text)
+    )
+    Path("twin.csv").write_text("spin\n0.5")
+    assert_same(read("c.csv"), read("twin.csv"))
+    assert warnings_on(text, f"--carry {name}") == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "warning"),
+    [
+        ("spin,T\n0.5,2", "", "guess that 'T' sets years, in yr."),
+        ("spin,T\n0.5,2", "--years 3", "'T' overrides --years 3."),
+        ("spin,q\n0.5,1e-5", "--secondary-mass 3", "'q' overrides --secondary-mass 3."),
+        ("spin,e0\n0.5,0", "--final-eccentricity 0.1", "'e0' overrides --final-eccentricity 0.1."),
+        ("spin,m\n0.5,2e6", "", "guess that 'm' sets primary_mass"),
+        ("SPIN,Z\n0.5,0.02", "", "guess that 'Z' sets redshift"),
+        ("spin,distance,z\n0.5,2,0.3", "", "'z' is only carried"),
+        ("spin,ra,dec\n0.5,10,20", "", "guess that 'ra' sets phi_s, from 'deg'"),
+        ("spin,ra,dec\n0.5,6,-1", "", "guess that 'ra' sets phi_s, in rad"),
+        ("spin,ra\n0.5,6", "", "'ra' is only carried, as the other coordinate"),
+        ("spin,ra,dec\n0.5,6,1", "--theta-s 1", "'dec' is only carried, as theta_s or phi_s"),
+        ("spin,phi_s\n0.5,250", "", "'phi_s' reaches 250, but is read in radians"),
+        ("spin,e0\n0.5,0\n0.5,nan", "", "'e0' has no value, and so sets nothing, in line 3."),
+        ("spin,spin_mask\n0.5,True", "", "'spin_mask' is only carried, and masks nothing"),
+        ("spin,years,t_plunge\n0.5,2,1", "", "'t_plunge' is only carried"),
+        ("spin,t_plunge\n0.5,3e7", "", "guess that 't_plunge' sets years, from 's'"),
+    ],
+)
+def test_no_guess_is_silent(text, options, warning):
+    assert warning in warnings_on(text, options)
+
+
+def test_a_file_that_leaves_no_doubt_gets_no_warning():
+    header = "name,spin,T [yr],ra [deg],dec [deg],u,weight,snr,p_det,galaxy_id"
+    assert warnings_on(f"{header}\n# one, two\nx,0.5,2,10,20,3,1,20,1,7", "--column u=D_Gpc") == ""
+    assert warnings_on("spin,distance\n#0.4,1\n0.5,2") == ""
+
+
+def test_the_warnings_are_stored_with_the_result():
+    Path("c.csv").write_text("spin,T\n0.5,0.5")
+    line = "emri_fisher --catalogue c.csv --lmax 2 --flux-lmax 2 --years 2 --quiet --output x.h5"
+    printed = run(line).stderr.splitlines()
+    assert len(printed) == 2 and faults_of("x.h5") == []
+    assert ["Warning: " + w for w in emrispin.load("x.h5").json()["warnings"]] == printed
+
+
+def test_a_link_to_nothing_is_refused_if_it_stands_for_a_column():
+    with h5py.File("c.h5", "w") as file:
+        file.update({"spin": [0.5], "log": h5py.ExternalLink("moved.h5", "/log")})
+    assert "no columns: log." in run("emri_fisher --dry-run --catalogue c.h5").stderr
+    with h5py.File("c.h5", "r+") as file:
+        file["distance"] = h5py.SoftLink("/moved")
+    assert "'distance' is a link" in run("emri_fisher --catalogue c.h5", status=2).stderr
+
+
+def test_the_layout_of_babak_et_al_is_read_as_published(table):
+    """The rows are invented. The second is inclined."""
+    header = (
+        "tPlunge logmu logM ePlunge nuPlunge gamPlunge phiPlunge costhetaSky phiSky cosLambda "
+        "alpPlunge SMBHspin costhetaSpin phiSpin Zeta SMBHQuad SNRI SNRII SNR_tot"
+    )
+    mu, mass, zeta = 100 * SUN_SECONDS, 1e6 * SUN_SECONDS, 100 * SUN_SECONDS / (3 * GPC_SECONDS)
+    rows = [
+        f"{0.1 * YEAR} {np.log(mu)} {np.log(mass)} 0.1 0.002 1 2 0.5 0.7 {cosine} 3 0.5 -0.5 2.9 "
+        f"{zeta} 0.0 nan 4 5"
+        for cosine in (1, 0.4)
+    ]
+    Path("c.dat").write_text("\n".join(line.replace(" ", "     ") for line in [header, *rows]))
+    line = f"emri_fisher --lmax 2 --method quadrature --flux-table {table} --confusion 2"
+    document = result(line, "--catalogue", "c.dat", status=3)
+    twin = result(
+        f"{line} --secondary-mass 100 --spin 0.5 --distance 3 --years 0.1 --until-plunge"
+        " --final-eccentricity 0.1 --theta-s pi/3 --phi-s 0.7 --theta-k 2pi/3 --phi-k 2.9"
+    )
+    assert_same(document["sources"][:1], twin["sources"])
+    assert "'cosLambda' is '0.4', which is outside the model" in document["sources"][1]["message"]
+    (warning,) = document["warnings"]
+    assert "cannot use nuPlunge, gamPlunge, phiPlunge, alpPlunge, SMBHQuad" in warning
 
 
 def test_an_eccentricity_under_another_name_is_the_options():

@@ -9,7 +9,7 @@ import lisa
 import numpy as np
 import pytest
 from pytest import approx
-from running import run
+from running import DATA, run
 
 F = np.geomspace(1e-5, 1, 41)
 PSD = lisa.sensitivity(F)
@@ -50,6 +50,14 @@ def assert_is_lisa(**options):
         ),
         ("f oms total", [F, PSD / 2, PSD], {"noise_kind": "psd", "noise_column": "total"}),
         ("", [INDEX, F, PSD / 2, PSD], {"noise_kind": "psd", "noise_column": 4}),
+        ("f  ASD [0.5/sqrt(Hz)]", [F, ASD * 2], {}),
+        ("f  PSD (2.5 x 10^{-40} Hz^-1)", [F, PSD / 2.5e-40], {}),
+        ("f  PSD [2 1/Hz]", [F, PSD / 2], {}),
+        ("f  ASD*1e19", [F, ASD * 1e19], {}),
+        ("f  h_c/10**-20", [F, STRAIN * 1e20], {}),
+        ("f (1e-3 Hz)  ASD", [F * 1e3, ASD], {}),
+        ("The ASD is in units of 1e-20 Hz^-1/2\nf ASD", [F, ASD * 1e20], {}),
+        ("f  PSD (4 yr, L = 2.5e9 m, P = 1.5e-11 m) [1/Hz]", [F, PSD], {}),
         ("f asd", [[0, *F, 2], [np.nan, *ASD, np.inf]], {}),
     ],
 )
@@ -99,6 +107,47 @@ def test_a_curve_far_from_lisas_gets_a_warning_even_when_quiet():
     line = "emri_waveform --dry-run --quiet --noise n.txt --noise-averaged yes --noise-kind"
     assert re.match(r"Warning: .* \de-03 times LISA's", run(line, "asd").stderr)
     assert run(line, "strain").stderr == ""
+
+
+def warnings_on(kind="psd"):
+    line = "emri_waveform --dry-run --quiet --noise n.txt --noise-averaged yes --noise-kind"
+    return run(line, kind, "--f-min", "1e-3").stderr
+
+
+def test_a_curve_is_judged_where_the_signal_is_and_not_where_its_points_are():
+    f = np.linspace(1e-4, 1, 5000)
+    save("", f, lisa.sensitivity(f) * np.minimum(f / 0.01, 1) ** 3)
+    assert "1e-03 times LISA's at 0.001 Hz" in warnings_on() and "TDI" in warnings_on()
+
+
+def test_second_generation_tdi_noise_is_refused_too():
+    f, first = np.loadtxt(DATA / "cases/noise_tdi.txt").T
+    save("", f, first * 2 * np.abs(np.sin(4 * np.pi * f * lisa.ARM_SECONDS)))
+    with pytest.raises(emrispin.BadInput, match="TDI channel's noise"):
+        stored_noise(noise="n.txt", noise_averaged=False, noise_kind="asd")
+
+
+@pytest.mark.parametrize(
+    ("header", "psd", "warning"),
+    [
+        ("", 0.3 * PSD, "0.3 times the power of --noise robson. With --noise-averaged no"),
+        ("", 1.2 * lisa.sensitivity(F, 4), "1.2 times the power of --noise robson. Check"),
+        ("f 2*PSD", PSD, "the number in the heading '2*PSD' of n.txt is not applied"),
+        ("f PSD_TDI_A", PSD, "speaks of TDI"),
+    ],
+)
+def test_a_curve_in_another_convention_gets_a_warning(header, psd, warning):
+    save(header, F, psd)
+    assert warning in warnings_on()
+
+
+def test_a_masked_point_is_not_used():
+    names = "- {name: f}\n# - {name: asd}\n# - {name: asd.mask}"
+    rows = (f"{f} {value} {i == 9}\n" for i, f, value in zip(INDEX, F, ASD, strict=True))
+    header = f"# %ECSV 1.0\n# ---\n# datatype:\n# {names}\nf asd asd.mask\n"
+    Path("n.txt").write_text(header + "".join(rows))
+    with pytest.raises(emrispin.BadInput, match="line 17: It has no value"):
+        stored_noise(noise="n.txt", noise_averaged=True)
 
 
 def test_between_two_fits_the_confusion_is_their_geometric_mean():

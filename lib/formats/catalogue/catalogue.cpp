@@ -11,44 +11,6 @@
 #include "formats/text/fingerprint.hpp"
 
 namespace emri {
-namespace {
-
-std::string use_in_words(const ColumnUse& use) {
-  const Heading& heading = use.heading.value();
-  if (!use.sets_option()) {
-    const bool is_derived = heading.function != heading.quantity.function;
-    return fmt::format(
-        "{} {}{}", is_derived ? "gives" : "is", heading.quantity.meaning,
-        use.key().empty() ? "" : fmt::format("; the second makes {} negative", use.key()));
-  }
-  std::vector<std::string> parts{
-      fmt::format("{} {}", use.repeats ? "must agree on" : "sets", use.key())};
-  constexpr std::array functions{"", "log10", "ln", "log", "cosine", "sine"};
-  if (heading.function != Function::none)
-    parts.push_back(fmt::format("by its {}", functions.at(static_cast<int>(heading.function))));
-  if (!use.scale.is_ours()) {
-    parts.push_back(fmt::format("from {}", in_quotes(heading.unit)));
-  } else if (heading.quantity.dimension != Dimension::none && use.key() != "spin" &&
-             heading.function != Function::cos && heading.function != Function::sin) {
-    parts.push_back(
-        fmt::format("in {}", words_in(units_in_words(heading.quantity.dimension), ",")[0]));
-  }
-  if (!heading.quantity.meaning.empty()) parts.emplace_back(heading.quantity.meaning);
-  if (heading.frame != Frame::unstated)
-    parts.push_back(
-        fmt::format("in the {}'s frame", heading.frame == Frame::source ? "source" : "detector"));
-  if (use.key() == "redshift")
-    parts.emplace_back("which puts masses of no stated frame in the source's");
-  return joined(parts, ", ");
-}
-
-/// A name from the file, safe to print.
-std::string quoted_name(const std::string& name) {
-  const std::string quoted = in_quotes(name);
-  return name.empty() ? "(no name)" : quoted.substr(1, quoted.size() - 2);
-}
-
-}  // namespace
 
 bool is_numeric(const ColumnUse& use, const Options& options) {
   if (!use.heading) return false;
@@ -60,20 +22,24 @@ bool is_numeric(const ColumnUse& use, const Options& options) {
 Catalogue::Catalogue(Settings settings)
     : settings_(std::move(settings)), path_(settings_.text("catalogue")), table_(read_table()) {
   try {
-    plan_ = plan_columns(table_.columns(), settings_);
+    plan_ = plan_columns(table_, settings_);
     first_row_ = resolve_units(table_, plan_);
   } catch (const BadInput& error) {
     throw BadInput(fmt::format("{}: {}", path_, error.what()));
   }
-  if (size() == 0 || size() > max_sources)
-    throw BadInput(
-        fmt::format("{} has {} rows; it may have from 1 to {}.", path_, size(), max_sources));
+  if (size() == 0 || size() > max_sources) {
+    throw BadInput(fmt::format("{} has {} rows; it may have from 1 to {}.{}", path_, size(),
+                               max_sources,
+                               table_.commented_rows.empty() ? "" : " " + warnings().back()));
+  }
   for (std::size_t c = 0; c < plan_.size(); ++c) {
     const ColumnUse& use = plan_[c];
+    // A result that was stored under another reading of the same file is not this job's.
+    if (table_.is_mask(c) && row_word_ == "line")
+      fingerprint_ += fmt::format("# catalogue column {} = mask\n", c + 1);
     if (!is_numeric(use, settings_.options())) continue;
     for (std::size_t row = first_row_; row < table_.rows(); ++row)
       marks_.observe(table_.cell(row, c));
-    // A result that was stored under another reading of the same file is not this job's.
     if (use.sets_option() && !(use.is_verbatim() && key_form(use.name) == use.key()))
       fingerprint_ += fmt::format("# catalogue column {} = {}\n", c + 1, use.key());
   }
@@ -117,13 +83,6 @@ std::string Catalogue::label(std::size_t index) const {
   return fmt::format("{}, {} {}", path_, row_word_, table_.line(first_row_ + index));
 }
 
-std::vector<std::string> Catalogue::columns() const {
-  std::vector<std::string> names;
-  for (const ColumnUse& use : plan_)
-    names.push_back(use.heading && key_form(use.name) == use.key() ? use.key() : use.name);
-  return names;
-}
-
 std::vector<std::string> Catalogue::cells(std::size_t index) const {
   std::vector<std::string> values;
   for (std::size_t c = 0; c < plan_.size(); ++c) {
@@ -137,43 +96,6 @@ std::vector<std::string> Catalogue::cells(std::size_t index) const {
     values.push_back(std::move(cell));
   }
   return values;
-}
-
-std::string Catalogue::notes() const {
-  std::string text = fmt::format("The columns of {}:\n", path_);
-  std::vector<std::string> carried;
-  for (const ColumnUse& use : plan_) {
-    if (use.heading) {
-      text += fmt::format("  {:<18} {}\n", quoted_name(use.name), use_in_words(use));
-    } else {
-      carried.push_back(use.why_carried.empty()
-                            ? quoted_name(use.name)
-                            : fmt::format("{} ({})", quoted_name(use.name), use.why_carried));
-    }
-  }
-  std::vector<std::string> given;
-  std::vector<std::string> defaults;
-  for (const Option& option : settings_.options()) {
-    if (option.scope != Scope::source || setter_of(plan_, option.key) != nullptr) continue;
-    if (option.key == "distance" && setter_of(plan_, "redshift") != nullptr &&
-        !settings_.given("distance"))
-      continue;
-    const std::string& value = settings_.text(option.key);
-    const bool is_physical = std::ranges::count(known_quantities(), option.key, &Quantity::key) > 0;
-    if (value.empty() && !is_physical) continue;
-    (settings_.given(option.key) ? given : defaults)
-        .push_back(value.empty() ? option.key
-                                 : fmt::format("{} = {}", option.key, quoted_name(value)));
-  }
-  std::vector<std::string> unread;
-  for (const std::string& name : table_.unread) unread.push_back(quoted_name(name));
-  for (const auto& [title, names] : {std::pair{"Carried through", &carried},
-                                     {"Not read, as they are no columns", &unread},
-                                     {"The same in every row", &given},
-                                     {"Left at their defaults", &defaults}}) {
-    if (!names->empty()) text += fmt::format("{}: {}.\n", title, joined(*names, ", "));
-  }
-  return text;
 }
 
 }  // namespace emri

@@ -22,13 +22,18 @@ class Catalogue {
   [[nodiscard]] std::vector<std::string> columns() const;
   [[nodiscard]] std::vector<std::string> cells(std::size_t index) const;
 
-  /// Lines that say what each column does, and where the other options come from.
+  /// A message about a row, which then names the column and the cell behind each flag in it.
+  [[nodiscard]] std::string with_origins(std::size_t index, std::string message) const;
+
+  /// Lines that say what each column does and where the other options come from, and warnings.
   [[nodiscard]] std::string notes() const;
   /// Comment lines that tie a job's input to the file, and to the way that it was read.
   [[nodiscard]] const std::string& fingerprint() const { return fingerprint_; }
 
  private:
   Table read_table();
+  /// Whatever was guessed, overridden or passed over.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
   Settings settings_;
   std::string path_;
@@ -42,6 +47,9 @@ class Catalogue {
 
 /// Whether a column's cells are numbers.
 bool is_numeric(const ColumnUse& use, const Options& options);
+
+/// The unit that a column with a dimension is read in.
+std::string unit_in_words(const ColumnUse& use);
 
 /// The options of one source: `common`, under what its cells say. Numbers have decimal points.
 Settings row_settings(const ColumnPlan& plan, const std::vector<std::string>& cells,

@@ -4,6 +4,7 @@
 
 #include "formats/catalogue/catalogue.hpp"
 #include "formats/catalogue/few_conventions.hpp"
+#include "formats/catalogue/sky_frame.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text/lines.hpp"
 
@@ -13,6 +14,7 @@ namespace {
 constexpr int spare_digits = 10;
 /// Wide enough for a mass in single precision.
 constexpr double most_disagreement = 1e-6;
+constexpr double rounding_of_pole = 1e-5;
 
 template <auto Inverse>
 BigFloat arc(const BigFloat& x) {
@@ -42,6 +44,9 @@ class RowReader {
     }
     apply_frames();
     apply_ratio();
+    apply_mass_over_distance();
+    apply_plunge_time();
+    apply_sky_frame();
     if (apply_tilt("spin")) turn_retrograde();
     apply_tilt("secondary_spin");
     return std::move(settings_);
@@ -66,7 +71,8 @@ class RowReader {
         option.kind == Kind::text || std::ranges::count(option.names, key_form(cell(use))) > 0;
     if (is_word ? !cell(use).empty() : has_value(use)) return true;
     if (option.fallback.empty() && (option.key != "distance" || has_redshift())) return false;
-    throw BadInput(fmt::format("The cell for {} is empty{}.", option.key,
+    throw BadInput(fmt::format("The cell for {} is empty or masked, in the column {}{}.",
+                               option.key, in_quotes(use.name),
                                cell(use).empty() ? "" : ": " + in_quotes(cell(use))));
   }
 
@@ -76,11 +82,19 @@ class RowReader {
   }
 
   [[nodiscard]] BigFloat number_in(const ColumnUse& use) const {
+    if (const auto angle = sexagesimal(cell(use)); angle && use.has_role(Role::celestial))
+      return *angle * unit_;
     const auto number = canonical_number(cell(use));
     if (!number)
       throw BadInput(fmt::format("{} in the column {} is not a number.", in_quotes(cell(use)),
                                  in_quotes(use.name)));
     return parsed(*number, unit_);
+  }
+
+  [[nodiscard]] BigFloat in_our_unit(const BigFloat& x, const Scale& scale) const {
+    return x * parsed(scale.multiple, unit_) * parsed(std::string(scale.unit.numerator), unit_) /
+           parsed(std::string(scale.unit.denominator), unit_) *
+           (scale.unit.pi_power == 1 ? pi_like(unit_) : unit_);
   }
 
   /// In the option's own unit and, for a prograde orbit, its convention.
@@ -89,33 +103,39 @@ class RowReader {
     const BigFloat pi = pi_like(unit_);
     BigFloat x = number_in(use);
     if (function == Function::cos || function == Function::sin) {
-      const bool is_latitude = use.has_role(Role::latitude);
       if (!use.has_role(Role::tilt) &&
-          !(use.key().starts_with("theta") && is_latitude == (function == Function::sin)))
+          !(use.key().starts_with("theta") && use.is_latitude() == (function == Function::sin)))
         throw BadInput(fmt::format("The column {} does not fix its angle. Give the angle itself.",
                                    in_quotes(use.name)));
       x = function == Function::cos ? arc<mpfr_acos>(x) : arc<mpfr_asin>(x);
     } else {
       if (function != Function::none) x = exp(function == Function::ln ? x : x * log(10 * unit_));
-      const Scale& scale = use.scale;
-      x = x * parsed(scale.multiple, unit_) * parsed(std::string(scale.unit.numerator), unit_) /
-          parsed(std::string(scale.unit.denominator), unit_) *
-          (scale.unit.pi_power == 1 ? pi : unit_);
+      x = in_our_unit(x, use.scale);
     }
     if (!std::isfinite(to_double(x)))
       throw BadInput(fmt::format("{} in the column {} is out of range.", in_quotes(cell(use)),
                                  in_quotes(use.name)));
-    if (use.has_role(Role::latitude)) return colatitude(pi / 2 - x);
+    if (use.is_latitude() && abs(x) > pi / 2 + rounding_of_pole) {
+      throw BadInput(fmt::format(
+          "{} in the column {} is no latitude: in {}, it lies beyond the pole. Check its unit.",
+          in_quotes(cell(use)), in_quotes(use.name), unit_in_words(use)));
+    }
+    if (use.is_latitude()) return colatitude(pi / 2 - x);
     return use.has_role(Role::few_phase) ? phi0_from_few(x) : x;
   }
 
   /// A pole that was rounded up, as in 3.1416, is still the pole.
   [[nodiscard]] BigFloat colatitude(const BigFloat& theta) const {
-    return theta < 0 && theta > -1e-5 ? like(unit_, 0) : theta;
+    return theta < 0 && theta > -rounding_of_pole ? like(unit_, 0) : theta;
   }
 
   void set_from(const ColumnUse& use, Settings& row) const {
-    row.set(use.key(), use.is_verbatim() ? cell(use) : to_decimal(value_of(use), digits_));
+    std::string text = use.is_verbatim() ? cell(use) : to_decimal(value_of(use), digits_);
+    const Kind kind = find_option(row.options(), use.key()).kind;
+    if (const std::optional<bool> truth = truth_value(text); truth && kind == Kind::flag)
+      text = *truth ? "true" : "false";
+    if (kind == Kind::choice) text = canonical_decimal(text).value_or(text);
+    row.set(use.key(), text);
   }
 
   void check_agreement(const ColumnUse& use) const {
@@ -154,6 +174,40 @@ class RowReader {
     if (use == nullptr || !use->has_role(Role::ratio)) return;
     const BigFloat q = value_of(*use);
     set("secondary_mass", q > 1 ? option("primary_mass") / q : option("primary_mass") * q);
+  }
+
+  void apply_mass_over_distance() {
+    const ColumnUse* use = setter_of(plan_, "distance");
+    if (use == nullptr || !use->has_role(Role::mass_over_distance) || !has_value(*use)) return;
+    if (!settings_.given("secondary_mass"))
+      throw BadInput(fmt::format("The column {} gives the distance only with a secondary_mass.",
+                                 in_quotes(use->name)));
+    if (!(value_of(*use) > 0))
+      throw BadInput(fmt::format("{} in the column {} is not positive.", in_quotes(cell(*use)),
+                                 in_quotes(use->name)));
+    const BigFloat mass =
+        option("secondary_mass") * (settings_.given("redshift") ? 1 + option("redshift") : unit_);
+    const BigFloat seconds = mass / in_our_unit(unit_, scale_of("s", Dimension::mass).value());
+    set("distance",
+        in_our_unit(seconds / value_of(*use), scale_of("s", Dimension::distance).value()));
+  }
+
+  /// With no r0, the inspiral starts where it reaches its end in `years`.
+  void apply_plunge_time() {
+    const ColumnUse* use = setter_of(plan_, "years");
+    if (use != nullptr && use->has_role(Role::plunge_time) && !settings_.given("until_plunge"))
+      settings_.set("until_plunge", "true");
+  }
+
+  void apply_sky_frame() {
+    const ColumnUse* use = setter_of(plan_, "theta_s");
+    if (use == nullptr || !use->has_role(Role::celestial) ||
+        conversion_of(use->sky_frame) == SkyConversion::identity)
+      return;
+    const SkyAngles angles =
+        ecliptic_angles({settings_.number("theta_s"), settings_.number("phi_s")}, use->sky_frame);
+    settings_.set("theta_s", fmt::format("{}", angles.colatitude));
+    settings_.set("phi_s", fmt::format("{}", angles.longitude));
   }
 
   /// Makes this spin negative, and returns true, if a column says that it is against the orbit.

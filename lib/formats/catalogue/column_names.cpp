@@ -17,9 +17,15 @@ using enum Role;
 // clang-format off
 constexpr Quantity other_quantities[] = {
     {"secondary_mass", ratio, none, "q mass_ratio mu/M m2/m1", "as the ratio of the masses"},
+    {"distance", mass_over_distance, none, "mu/D mu/D_L mu_over_D", "as the secondary's redshifted mass over it"},
     {"redshift", value, none, "z z_red z_source"},
     {"years", value, duration, "T T_obs duration obs_time observation_time"},
+    {"years", plunge_time, duration, "t_plunge plunge_time time_to_plunge", "as the time to the plunge"},
     {"theta_s", latitude, angle, "ecliptic_latitude ecl_lat elat", "as a latitude"},
+    {"theta_s", celestial, angle, "dec declination DEJ2000 DecJ2000 DE_ICRS", "as a declination", Function::none, "icrs"},
+    {"phi_s", celestial, angle, "ra right_ascension RAJ2000 RA_ICRS", "as a right ascension", Function::none, "icrs"},
+    {"theta_s", celestial, angle, "glat galactic_latitude", "as a Galactic latitude", Function::none, "galactic"},
+    {"phi_s", celestial, angle, "glon galactic_longitude", "as a Galactic longitude", Function::none, "galactic"},
     {"theta_k", along_spin, angle, "qK thetaK PolarAngleOfSpin", "along the primary's spin"},
     {"phi_k", along_spin, angle, "phiK AzimuthalAngleOfSpin", "along the primary's spin"},
     {"phi0", few_phase, angle, "Phi_phi0 Phi_phi", "from FastEMRIWaveforms' origin"},
@@ -35,23 +41,24 @@ constexpr Quantity other_quantities[] = {
     {"primary_mass", unconverted, none, "total_mass M_tot M_total"},
     {"secondary_mass", unconverted, none, "chirp_mass M_chirp Mc reduced_mass eta epsilon symmetric_mass_ratio"},
     {"spin", unconverted, none, "chi_eff"},
-    {"distance", unconverted, none, "comoving_distance D_C"},
+    {"distance", unconverted, none, "comoving_distance D_C Zeta"},
     {"years", unconverted, none, "days months"},
-    {"theta_s", unconverted, none, "dec declination beta lat latitude theta"},
-    {"phi_s", unconverted, none, "ra right_ascension lon longitude phi"},
+    {"theta_s", unconverted, none, "beta lat latitude theta"},
+    {"phi_s", unconverted, none, "lon longitude phi"},
     {"theta_k", unconverted, none, "psi polarization polarisation theta_JN"},
     {"phi0", unconverted, none, "phase coa_phase"},
-    {"r0", unconverted, none, "radius separation semi_major_axis f0 nu0 initial_frequency t_plunge plunge_time time_to_plunge"},
+    {"r0", unconverted, none, "radius separation semi_major_axis f0 nu0 initial_frequency"},
 };
 
-// The year and the parsec are those of inspiral/source.hpp, and the Sun's mass is the IAU's GM over
-// CODATA 2018's G.
+// The year, the parsec and the Sun's mass in seconds are those of inspiral/source.hpp. In kg, that
+// mass is the IAU's GM over CODATA 2018's G.
 constexpr std::string_view seconds_a_year = "31558149.7635456";
 constexpr std::string_view pi_gpc_metres = "969394202136e14";
 constexpr Unit unit_table[] = {
     {mass, "Msun solMass Msol Msolar solar_mass solar_masses solar sun"},
     {mass, "kg", "6.6743e-11", "1.3271244e20"},
     {mass, "g", "6.6743e-14", "1.3271244e20"},
+    {mass, "s sec second seconds", "1", "4.925490947641267e-6"},
     {distance, "Gpc gigaparsec gigaparsecs"},
     {distance, "Mpc megaparsec megaparsecs", "1e-3"},
     {distance, "kpc kiloparsec kiloparsecs", "1e-6"},
@@ -60,6 +67,7 @@ constexpr Unit unit_table[] = {
     {distance, "km", "1000", pi_gpc_metres, 1},
     {distance, "m", "1", pi_gpc_metres, 1},
     {distance, "cm", "0.01", pi_gpc_metres, 1},
+    {distance, "s sec second seconds", "299792458", pi_gpc_metres, 1},
     {duration, "yr yrs year years y a"},
     {duration, "months month", "1", "12"},
     {duration, "weeks week wk", "604800", seconds_a_year},
@@ -70,6 +78,7 @@ constexpr Unit unit_table[] = {
     {angle, "deg degree degrees", "1", "180", 1},
     {angle, "arcmin", "1", "10800", 1},
     {angle, "arcsec", "1", "648000", 1},
+    {angle, "hourangle", "1", "12", 1},
     {angle, "pi", "1", "1", 1},
     {frequency, "Hz hertz"},
     {frequency, "mHz millihertz", "1e-3"},
@@ -93,6 +102,8 @@ std::span<const Quantity> known_quantities() {
   }();
   return all;
 }
+
+bool is_parameter_name(std::string_view name) { return parameter_named(name) != parameter_count; }
 
 std::span<const Unit> known_units() { return unit_table; }
 

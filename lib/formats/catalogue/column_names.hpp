@@ -16,8 +16,11 @@ enum class Function { none, log10, ln, log, cos, sin };
 /// How a column bears on its option.
 enum class Role {
   value,
-  latitude,     // π/2 less the value
-  ratio,        // of the two masses
+  latitude,            // π/2 less the value
+  ratio,               // of the two masses
+  celestial,           // the latitude or longitude in a frame of its own
+  mass_over_distance,  // μ/D, with the redshifted mass and G = c = 1
+  plunge_time,         // from the start of the observation, which then ends at the plunge
   along_spin,   // an angle of the primary's spin, which is against the orbit if that is retrograde
   few_phase,    // the orbital phase from FastEMRIWaveforms' origin
   tilt,         // the angle between this spin and the orbit, which must be 0 or π
@@ -32,10 +35,14 @@ struct Quantity {
   std::string_view names;  // parted by spaces
   std::string_view meaning = "";
   Function function = Function::none;
+  std::string_view sky_frame = "";
 };
 
 /// Names match whatever their case and underscores, but for single letters.
 std::span<const Quantity> known_quantities();
+
+/// Whether results call a parameter by this name.
+bool is_parameter_name(std::string_view name);
 
 /// One of these is `numerator`/`denominator` × π^`pi_power` of the option's own unit.
 struct Unit {

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "config/text.hpp"
+#include "formats/catalogue/published_layout.hpp"
+#include "formats/catalogue/sky_columns.hpp"
 
 namespace emri {
 namespace {
@@ -49,23 +51,6 @@ ColumnUse& column_named(ColumnPlan& plan, const std::string& name, std::string_v
                              flag, in_quotes(name), in_quotes(nearest_name(name, names))));
 }
 
-std::string other_case(std::string letter) {
-  if (letter.size() == 1) letter[0] = static_cast<char>(letter[0] ^ ('a' - 'A'));
-  return letter;
-}
-
-void carry(ColumnUse& use, std::string why) {
-  use.heading.reset();
-  use.why_carried = std::move(why);
-}
-
-/// Whether the user has said what this option is, in a column or otherwise.
-bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::string& key) {
-  if (key == "distance" && is_settled(plan, settings, "redshift")) return true;
-  if (key == "e0" && is_settled(plan, settings, "final_eccentricity")) return true;
-  return setter_of(plan, key) != nullptr || settings.given(key);
-}
-
 /// A lone m is the secondary's mass beside M, and otherwise M in a header of small letters. In a
 /// header of capitals, any letter may have been raised, though E may be the energy.
 void read_letters(ColumnPlan& plan, const Options& options) {
@@ -81,8 +66,9 @@ void read_letters(ColumnPlan& plan, const Options& options) {
       use.heading =
           heading_of((setter_of(plan, "primary_mass") != nullptr ? "mu" : "M") + rest, options);
     } else if (capitals && letter.size() == 1 && letter != "E") {
-      use.heading = heading_of(other_case(letter) + rest, options);
+      use.heading = heading_of(lower_case(letter) + rest, options);
     }
+    use.is_guess = true;
   }
 }
 
@@ -92,7 +78,7 @@ int rank_of(const ColumnUse& use) {
   if (use.is_mapped) return 0;
   if (heading.is_own) return heading.function == Function::none && heading.unit.empty() ? 1 : 2;
   if (heading.frame != Frame::unstated) return heading.frame == Frame::detector ? 3 : 4;
-  return use.has_role(Role::ratio) ? 6 : 5;
+  return use.has_role(Role::ratio) || use.has_role(Role::mass_over_distance) ? 6 : 5;
 }
 
 void choose_among_namesakes(ColumnPlan& plan) {
@@ -101,7 +87,7 @@ void choose_among_namesakes(ColumnPlan& plan) {
       if (&other == &use || !use.sets_option() || !other.sets_option() || other.key() != use.key())
         continue;
       if (rank_of(other) < rank_of(use)) {
-        carry(use, fmt::format("as {} sets {}", in_quotes(other.name), other.key()));
+        use.carry(fmt::format("as {} sets {}", in_quotes(other.name), other.key()));
       } else if (rank_of(other) == rank_of(use) && &other < &use) {
         if (rank_of(use) <= 1) {
           throw BadInput(fmt::format("It has two columns for {}: {} and {}.", use.key(),
@@ -116,7 +102,7 @@ void choose_among_namesakes(ColumnPlan& plan) {
   for (ColumnUse& use : plan) {
     if (initial != nullptr && use.key() == "final_eccentricity" &&
         rank_of(use) >= std::max(1, rank_of(*initial)))
-      carry(use, fmt::format("as {} sets e0", in_quotes(initial->name)));
+      use.carry(fmt::format("as {} sets e0", in_quotes(initial->name)));
   }
 }
 
@@ -135,89 +121,58 @@ void check_redshift(ColumnPlan& plan) {
         column_flag(redshift->name, "redshift"), in_quotes(redshift->name)));
   }
   for (ColumnUse& use : plan) {
-    if (use.key() == "redshift")
-      carry(use, "as there is a distance: the masses are in the detector's frame");
+    if (use.key() != "redshift") continue;
+    use.carry("as there is a distance");
+    use.warning = fmt::format(
+        "The column {} is only carried, and the masses are taken to be in the detector's frame. If "
+        "they are in the source's, give {}.",
+        in_quotes(use.name), column_flag(use.name, "redshift"));
   }
 }
 
-/// Whether a heading has a known name as its beginning, as one of its words, or with a slip.
-bool resembles(const std::string& name, const std::string& alias) {
-  const std::vector<std::string> words = heading_words(name);
-  const std::string known = squeezed(alias);
-  // p also begins p_value and p_det.
-  if (known.size() == 1) return alias != "p" && name.starts_with(alias) && words[0] == known;
-  const std::string bare = squeezed(name);
-  return key_form(name).starts_with(key_form(alias) + "_") ||
-         (known.size() > 2 && std::ranges::count(words, known) > 0) ||
-         (known.size() > 7 && (bare.find(known) != bare.npos || edit_distance(bare, known) <= 1));
-}
-
-/// The option that an unknown heading may have been meant for, if that is left at its default.
-std::string lookalike(const std::string& name, const ColumnPlan& plan, const Settings& settings) {
-  const std::string form = key_form(name);
-  for (const Option& option : settings.options()) {
-    const std::string& key = option.key;
-    if (option.scope == Scope::source && setter_of(plan, key) == nullptr && key.size() > 3 &&
-        form.size() > 3 && edit_distance(form, key) <= (key.size() > 9 ? 2 : 1)) {
-      return key;
+/// A start that the user has given leaves no freedom for the time of the plunge.
+void check_plunge_time(ColumnPlan& plan, const Settings& settings) {
+  for (ColumnUse& use : plan) {
+    if (!use.has_role(Role::plunge_time)) continue;
+    if (is_settled(plan, settings, "r0")) {
+      use.carry("as r0 fixes the plunge");
+    } else if (std::ranges::any_of(plan, [&](const ColumnUse& other) {
+                 return other.has_role(Role::value) && other.key() == "years" && !use.is_mapped;
+               })) {
+      use.carry("as another column sets years");
+      use.warning = fmt::format(
+          "The column {} is only carried: each source plunges at the end of its years. To end "
+          "there instead, give {}.",
+          in_quotes(use.name), column_flag(use.name, "t_plunge [UNIT]"));
     }
   }
-  for (const Quantity& quantity : known_quantities()) {
-    std::string key(quantity.key);
-    if (quantity.role != Role::value || is_settled(plan, settings, key)) continue;
-    if (key == "redshift" && is_settled(plan, settings, "distance")) continue;
-    if (key == "final_eccentricity" && is_settled(plan, settings, "e0")) continue;
-    const char* generic = quantity.dimension == Dimension::mass ? "mass m" : "";
-    for (const std::string& alias :
-         words_in(fmt::format("{} {} {}", key, quantity.names, generic))) {
-      if (resembles(name, alias) || other_case(name) == alias) return key;
-    }
-  }
-  return "";
 }
 
-bool has_any(const std::vector<std::string>& words, std::string_view wanted) {
-  return std::ranges::find_first_of(words, words_in(wanted)) != words.end();
+/// Refuses what the columns leave open between them.
+void check_complete(const ColumnPlan& plan, const Settings& settings) {
+  if (std::ranges::none_of(plan, &ColumnUse::sets_option))
+    throw BadInput("No column sets an option. Say what they hold with --column NAME=OPTION.");
+  const ColumnUse* chi = setter_of(plan, "secondary_spin");
+  if (chi != nullptr && !chi->is_mapped && squeezed(chi->name) == "chi" &&
+      !is_settled(plan, settings, "spin")) {
+    throw BadInput(fmt::format("With no other spin, {} could be either body's. Give {} or {}.",
+                               in_quotes(chi->name), column_flag(chi->name, "spin"),
+                               column_flag(chi->name, "secondary_spin")));
+  }
 }
 
-bool speaks_of_tilt(const std::vector<std::string>& words) {
-  if (has_any(words, "inc incl iota perp")) return true;
-  if (has_any(words, "spin chi") && has_any(words, "x y angle theta polar plane")) return true;
-  return std::ranges::any_of(words, [](const std::string& word) {
-    return word.starts_with("tilt") || word.starts_with("misalign") ||
-           word.starts_with("precess") || edit_distance(word, "inclination") <= 2;
-  });
-}
-
-/// A column that was meant for an option would otherwise be carried, and the option's default used.
-void check_unused(ColumnUse& use, const ColumnPlan& plan, const Settings& settings) {
-  const std::string way_out =
-      fmt::format("or carry it through with --carry {}.", in_quotes(use.name));
-  if (use.has_role(Role::unconverted)) {
-    if (is_settled(plan, settings, use.key())) return carry(use, "");
-    throw BadInput(
-        fmt::format("The column {} bears on {}, but is not converted to it. Give {} itself, {}",
-                    in_quotes(use.name), use.key(), use.key(), way_out));
+/// --column and --carry overrule whatever a heading says.
+void apply_instructions(ColumnPlan& plan, const Settings& settings) {
+  for (const auto& [name, meaning] : mapped_columns(settings)) {
+    ColumnUse& use = column_named(plan, name, "--column");
+    use = {use.name, mapped_heading(meaning, settings.options())};
+    use.is_mapped = true;
   }
-  if (use.heading || !use.why_carried.empty()) return;
-  const std::vector<std::string> words = heading_words(use.name);
-  // Such as the errors that --csv prints.
-  if (has_any(words, "sigma err error std uncertainty bias")) return;
-  if (has_any(words, "unit units")) {
-    throw BadInput(
-        fmt::format("The column {} seems to hold units. Put those into the headings, as in "
-                    "distance [Mpc], and remove it {}",
-                    in_quotes(use.name), way_out));
-  }
-  if (speaks_of_tilt(words)) {
-    use.heading = Heading{*std::ranges::find(known_quantities(), Role::lacking, &Quantity::role)};
-    return;
-  }
-  if (const std::string key = lookalike(use.name, plan, settings); !key.empty()) {
-    throw BadInput(
-        fmt::format("The column {} looks like {}, which no column sets. Say what it holds, and in "
-                    "which unit, as in {}, {}",
-                    in_quotes(use.name), key, column_flag(use.name, key + " [UNIT]"), way_out));
+  for (const std::string& name : settings.list("carry")) {
+    ColumnUse& use = column_named(plan, std::string(trimmed(name)), "--carry");
+    if (use.is_mapped)
+      throw BadInput(fmt::format("--column and --carry both name {}.", in_quotes(name)));
+    use.carry("as asked");
   }
 }
 
@@ -227,6 +182,12 @@ const ColumnUse* setter_of(const ColumnPlan& plan, std::string_view key) {
   const auto found = std::ranges::find_if(
       plan, [&](const ColumnUse& use) { return use.sets_option() && use.key() == key; });
   return found == plan.end() ? nullptr : &*found;
+}
+
+bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::string& key) {
+  if (key == "distance" && is_settled(plan, settings, "redshift")) return true;
+  if (key == "e0" && is_settled(plan, settings, "final_eccentricity")) return true;
+  return setter_of(plan, key) != nullptr || settings.given(key);
 }
 
 std::string column_flag(const std::string& name, const std::string& meaning) {
@@ -245,34 +206,22 @@ HeadingWeight heading_weight(const Settings& settings) {
       };
 }
 
-ColumnPlan plan_columns(const std::vector<std::string>& names, const Settings& settings) {
+ColumnPlan plan_columns(const Table& table, const Settings& settings) {
   ColumnPlan plan;
-  for (const std::string& name : names)
-    plan.push_back({name, heading_of(name, settings.options())});
-  for (const auto& [name, meaning] : mapped_columns(settings)) {
-    ColumnUse& use = column_named(plan, name, "--column");
-    use.heading = mapped_heading(meaning, settings.options());
-    use.is_mapped = true;
+  for (const std::string& name : table.columns()) {
+    ColumnUse& use = plan.emplace_back(ColumnUse{name, heading_of(name, settings.options())});
+    use.is_guess = name.size() == 1 && !is_parameter_name(name);
+    if (table.is_mask(plan.size() - 1)) use.carry("a mask, which leaves values out");
   }
-  for (const std::string& name : settings.list("carry")) {
-    ColumnUse& use = column_named(plan, std::string(trimmed(name)), "--carry");
-    if (use.is_mapped)
-      throw BadInput(fmt::format("--column and --carry both name {}.", in_quotes(name)));
-    carry(use, "as asked");
-  }
+  apply_instructions(plan, settings);
+  read_published_layout(plan, settings.options());
+  read_sky_columns(plan, table, settings);
   read_letters(plan, settings.options());
+  check_plunge_time(plan, settings);
   choose_among_namesakes(plan);
   check_redshift(plan);
   for (ColumnUse& use : plan) check_unused(use, plan, settings);
-  if (std::ranges::none_of(plan, &ColumnUse::sets_option))
-    throw BadInput("No column sets an option. Say what they hold with --column NAME=OPTION.");
-  const ColumnUse* chi = setter_of(plan, "secondary_spin");
-  if (chi != nullptr && !chi->is_mapped && squeezed(chi->name) == "chi" &&
-      !is_settled(plan, settings, "spin")) {
-    throw BadInput(fmt::format("With no other spin, {} could be either body's. Give {} or {}.",
-                               in_quotes(chi->name), column_flag(chi->name, "spin"),
-                               column_flag(chi->name, "secondary_spin")));
-  }
+  check_complete(plan, settings);
   return plan;
 }
 

@@ -1,5 +1,6 @@
 // What each column of a catalogue does. A column that could mean two things is refused, with the
-// option by which the user can say which.
+// option by which the user can say which. One that very likely means one thing is read so, with a
+// warning.
 #pragma once
 
 #include "formats/catalogue/heading.hpp"
@@ -13,8 +14,18 @@ struct ColumnUse {
   Scale scale = {};
   bool is_mapped = false;  // by --column
   bool repeats = false;    // An earlier column sets its option, and this one must agree.
+  bool is_guess = false;   // of its meaning or its unit
   std::string why_carried = {};
+  std::string warning = {};
+  SkyFrame sky_frame = {};  // of a celestial coordinate
 
+  void carry(std::string why) {
+    heading.reset();
+    why_carried = std::move(why);
+  }
+  [[nodiscard]] bool is_latitude() const {
+    return has_role(Role::latitude) || (has_role(Role::celestial) && key() == "theta_s");
+  }
   [[nodiscard]] std::string key() const {
     return heading ? std::string(heading->quantity.key) : "";
   }
@@ -34,11 +45,18 @@ using ColumnPlan = std::vector<ColumnUse>;
 /// The column that sets this option, or null.
 const ColumnUse* setter_of(const ColumnPlan& plan, std::string_view key);
 
+/// Whether the user has said what this option is, in a column or otherwise.
+bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::string& key);
+
 /// For finding the header, with --column and --carry taken into account.
 HeadingWeight heading_weight(const Settings& settings);
 
 /// Tells what each heading means. Units are left to resolve_units.
-ColumnPlan plan_columns(const std::vector<std::string>& names, const Settings& settings);
+ColumnPlan plan_columns(const Table& table, const Settings& settings);
+
+/// Of a column that sets nothing: refuses it if it is an option misspelt, and warns if it may have
+/// been meant for one that keeps its default.
+void check_unused(ColumnUse& use, const ColumnPlan& plan, const Settings& settings);
 
 /// Finds each column's unit: in its heading, the file's own record, a row of units, or a remark.
 /// Returns how many of the table's first rows hold units and no source.

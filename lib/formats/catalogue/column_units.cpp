@@ -1,6 +1,8 @@
 // Where a catalogue may state its units. All statements of one column's unit must agree.
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "config/number.hpp"
 #include "formats/catalogue/column_plan.hpp"
 #include "formats/text/lines.hpp"
@@ -10,6 +12,10 @@ namespace {
 
 /// In Gpc, this is beyond the largest redshift that we take.
 constexpr double farthest_gpc = 300;
+/// A larger time to the plunge is in seconds.
+constexpr double longest_plunge_days = 1e5;
+/// 2π, which may have been rounded up.
+constexpr double full_turn = 6.284;
 
 bool holds_a_quantity(const ColumnUse& use) {
   return use.heading && !use.heading->quantity.names.empty() && !use.has_role(Role::lacking);
@@ -128,7 +134,8 @@ void read_mentions(const std::vector<Mention>& mentions, const ColumnPlan& plan,
                            lower_case(mention.unit)) > 0;
     if (is_about_it(use)) {
       stated.push_back(mention.unit);
-    } else if (!scale->is_ours() && !is_also_a_word && std::ranges::none_of(plan, is_about_it)) {
+    } else if (!scale->is_ours() && !scale->is_geometric() && !is_also_a_word &&
+               std::ranges::none_of(plan, is_about_it)) {
       stray = mention.unit;
     }
   }
@@ -158,6 +165,12 @@ void apply_units(ColumnUse& use, const std::vector<std::string>& stated) {
   Heading& heading = use.heading.value();
   std::string sized;  // the statement that has given the size so far
   for (const std::string& text : stated) {
+    if (use.key() == "redshift" && lower_case(text) == "redshift") continue;  // astropy's unit
+    if (use.key() == "distance" && squeezed(text) == squeezed("mu/D")) {
+      heading.quantity =
+          *std::ranges::find(known_quantities(), Role::mass_over_distance, &Quantity::role);
+      continue;
+    }
     const std::optional<Scale> scale = scale_of(text, dimension_of(use));
     if (!scale) {
       const std::string known = units_in_words(dimension_of(use));
@@ -187,17 +200,56 @@ void apply_units(ColumnUse& use, const std::vector<std::string>& stated) {
   }
 }
 
-/// Other codes give a luminosity distance in Mpc as often as in Gpc.
-void check_bare_distance(const Table& table, std::size_t column, const ColumnUse& use) {
-  if (use.key() != "distance" || !use.is_verbatim() || use.is_mapped || use.heading.value().is_own)
-    return;
+double largest_size(const Table& table, std::size_t column) {
+  double largest = 0;
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const auto number = canonical_decimal(replaced(std::string(table.cell(row, column)), ",", "."));
-    if (!number || number_value(*number) <= farthest_gpc) continue;
+    if (number) largest = std::max(largest, std::abs(number_value(*number)));
+  }
+  return largest;
+}
+
+/// Astronomers give a position in degrees, or with colons and the right ascension in hours.
+/// Samplers give it in radians, for which this is empty.
+std::string position_unit(const Table& table, const ColumnPlan& plan, std::size_t column) {
+  const std::string& frame = plan[column].sky_frame.name;
+  const bool is_right_ascension =
+      !plan[column].is_latitude() && !frame.ends_with("galactic") && !frame.ends_with("ecliptic");
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (sexagesimal(table.cell(row, column))) return is_right_ascension ? "hourangle" : "deg";
+  }
+  for (std::size_t c = 0; c < plan.size(); ++c) {
+    if (plan[c].has_role(Role::celestial) &&
+        largest_size(table, c) > (plan[c].is_latitude() ? full_turn / 4 : full_turn))
+      return "deg";
+  }
+  return "";
+}
+
+/// For a column whose unit is stated nowhere. Ours is a guess where other codes often have another.
+void guess_unit(const Table& table, ColumnPlan& plan, std::size_t column) {
+  ColumnUse& use = plan[column];
+  const Heading& heading = use.heading.value();
+  if (heading.function == Function::cos || heading.function == Function::sin) return;
+  const double largest = heading.function == Function::none ? largest_size(table, column) : 0;
+  if (use.has_role(Role::celestial)) {
+    if (const std::string unit = position_unit(table, plan, column); !unit.empty())
+      apply_units(use, {unit});
+    use.is_guess = true;
+  } else if ((use.key() == "phi_s" || use.key() == "phi_k") && largest > full_turn) {
+    use.warning = fmt::format(
+        "The column {} reaches {:g}, but is read in radians. If it is in degrees, give {}.",
+        in_quotes(use.name), largest, column_flag(use.name, use.name + " [deg]"));
+  }
+  if (use.is_mapped || heading.is_own || is_parameter_name(use.name)) return;
+  if (dimension_of(use) == Dimension::distance && largest > farthest_gpc) {
     throw BadInput(
         fmt::format("The column {} has no unit, and {} is too far for Gpc. State it, as in {}.",
-                    in_quotes(use.name), *number, column_flag(use.name, "distance [Mpc]")));
+                    in_quotes(use.name), largest, column_flag(use.name, "distance [Mpc]")));
   }
+  if (use.has_role(Role::plunge_time) && largest > longest_plunge_days) apply_units(use, {"s"});
+  if (dimension_of(use) == Dimension::distance || dimension_of(use) == Dimension::duration)
+    use.is_guess = true;
 }
 
 }  // namespace
@@ -230,7 +282,7 @@ std::size_t resolve_units(const Table& table, ColumnPlan& plan) {
         read_mentions(mentions, plan, use, stated);
     }
     apply_units(use, stated);
-    if (use.scale.unit.names.empty()) check_bare_distance(table, c, use);
+    if (use.scale.unit.names.empty()) guess_unit(table, plan, c);
   }
   return skipped;
 }

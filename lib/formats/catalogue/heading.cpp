@@ -128,8 +128,10 @@ std::optional<Heading> with_unit(const std::string& text, const Options& options
     std::string unit = without_joints(text.substr(at));
     if (marked) unit = text.substr(at + 1, text.size() - at - (text[at] == '/' ? 1 : 2));
     if (key_form(unit).starts_with("in_")) unit.erase(0, 3);
-    const bool is_unit = !is_no_unit(unit) && name.size() + unit.size() > 2 &&
-                         scale_of(unit, heading->quantity.dimension);
+    const std::optional<Scale> scale = scale_of(unit, heading->quantity.dimension);
+    // In m1_s and D_L_s, the s is more often for the source.
+    const bool is_unit = scale && !is_no_unit(unit) && name.size() + unit.size() > 2 &&
+                         !(scale->is_geometric() && unit.size() == 1);
     if (!marked && !is_unit) continue;
     heading->unit = unit;
     return heading;

@@ -29,6 +29,10 @@ struct Scale {
   Function function = Function::none;
 
   [[nodiscard]] bool is_ours() const { return same_size({{unit.dimension, ""}}); }
+  /// Whether it is a mass or a distance in seconds, with G = c = 1.
+  [[nodiscard]] bool is_geometric() const {
+    return unit.dimension != Dimension::duration && unit.names.starts_with("s ");
+  }
   [[nodiscard]] bool same_size(const Scale& other) const;
 };
 

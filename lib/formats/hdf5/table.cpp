@@ -51,6 +51,12 @@ std::vector<StoredColumn> all_columns(const Hdf5File& file) {
         frame != objects.end() ? pandas_columns(file, *frame) : dataset_columns(file, dataset);
     columns.insert(columns.end(), more.begin(), more.end());
   }
+  for (const std::string& link : file.broken_links()) {
+    StoredColumn& column =
+        columns.emplace_back(StoredColumn{link.substr(link.rfind('/') + 1), link});
+    column.is_scalar = true;
+    column.obstacle = "is a link to something that is not there";
+  }
   for (StoredColumn& column : columns) {
     if (!column.obstacle.empty() || column.values || column.rows == 0) continue;
     try {
@@ -132,12 +138,6 @@ std::vector<std::string> choose_columns(std::vector<StoredColumn>& columns,
 }
 
 void read_rows(const Hdf5File& file, const std::vector<StoredColumn>& columns, Table& table) {
-  // astropy stores which values of x are left out as x.mask.
-  std::vector<std::pair<std::size_t, std::size_t>> masks;
-  for (std::size_t c = 0; c < columns.size(); ++c) {
-    const auto mask = std::ranges::find(columns, columns[c].name + ".mask", &StoredColumn::name);
-    if (mask != columns.end()) masks.emplace_back(c, mask - columns.begin());
-  }
   constexpr std::size_t block = 8192;
   for (std::size_t first = 0; first < columns[0].rows; first += block) {
     std::vector<std::vector<std::string>> rows(std::min(block, columns[0].rows - first));
@@ -145,12 +145,7 @@ void read_rows(const Hdf5File& file, const std::vector<StoredColumn>& columns, T
       std::vector<std::string> cells = column.cells(file, first, rows.size());
       for (std::size_t i = 0; i < rows.size(); ++i) rows[i].push_back(std::move(cells[i]));
     }
-    for (std::vector<std::string>& row : rows) {
-      for (const auto& [value, mask] : masks) {
-        if (row[mask] != "0") row[value].clear();
-      }
-      table.add_row(std::move(row), table.rows() + 1);
-    }
+    for (std::vector<std::string>& row : rows) table.add_row(std::move(row), table.rows() + 1);
   }
 }
 
@@ -175,10 +170,12 @@ Table table_in(const std::string& path, const HeadingWeight& weight, std::size_t
   for (const StoredColumn& column : columns) {
     read_unit_attributes(file, column, table);
     const std::string description = column.dataset + std::string(astropy_suffix);
-    if (&column == columns.data() || column.dataset != (&column - 1)->dataset) {
-      if (file.has(description))
-        table.units.merge(astropy_units(joined(file.texts(description), "\n"), description));
-    }
+    if (&column != columns.data() && column.dataset == (&column - 1)->dataset) continue;
+    if (!file.has(description)) continue;
+    AstropyDescription stated =
+        astropy_description(joined(file.texts(description), "\n"), description);
+    table.units.merge(stated.units);
+    table.frames.merge(stated.frames);
   }
   read_rows(file, columns, table);
   return table;

@@ -4,6 +4,7 @@
 
 #include "config/number.hpp"
 #include "config/text.hpp"
+#include "formats/noise/noise_comparison.hpp"
 #include "formats/noise/noise_header.hpp"
 
 namespace emri {
@@ -12,19 +13,19 @@ namespace {
 /// A PSD this many times LISA's, or this many times less, is no variant of its design.
 constexpr double most_ratio_to_lisa = 100;
 
-/// ln of the median ratio of a curve to LISA's, from 0.1 to 100 mHz or else over its own range.
-double log_ratio_to_lisa(const NoiseCurve& curve, double hertz_per_unit) {
-  std::vector<double> all;
-  std::vector<double> in_band;
-  for (std::size_t i = 0; i < curve.log_hertz.size(); ++i) {
-    const double f = hertz_per_unit * exp(curve.log_hertz[i]);
-    all.push_back(curve.log_noise[i] - log(instrument_noise(Instrument::robson, f)));
-    if (f >= 1e-4 && f <= 0.1) in_band.push_back(all.back());
-  }
-  std::vector<double>& ratios = in_band.empty() ? all : in_band;
-  std::ranges::sort(ratios);
-  return ratios[ratios.size() / 2];
+/// A curve whose ratio to LISA's rises as this power of f may lack the response, as TDI noise does.
+constexpr double least_tdi_slope = 1.5;
+/// Two curves within this share of each other are the same.
+constexpr double same_noise_level = 0.03;
+
+/// One channel's noise over the curve, for each value of --noise-averaged.
+std::array<std::pair<std::string_view, double>, 3> channel_shares() {
+  return {{{"yes", channel_share(1.0)}, {"one-channel", channel_share(1.0) / 2}, {"no", 1}}};
 }
+
+constexpr std::string_view tdi_advice =
+    "A noise file must be a sensitivity, which holds the response. For TDI, give --response tdi "
+    "and no file: that has the noise of A, E and T built in.";
 
 class NoiseReader {
  public:
@@ -40,37 +41,96 @@ class NoiseReader {
     value_ = settings.given("noise_column") ? chosen_column() : implied_column();
     settle_kind();
     settle_unit();
+    factor_ = noise_factor_in(header_.headings[value_]);
+    for (const std::string& line :
+         value_columns().size() > 1 ? std::vector<std::string>() : header_.prose) {
+      if (factor_ == 1 && speaks_of_scaling(line)) factor_ = noise_factor_in(line);
+    }
   }
 
   [[nodiscard]] NoiseFile read() const {
     NoiseFile file{curve(), ""};
+    if (is_tdi_noise(file.curve))
+      throw BadInput(
+          fmt::format("{} has the shape of a TDI channel's noise. {}", path_, tdi_advice));
     const double lowest = exp(*std::ranges::min_element(file.curve.log_noise));
     if (!(lowest > 1e-56 && lowest < 1e-26)) {
-      throw BadInput(
-          fmt::format("Read with --noise-kind {}, {} has a least power spectral density of "
-                      "{:.1e}/Hz, where LISA's is near 1e-40. Check the kind.",
-                      kind_, path_, lowest));
+      throw BadInput(fmt::format(
+          "Read with --noise-kind {}, {} has a least power spectral density of {:.1e}/Hz, where "
+          "LISA's is near 1e-40. Check the kind. If the values are scaled, put the factor into "
+          "their heading, as in 'ASD [1e-19/sqrt(Hz)]'.",
+          kind_, path_, lowest));
     }
-    file.notes = fmt::format("The noise is the {} in column {} of {}, against frequencies in {}.\n",
-                             kind_, value_ + 1, path_, unit_.empty() ? "Hz" : unit_);
+    file.notes = fmt::format(
+        "The noise is the {} in column {} of {}{}, against frequencies in {}.\n", kind_, value_ + 1,
+        path_, factor_ == 1 ? "" : fmt::format(", in units of {:g}", factor_),
+        unit_.empty() ? "Hz" : unit_);
     if (hertz_per_unit_ != 1)
       file.fingerprint = fmt::format("# noise frequencies = {} Hz\n", hertz_per_unit_);
-    const double excess = log_ratio_to_lisa(file.curve, 1);
-    if (abs(excess) <= log(most_ratio_to_lisa)) return file;
-    if (unit_.empty() && abs(log_ratio_to_lisa(file.curve, 1e-3)) <= log(most_ratio_to_lisa) / 2) {
+    if (factor_ != 1) file.fingerprint += fmt::format("# noise unit = {}\n", factor_);
+    for (const std::string& warning : {level_warning(file.curve), heading_warning()}) {
+      if (!warning.empty()) file.notes += fmt::format("Warning: {}\n", warning);
+    }
+    return file;
+  }
+
+ private:
+  [[nodiscard]] double share() const {
+    for (const auto& [name, share] : channel_shares()) {
+      if (name == settings_.text("noise_averaged")) return share;
+    }
+    throw std::logic_error("--noise-averaged has a value with no share.");
+  }
+
+  [[nodiscard]] std::string level_warning(const NoiseCurve& curve) const {
+    const RatiosToLisa ratios = ratios_to_lisa(curve);
+    const bool is_far = abs(log(ratios.median)) > log(most_ratio_to_lisa);
+    if (is_far && unit_.empty() &&
+        abs(log(ratios_to_lisa(curve, 1e-3).median)) <= log(most_ratio_to_lisa) / 2) {
       throw BadInput(fmt::format(
           "{} is like LISA's curve only if its frequencies are in mHz. Say which unit it has, in a "
           "first line such as '# f [mHz]' or '# f [Hz]'.",
           path_));
     }
-    file.notes += fmt::format(
-        "Warning: read with --noise-kind {}, the power spectral density of {} is {:.0e} times "
-        "LISA's. Check its kind and its units.\n",
-        kind_, path_, exp(excess));
-    return file;
+    if (const std::optional<KnownMultiple> known = known_multiple(curve))
+      return multiple_warning(*known);
+    if (!is_far && ratios.least >= 1 / most_ratio_to_lisa) return "";
+    const std::string ratio =
+        ratios.median > most_ratio_to_lisa
+            ? fmt::format("{:.0e} times LISA's", ratios.median)
+            : fmt::format("{:.0e} times LISA's at {:.2g} Hz", ratios.least, ratios.hertz_of_least);
+    return fmt::format(
+        "read with --noise-kind {}, the power spectral density of {} is {}. Check its kind and its "
+        "units.{}",
+        kind_, path_, ratio,
+        ratios.slope < least_tdi_slope ? "" : fmt::format(" It may be TDI noise. {}", tdi_advice));
   }
 
- private:
+  [[nodiscard]] std::string multiple_warning(const KnownMultiple& known) const {
+    if (abs(known.factor - 1) <= same_noise_level) return "";
+    std::string advice = "Check its convention and its unit.";
+    for (const auto& [name, other] : channel_shares()) {
+      if (abs(known.factor * other / share() - 1) <= same_noise_level)
+        advice = fmt::format("With --noise-averaged {} it is that curve.", name);
+    }
+    return fmt::format(
+        "read with --noise-averaged {}, {} has {:.3g} times the power of --noise {}. {}",
+        settings_.text("noise_averaged"), path_, known.factor, known.name, advice);
+  }
+
+  [[nodiscard]] std::string heading_warning() const {
+    const std::string& heading = header_.headings[value_];
+    if (factor_ == 1 && has_arithmetic(heading)) {
+      return fmt::format(
+          "the number in the heading {} of {} is not applied. A factor of the unit goes into "
+          "brackets, as in 'ASD [0.5/sqrt(Hz)]'.",
+          in_quotes(heading), path_);
+    }
+    if (!names_tdi_noise(heading)) return "";
+    return fmt::format("the heading {} of {} speaks of TDI. {}", in_quotes(heading), path_,
+                       tdi_advice);
+  }
+
   [[nodiscard]] std::vector<std::size_t> value_columns() const {
     std::vector<std::size_t> columns;
     for (std::size_t c = 0; c < header_.headings.size(); ++c) {
@@ -146,7 +206,7 @@ class NoiseReader {
     if (kind_.empty() || !settings_.given("noise_averaged")) {
       throw BadInput(
           fmt::format("Say what {} holds, with --noise-kind psd|asd|strain and "
-                      "--noise-averaged yes|no. Neither is guessed.",
+                      "--noise-averaged yes|one-channel|no. Neither is guessed.",
                       path_));
     }
     if (!kinds.empty() && !kinds.contains(kind_)) {
@@ -160,9 +220,12 @@ class NoiseReader {
   void settle_unit() {
     const std::string& heading = header_.headings[frequency_];
     std::set<std::string> units = frequency_units_in(heading);
-    const std::size_t open = heading.find('[');
-    if (units.empty() && open != std::string::npos && !is_no_unit(heading.substr(open)))
-      units.insert(heading.substr(open));
+    const std::size_t open = heading.find_first_of("[(/");
+    const std::string marked =
+        open == heading.npos ? "" : heading.substr(open + (heading[open] == '/'));
+    if (units.empty() && !is_no_unit(marked) &&
+        (marked[0] == '[' || scale_of(marked, Dimension::frequency)))
+      units.insert(marked);
     for (const std::string& line : units.empty() ? header_.prose : std::vector<std::string>())
       units.merge(frequency_units_in(line));
     if (units.empty()) return;
@@ -225,10 +288,9 @@ class NoiseReader {
       }
       // Characteristic strain is √(f S).
       const double log_psd =
-          (kind_ == "psd" ? 1 : 2) * log(value) - (kind_ == "strain" ? log(hertz) : 0);
+          (kind_ == "psd" ? 1 : 2) * log(factor_ * value) - (kind_ == "strain" ? log(hertz) : 0);
       curve.log_hertz.push_back(log(hertz));
-      curve.log_noise.push_back(
-          log_psd + (settings_.text("noise_averaged") == "yes" ? log(channel_share(1.0)) : 0));
+      curve.log_noise.push_back(log_psd + log(share()));
     }
     return curve;
   }
@@ -242,6 +304,7 @@ class NoiseReader {
   std::size_t value_ = 1;
   std::string unit_;  // of the frequency, if the file states one
   double hertz_per_unit_ = 1;
+  double factor_ = 1;  // in the unit of the values
 };
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace emri {
 struct NoiseFile {
   NoiseCurve curve;
   std::string notes;             // lines that say how it was read, and any warning
-  std::string fingerprint = {};  // a comment line for the job's input, unless it is in Hz
+  std::string fingerprint = {};  // a comment line for the job's input, unless its units are ours
 };
 
 /// `text` is that of the file which --noise names.

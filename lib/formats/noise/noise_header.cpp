@@ -1,9 +1,11 @@
 #include "formats/noise/noise_header.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <regex>
 #include <utility>
 
+#include "config/number.hpp"
 #include "config/text.hpp"
 
 namespace emri {
@@ -40,6 +42,23 @@ constexpr const char* per_root_hertz =
     R"((sqrt|rt|root)[ (]*[mku]?hz\)?|[mku]?hz *\^? *\(?-?(1/2|0?\.5)\)?)";
 constexpr const char* per_hertz = R"((/|per) *[mku]?hz|[mku]?hz *\^? *\(?-1\)?)";
 constexpr const char* frequency_word = R"(\b(f|nu|freq[a-z]*)\b)";
+
+/// The plain form with @ for the unit per Hz, powers of ten as in 2e-19, and * for every product.
+std::string arithmetic_form(const std::string& heading) {
+  std::string text = replaced(replaced(plain_form(heading), "×", "*"), "times", "*");
+  for (const auto& [pattern, result] : std::initializer_list<std::pair<std::string, const char*>>{
+           {std::string("/? *(") + per_root_hertz + ")", " @"},
+           {per_hertz, " @"},
+           {R"(\b(1|strain(\^2)?) *@)", " @"},
+           {R"(\^ *\(?(1/2|0?\.5|2)\b\)?)", " "},
+           {R"((\d) *x *(\d)|\bx *(?=\d))", "$1*$2"},
+           {R"(\b10 *\^ *\(?([+-]?\d+)\)?)", "1e$1"},
+           {R"((\d) *\* *1e)", "$1e"}})
+    text = std::regex_replace(text, compiled(pattern), result);
+  return text;
+}
+
+constexpr const char* any_number = R"((\d+(?:\.\d*)?(?:e[+-]?\d+)?))";
 
 /// Parts "frequency [mHz] amplitude spectral density" after the frequency and its unit.
 std::vector<std::string> two_headings(const std::string& line) {
@@ -150,6 +169,44 @@ std::set<std::string> frequency_units_in(const std::string& text) {
 bool is_per_other_unit(const std::string& heading) {
   std::string text = plain_form(heading);
   return take_pattern(text, R"((/|per|sqrt|rt)[ (]*[mku]hz|[mku]hz *\^)");
+}
+
+double noise_factor_in(const std::string& text) {
+  const std::string form = arithmetic_form(text);
+  const auto number_in = [&](const std::string& pattern) {
+    std::smatch found;
+    const auto decimal = std::regex_search(form, found, compiled(pattern))
+                             ? canonical_decimal(found.str(1))
+                             : std::nullopt;
+    const double value = decimal ? number_value(*decimal) : 1;
+    return std::isnormal(value) ? value : 1;
+  };
+  // Noise is tiny, so whichever way such a factor is written, the values were made larger by it.
+  const double large = number_in(
+      R"((?:^|[\[(/*] *|\b(?:of|in|by) +)(\d+(?:\.\d*)?e[+-]?0*[1-9]\d)\b(?! *(?:k?m|pm|s|hz)\b))");
+  if (large != 1) return std::min(large, 1 / large);
+  for (const auto& [before, after] : {std::pair{R"([\[(/] *)", R"([ *]*@)"},
+                                      {R"(\[ *)", R"( *\])"},
+                                      {R"(units? of +)", R"( *(?:@|$|\. |\.$))"}}) {
+    const double factor = number_in(std::string(before) + any_number + after);
+    if (factor != 1) return factor;
+  }
+  return 1;
+}
+
+bool speaks_of_scaling(const std::string& line) {
+  std::string text = plain_form(line);
+  return take_pattern(text, R"(\bunits?\b|(multiplied|divided|scaled) by|\[[^\]]*hz)");
+}
+
+bool has_arithmetic(const std::string& heading) {
+  std::string text = arithmetic_form(heading);
+  return take_pattern(text, R"([*/] *\d|\d *\*)");
+}
+
+bool names_tdi_noise(const std::string& heading) {
+  std::string text = plain_form(heading);
+  return take_pattern(text, R"(\btdi)") && !take_pattern(text, R"(\bsens)");
 }
 
 }  // namespace emri

@@ -29,4 +29,16 @@ std::set<std::string> frequency_units_in(const std::string& text);
 /// Whether a density is per some other unit than Hz.
 bool is_per_other_unit(const std::string& heading);
 
+/// The factor in the unit of the values, as in `ASD [1e-19/sqrt(Hz)]` or `PSD x 1e40`; or 1.
+double noise_factor_in(const std::string& text);
+
+/// Whether a line of prose says that the values are scaled.
+bool speaks_of_scaling(const std::string& line);
+
+/// Whether a heading multiplies or divides its quantity by a number, as in `2*PSD`.
+bool has_arithmetic(const std::string& heading);
+
+/// Whether a heading speaks of TDI, and not of a sensitivity.
+bool names_tdi_noise(const std::string& heading);
+
 }  // namespace emri

@@ -72,7 +72,7 @@ bool is_bare_zero(std::string_view line) {
 
 Table curve_table(std::string_view text, const std::string& name) {
   Lines lines(text);
-  ColumnUnits units = take_ecsv_header(lines, name);
+  AstropyDescription description = take_ecsv_header(lines, name);
   std::vector<Remark> title;
   std::optional<char> separator;
   while (!separator && lines.next()) {
@@ -88,12 +88,13 @@ Table curve_table(std::string_view text, const std::string& name) {
     title.push_back({std::string(trimmed(lines.uncommented()))});
   }
   if (!separator) return Table({});
-  Table table(std::vector<std::string>(unpadded_cells(lines.text(), *separator).size()));
+  description.columns.resize(unpadded_cells(lines.text(), *separator).size());
+  Table table(description.columns);
   do {
     table.add_row(cells_of(lines.text(), *separator).value_or(std::vector<std::string>()),
                   lines.number());
   } while (lines.next_data());
-  table.units = std::move(units);
+  table.units = std::move(description.units);
   table.remarks = std::move(title);
   return table;
 }

@@ -10,7 +10,7 @@ class Curves {
   /// Throws BadInput unless there are at least two rows, all of one width.
   Curves(std::string_view text, std::string name);
 
-  /// Its remarks are the lines above the numbers, and its columns have no names.
+  /// Its remarks are the lines above the numbers, and its columns have names only in ECSV.
   [[nodiscard]] const Table& table() const { return table_; }
   /// The ways to part a line of the title into one heading for each column.
   [[nodiscard]] std::vector<std::vector<std::string>> headings_in(const std::string& line) const;

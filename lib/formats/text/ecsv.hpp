@@ -6,10 +6,16 @@
 
 namespace emri {
 
+struct AstropyDescription {
+  std::vector<std::string> columns;
+  ColumnUnits units;
+  SkyFrames frames;
+};
+
 /// `name` is the file's, for messages.
-ColumnUnits astropy_units(const std::string& yaml, const std::string& name);
+AstropyDescription astropy_description(const std::string& yaml, const std::string& name);
 
 /// If the text is ECSV, reads its description and leaves `lines` at the end of that.
-ColumnUnits take_ecsv_header(Lines& lines, const std::string& name);
+AstropyDescription take_ecsv_header(Lines& lines, const std::string& name);
 
 }  // namespace emri

@@ -1,6 +1,7 @@
 #include "formats/text/lines.hpp"
 
 #include <array>
+#include <cmath>
 
 #include "config/number.hpp"
 
@@ -81,6 +82,30 @@ bool is_left_out(std::string_view cell) {
   constexpr std::array<std::string_view, 13> forms{
       "", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "-", "--"};
   return cell.size() < 8 && std::ranges::count(forms, lower_case(cell)) > 0;
+}
+
+std::optional<double> sexagesimal(std::string_view cell) {
+  const std::vector<std::string> parts = words_in(cell, ": ");
+  if (parts.size() != 2 && parts.size() != 3) return std::nullopt;
+  double size = 0;
+  for (std::size_t i = parts.size(); i-- > 0;) {
+    const std::optional<std::string> decimal = canonical_decimal(parts[i]);
+    if (!decimal) return std::nullopt;
+    const double part = number_value(*decimal);
+    if (i > 0 && !(part >= 0 && part < 60)) return std::nullopt;
+    size = size / 60 + std::abs(part);
+  }
+  // The sign of -00:30 is lost in its first number.
+  return parts[0].starts_with('-') || parts[0].starts_with("−") ? -size : size;
+}
+
+std::optional<bool> truth_value(std::string_view cell) {
+  constexpr std::array<std::string_view, 6> yes{"true", "1", "yes", "t", "y", ".true."};
+  constexpr std::array<std::string_view, 6> no{"false", "0", "no", "f", "n", ".false."};
+  const std::string word = canonical_decimal(cell).value_or(lower_case(cell));
+  if (std::ranges::count(yes, word) > 0) return true;
+  if (std::ranges::count(no, word) > 0) return false;
+  return std::nullopt;
 }
 
 }  // namespace emri

@@ -72,5 +72,9 @@ std::vector<std::string> heading_cells(std::string_view line, char separator);
 bool looks_numeric(std::string cell);
 /// Empty, or one of the ways in which programs write a value that is left out: nan, NA, --.
 bool is_left_out(std::string_view cell);
+/// The value of such as -05:23:28.1 or 12 30 49, in the unit of its first part.
+std::optional<double> sexagesimal(std::string_view cell);
+/// Of true and false as programs write them: TRUE, 1, 0.0, yes, F, .false.
+std::optional<bool> truth_value(std::string_view cell);
 
 }  // namespace emri

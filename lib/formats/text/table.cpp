@@ -101,7 +101,30 @@ void add_remarks(Lines lines, const Header& header, Table& table) {
   }
 }
 
+/// A row whose name begins with # or % cannot be told from one that is commented out.
+std::vector<std::size_t> commented_rows(const Header& header, const Table& table,
+                                        const HeadingWeight& weight) {
+  std::vector<std::size_t> found;
+  const std::string& first = table.columns()[0];
+  if (weight(first) > 0 && key_form(first) != "label") return found;
+  for (Lines lines = header.position; lines.next();) {
+    if (!lines.is_comment()) continue;
+    const auto cells = cells_of(fmt::format("x{}", trimmed(lines.text())), header.separator);
+    if (cells && cells->size() == table.columns().size() &&
+        std::ranges::any_of(*cells, looks_numeric))
+      found.push_back(lines.number());
+  }
+  return found;
+}
+
 }  // namespace
+
+Table::Table(std::vector<std::string> columns) : columns_(std::move(columns)) {
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    const auto mask = std::ranges::find(columns_, columns_[c] + ".mask");
+    if (mask != columns_.end()) masked_[mask - columns_.begin()] = c;
+  }
+}
 
 void Table::add_row(std::vector<std::string> cells, std::size_t line, std::string fault) {
   while (cells.size() > columns_.size() && cells.back().empty()) cells.pop_back();
@@ -109,6 +132,9 @@ void Table::add_row(std::vector<std::string> cells, std::size_t line, std::strin
     fault = fmt::format("It has {} cells where {} are expected.", cells.size(), columns_.size());
   }
   cells.resize(columns_.size());
+  for (const auto& [mask, value] : masked_) {
+    if (truth_value(cells[mask]).value_or(true)) cells[value].clear();
+  }
   for (std::string& cell : cells) {
     if (!is_utf8(cell)) {
       fault = fmt::format("{} is not in UTF-8 or UTF-16. Save the file as UTF-8.", in_quotes(cell));
@@ -166,7 +192,7 @@ std::string DecimalMarks::as_list(std::string_view cell) const {
 
 Table parse_table(std::string_view text, const std::string& name, const HeadingWeight& weight) {
   Lines top(text);
-  const ColumnUnits units = take_ecsv_header(top, name);
+  const AstropyDescription description = take_ecsv_header(top, name);
   const Header header = find_header(top, name, weight);
   check_title(top, name, header);
   if (header.columns.size() > max_columns || !is_utf8(joined(header.columns, " "))) {
@@ -177,7 +203,9 @@ Table parse_table(std::string_view text, const std::string& name, const HeadingW
   std::vector<std::string> columns = header.columns;
   if (has_row_names(header, weight)) columns.insert(columns.begin(), "row_name");
   Table table(columns);
-  table.units = units;
+  table.units = description.units;
+  table.frames = description.frames;
+  table.commented_rows = commented_rows(header, table, weight);
   add_remarks(top, header, table);
   for (Lines lines = header.position; lines.next_data();) {
     const std::size_t line = lines.number();

@@ -22,12 +22,23 @@ struct Remark {
   std::vector<std::string> cells = {};  // as if it were a row
 };
 
+/// The frame of a position on the sky, as astropy names it.
+struct SkyFrame {
+  std::string name;
+  double equinox = 0;  // in Julian centuries after J2000
+  std::string representation = "spherical";
+};
+
+/// Frames by the name of their position, whose columns are such as NAME.lon and NAME.lat.
+using SkyFrames = std::map<std::string, SkyFrame>;
+
 /// Rows of cells, stored compactly.
 class Table {
  public:
-  explicit Table(std::vector<std::string> columns) : columns_(std::move(columns)) {}
+  explicit Table(std::vector<std::string> columns);
 
   /// `line` is where the row came from. A row with the wrong number of cells is kept, with a fault.
+  /// A value is left out where its mask is true: astropy stores that of x as x.mask.
   void add_row(std::vector<std::string> cells, std::size_t line, std::string fault = "");
 
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
@@ -37,12 +48,17 @@ class Table {
   /// Why the row cannot be used, or empty.
   [[nodiscard]] std::string fault(std::size_t row) const;
 
+  [[nodiscard]] bool is_mask(std::size_t column) const { return masked_.contains(column); }
+
   ColumnUnits units;  // as the file's format records them
+  SkyFrames frames;   // likewise
   std::vector<Remark> remarks;
-  std::vector<std::string> unread;  // the names of what else the file holds
+  std::vector<std::string> unread;          // the names of what else the file holds
+  std::vector<std::size_t> commented_rows;  // the lines of comments that may instead be rows
 
  private:
   std::vector<std::string> columns_;
+  std::map<std::size_t, std::size_t> masked_;  // columns by their masks
   std::string text_;
   std::vector<std::uint32_t> ends_;
   std::vector<std::uint32_t> lines_;

@@ -18,6 +18,19 @@ constexpr std::size_t chunk_sources = 1024;
 constexpr std::size_t most_stored_stencils = 64;
 constexpr double shared_table_radius = 100;
 
+/// A band that misses the signal makes parameters degenerate, so a failure names it first.
+template <class R>
+std::string band_remark(const Problem<R>& problem) {
+  const double f_max = to_double(problem.observation.f_max);
+  const double main_hertz = 2 * to_double(highest_frequency(problem.source, problem.observation)) /
+                            problem.observation.lmax;
+  if (f_max == 0 || f_max >= main_hertz / 2) return "";
+  return fmt::format(
+      "--f-max {:g} cuts off much of the signal, whose main harmonic rises to about {:.2g} Hz. "
+      "Raise it first. ",
+      f_max, main_hertz);
+}
+
 template <class R>
 class FisherJob : public Job {
  public:
@@ -90,11 +103,6 @@ class FisherJob : public Job {
     return {std::move(settings), std::move(problem)};
   }
 
-  [[nodiscard]] std::string placed(std::size_t index, const std::string& message) const {
-    return sources_.size() > 1 || sources_.is_population() ? sources_.label(index) + ": " + message
-                                                           : message;
-  }
-
   void survey() {
     std::string first_refusal;
     std::size_t good = 0;
@@ -113,8 +121,8 @@ class FisherJob : public Job {
         with_biases_ = with_biases_ || !source.problem.omitted.empty();
         ++good;
       } catch (const BadInput& error) {
-        if (!sources_.is_population()) throw BadInput(placed(i, error.what()));
-        if (first_refusal.empty()) first_refusal = placed(i, error.what());
+        if (!sources_.is_population()) throw BadInput(sources_.placed(i, error.what()));
+        if (first_refusal.empty()) first_refusal = sources_.placed(i, error.what());
       }
     }
     if (good == 0)
@@ -170,7 +178,9 @@ class FisherJob : public Job {
       const Problem<R>* problem = row.ok() ? &cases[k].problem : nullptr;
       Outcome<Analysis<R>> outcome =
           row.ok() ? std::move(outcomes[k++]) : Outcome<Analysis<R>>{row.status, row.message, {}};
-      if (!outcome.ok()) outcome.message = placed(i, outcome.message);
+      if (problem != nullptr && outcome.status == Status::inaccurate)
+        outcome.message = band_remark(*problem) + outcome.message;
+      if (!outcome.ok()) outcome.message = sources_.placed(i, outcome.message);
       if (outcome.status == Status::bad_input && !sources_.is_population())
         throw BadInput(outcome.message);
       write_source(file, parameters_, row.ok() ? &*row.value : nullptr, problem, outcome);

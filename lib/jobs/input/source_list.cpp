@@ -54,6 +54,11 @@ std::string Sources::label(std::size_t index) const {
   return catalogue_ ? catalogue_->label(index) : fmt::format("source {}", index + 1);
 }
 
+std::string Sources::placed(std::size_t index, const std::string& message) const {
+  if (size_ == 1 && !is_population()) return message;
+  return label(index) + ": " + (catalogue_ ? catalogue_->with_origins(index, message) : message);
+}
+
 std::vector<std::string> Sources::columns() const {
   if (catalogue_) return catalogue_->columns();
   std::vector<std::string> names;

@@ -22,6 +22,8 @@ class Sources {
   [[nodiscard]] Settings settings(std::size_t index) const;
   /// Such as "source 3" or "sources.csv, line 7".
   [[nodiscard]] std::string label(std::size_t index) const;
+  /// A message about a source, with its place among the others and the cells that it concerns.
+  [[nodiscard]] std::string placed(std::size_t index, const std::string& message) const;
 
   /// The columns that go into the result as they are: a catalogue's, or the swept options.
   [[nodiscard]] std::vector<std::string> columns() const;
