@@ -101,6 +101,26 @@ def test_a_list_holds_both_polarisations(generator):
     assert difference(plus - 1j * cross, generator(*call(), **TIMES)) < 1e-8
 
 
+def test_a_class_and_keywords_that_ask_for_nothing_change_nothing(generator):
+    model = type("FastKerrEccentricEquatorialFlux", (), {})
+    empty = {part + "_kwargs": {} for part in ("inspiral", "amplitude", "Ylm", "mode_selector")}
+    other = GenerateEMRIWaveform(waveform_class=model, **empty, **ROUGH)
+    samples = other(*call(), **TIMES, mode_selection=None, show_progress=False, batch_size=-1)
+    assert difference(samples, generator(*call(), **TIMES)) < 1e-8
+
+
+@pytest.mark.parametrize("return_list", [False, True])
+def test_a_fisher_code_learns_when_the_inspiral_ends(return_list):
+    model = GenerateEMRIWaveform(**ROUGH, return_list=return_list).waveform_generator
+    values = call(p0=5.0)
+    options = {**our_options(*values), "secondary_spin": 30}  # which moves the end by many samples
+    plunge = emrispin.waveform(**options, **ROUGH, years=0.02, until_plunge=True).t_end
+    times = model.inspiral_generator(*values[:6], 30, Phi_phi0=0.4, T=0.02, dt=5.0)[0]
+    assert times[0] == 0 and plunge - 5 < times[-1] <= plunge < 0.02 * lisa.YEAR
+    whole = model.inspiral_generator(*values[:6], T=1e-4, dt=50.0).t[-1]
+    assert whole == pytest.approx(1e-4 * lisa.YEAR, rel=1e-15) and "func" in model.inspiral_kwargs
+
+
 def test_an_extra_flux_may_come_from_a_file_that_covers_only_the_source(generator):
     p = np.linspace(4.2, 10.5, 80)
     np.savetxt("g.csv", np.transpose([p, (p / 10) ** 2]), delimiter=",", header="p,g", comments="")
@@ -238,6 +258,8 @@ def test_a_pickle_holds_the_tables_and_threads_share_them():
         ({"dt": -1}, "dt = -1"),
         ({"T": 100, "dt": 0.01}, "raise dt"),
         ({"eps": 1e-5}, "voice_tolerance"),
+        ({"mode_selection": np.array([[2, 2, 0], [2, 2, 1]])}, "voice_tolerance"),
+        ({"show_progress": True}, "show_progress"),
         ({"years": 1}, "years"),
     ],
 )
@@ -258,7 +280,9 @@ def test_an_amplitude_needs_an_extra_flux():
         ({"frame": "source"}, "detector"),
         ({"use_gpu": True}, "use_gpu"),
         ({"sum_kwargs": {"output_type": "fd"}}, "output_type"),
-        ({"inspiral_kwargs": {"err": 1e-12}}, "no option .inspiral_kwargs"),
+        ({"inspiral_kwargs": {"err": 1e-12}}, "inspiral_kwargs=.* is not supported"),
+        ({"mode_selector_kwargs": {"mode_selection_threshold": 1e-5}}, "voice_tolerance"),
+        ({"waveform_class": type("Pn5AAKWaveform", (), {})}, "Pn5AAKWaveform"),
         ({"secondary_spin": 1}, "no option .secondary_spin"),
         ({"lmax": 1}, "lmax"),
         ({"flux_table": "missing.h5"}, "missing.h5"),

@@ -172,6 +172,20 @@ def test_fews_relativistic_model_gives_our_samples(p0, e0, x0):
         check(f"FEW's mode sum at {p0, e0, x0}, {view}", value, 1e-5)
 
 
+def test_exactly_face_off_ours_is_fews_limit_along_the_meridian():
+    """FEW's own polarisation angle there is the arctangent of two rounding errors."""
+    theirs = few_on_our_modes(fitted_rates(0.7, 6.0, 0.0, 3), 3)
+    generator = emrispin.GenerateEMRIWaveform(lmax=3, flux_lmax=3)
+
+    def seen(by, qK):
+        return by(*call(a=0.7, p0=6.0, qK=qK, phiK=0.7 + np.pi), T=0.002, dt=50.0)
+
+    ours, exactly = (seen(by, np.pi - 1.1) for by in (generator, theirs))
+    check("FEW beside face-off", difference(ours, seen(theirs, np.pi - 1.1 + 1e-7)), 1e-5)
+    turn = np.exp(1j * np.angle(np.vdot(ours, exactly)))
+    check("FEW face-off, but for a constant phase", difference(turn * ours, exactly), 1e-5)
+
+
 @pytest.mark.parametrize(("e0", "x0"), [(0.0, 1.0), (0.0, -1.0), (0.3, 1.0)])
 def test_fews_kludge_tends_to_ours_far_out(e0, x0):
     """The kludge is the quadrupole alone, so it lacks terms of order 1/√p.
@@ -273,27 +287,78 @@ def test_lisagwresponse_on_our_constellation_gives_our_channels(name):
     check_channels("lisagwresponse", name, lisa.tdi_of(link, 2), inside)
 
 
+def response_options():
+    """Those of fastlisaresponse's wrapper, for the orbits in orbits.h5."""
+    return {
+        "index_lambda": 8,
+        "index_beta": 7,
+        "flip_hx": True,
+        "is_ecliptic_latitude": False,
+        "remove_garbage": "zero",
+        "orbits": client("lisatools.detector").Orbits("orbits.h5", force_backend="cpu"),
+        "force_backend": "cpu",
+        "tdi": "2nd generation",
+        "tdi_chan": "AET",
+    }
+
+
 @pytest.mark.parametrize("name", OBSERVED)
 def test_fastlisaresponse_on_lisaorbits_gives_our_channels(name):
     source = OBSERVED[name]
     wrapper = client("fastlisaresponse").ResponseWrapper
     client("lisaorbits").EqualArmlengthOrbits().write("orbits.h5", dt=2e4, size=60)
-    response = wrapper(
-        generator(),
-        YEARS,
-        DT,
-        index_lambda=8,
-        index_beta=7,
-        flip_hx=True,
-        is_ecliptic_latitude=False,
-        remove_garbage="zero",
-        orbits=client("lisatools.detector").Orbits("orbits.h5", force_backend="cpu"),
-        force_backend="cpu",
-        tdi="2nd generation",
-        tdi_chan="AET",
-    )
+    response = wrapper(generator(), YEARS, DT, **response_options())
     # Its links are the strain at reception less that at emission: the opposite of ours and of
     # lisagwresponse's.
     inside = slice(6000, response.n - 6000)
     channels = {channel: -x[inside] for channel, x in zip("AET", response(*source), strict=True)}
     check_channels("fastlisaresponse", name, channels, inside)
+
+
+def test_stableemrifisher_on_our_generator_gives_our_errors():
+    """It is not on PyPI: put a checkout of perturber/StableEMRIFisher on PYTHONPATH."""
+    model = few("waveform").FastKerrEccentricEquatorialFlux
+    fisher = pytest.importorskip("stableemrifisher.fisher", reason="StableEMRIFisher is optional")
+    source = {**CALL, "p0": 8.5, "e0": 0.2, "dist": 1.0}
+    years, dt, chi = 0.1, 10.0, 0.5
+    options = {**our_options(**source), **MODEL, "secondary_spin": chi, "years": years}
+    ours = emrispin.fisher(**options, response="tdi", confusion="none", method="exact")
+
+    # Our matrix in its parameters. ln M and ln μ are of the total and the reduced mass.
+    names = [key for key in source if key not in ("x0", "Phi_theta0")] + ["secondary_spin"]
+    twins = "ln_M ln_mu a r0 e0 ln_D theta_S phi_S theta_K phi_K phi0 phi_r0 chi".split()
+    jacobian = np.eye(13)[:, [ours.parameters.index(name) for name in twins]]
+    masses = np.array([source["m1"], source["m2"]])
+    jacobian[:2, :2] = [[1 / masses.sum()] * 2, 1 / masses - 1 / masses.sum()]
+    wanted = jacobian.T @ ours.fisher @ jacobian
+
+    client("lisaorbits").EqualArmlengthOrbits().write("orbits.h5", dt=2e4, size=200)
+    code = fisher.StableEMRIFisher(
+        waveform_class=model,
+        waveform_class_kwargs={"inspiral_kwargs": {}},
+        waveform_generator=emrispin.GenerateEMRIWaveform,
+        waveform_generator_kwargs=MODEL,
+        waveform_kwargs={"mode_selection": None, "show_progress": False},
+        ResponseWrapper=client("fastlisaresponse").ResponseWrapper,
+        ResponseWrapper_kwargs={"Tobs": years, "dt": dt, **response_options()},
+        noise_model=lisa.tdi_noise,
+        noise_kwargs=[{"channel": channel, "generation": 2} for channel in "AET"],
+        channels=list("AET"),
+        deriv_type="direct",
+        der_order=4,
+    )
+    share = np.arange(code.waveform_generator.n) * dt / (years * lisa.YEAR)
+    theirs = code(
+        dict(source),
+        add_param_args={"secondary_spin": chi},
+        param_names=names,
+        deltas=dict(zip(names, 0.01 * ours.snr / np.sqrt(wanted.diagonal()), strict=True)),
+        delta_range={},  # Without one it ignores `deltas`.
+        window=np.sin(np.pi / 2 * np.minimum(np.minimum(share, 1 - share) / 0.025, 1)) ** 2,
+        fmin=1e-4,
+        fmax=0.028,  # below the first zero of the TDI noise
+    )
+    scale = np.sqrt(np.outer(*[wanted.diagonal()] * 2))
+    found, expected = (np.sqrt(np.linalg.inv(x / scale).diagonal()) for x in (theirs, wanted))
+    check("StableEMRIFisher's SNR", abs(code.SNR2**0.5 / ours.snr - 1), 5e-4)
+    check("StableEMRIFisher's errors", abs(found / expected - 1).max(), 5e-4)

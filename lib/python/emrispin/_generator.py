@@ -3,13 +3,17 @@
 import os
 from collections.abc import Mapping
 from multiprocessing.reduction import ForkingPickler
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._calls import _arguments
 from ._pickling import Identity, Portable, received, with_absolute_paths
 
 _MODEL = "FastKerrEccentricEquatorialFlux"
+_YEAR_SECONDS = 31558149.7635456
 
 # FEW's keywords, each with the values that describe what this generator does.
 _AS_WE_DO: dict[str, tuple[Any, ...]] = {
@@ -21,22 +25,32 @@ _AS_WE_DO: dict[str, tuple[Any, ...]] = {
     "pad_output": (True,),
     "output_type": ("td",),
     "odd_len": (False,),
+    "show_progress": (False,),
+    "batch_size": (-1,),
+    "inspiral_kwargs": (None, {}),
+    "amplitude_kwargs": (None, {}),
+    "Ylm_kwargs": (None, {}),
+    "mode_selector_kwargs": (None, {}),
+    "mode_selection": (None,),
+    "mode_selection_threshold": (None,),
+    "eps": (None,),
 }
 _MODE_KEYWORDS = ("eps", "mode_selection", "mode_selection_threshold", "mode_selector_kwargs")
 
 
 def _check_keyword(key: str, value: Any, place: str) -> None:
     """Refuses a keyword that asks for something else than what the generator does."""
+    if key not in _AS_WE_DO:
+        raise _core.BadInput(f"{key!r} is not a keyword of {place}.")
+    if not isinstance(value, np.ndarray) and value in _AS_WE_DO[key]:
+        return
     if key in _MODE_KEYWORDS:
         raise _core.BadInput(
             f"{key} chooses FastEMRIWaveforms' modes. Choose ours with lmax and voice_tolerance, "
             "when the generator is made."
         )
-    if key not in _AS_WE_DO:
-        raise _core.BadInput(f"{key!r} is not a keyword of {place}.")
-    if value not in _AS_WE_DO[key]:
-        allowed = " or ".join(map(repr, _AS_WE_DO[key]))
-        raise _core.BadInput(f"{key}={value!r} is not supported: this generator has {allowed}.")
+    allowed = " or ".join(map(repr, _AS_WE_DO[key]))
+    raise _core.BadInput(f"{key}={value!r} is not supported: this generator has {allowed}.")
 
 
 def _number(value: Any) -> float:
@@ -62,16 +76,17 @@ class GenerateEMRIWaveform:
 
     def __init__(
         self,
-        waveform_class: str = _MODEL,
+        waveform_class: str | type = _MODEL,
         *,
         return_list: bool = False,
         sum_kwargs: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> None:
-        _check_keyword("waveform_class", waveform_class, "the generator")
+        model = waveform_class.__name__ if isinstance(waveform_class, type) else waveform_class
+        _check_keyword("waveform_class", model, "the generator")
         for key, value in (sum_kwargs or {}).items():
             _check_keyword(key, value, "sum_kwargs")
-        for key in [key for key in options if key in _AS_WE_DO or key in _MODE_KEYWORDS]:
+        for key in [key for key in options if key in _AS_WE_DO]:
             _check_keyword(key, options.pop(key), "the generator")
         arguments = _arguments(options)
         self._take(_core.Generator(arguments), with_absolute_paths(arguments), return_list)
@@ -117,6 +132,11 @@ class GenerateEMRIWaveform:
         strain = self._core(values, None if extra_flux is None else _number(extra_flux))
         return [strain.real.copy(), -strain.imag] if self._return_list else strain
 
+    @property
+    def waveform_generator(self) -> "_Model":
+        """What Fisher codes read of FEW's model, to learn whether a source plunges."""
+        return _Model(self)
+
     def _portable(self) -> Portable[_core.Generator]:
         revision = self._core.tables_made()
         if self._snapshot is None or self._snapshot[0] != revision:
@@ -126,6 +146,40 @@ class GenerateEMRIWaveform:
     def __reduce__(self) -> tuple[Any, ...]:
         portable = self._portable()
         return (_restored, (*portable.identity, portable.state, self._return_list))
+
+
+class _Inspiral(NamedTuple):
+    """Of FEW's trajectory, the times alone. `emrispin.waveform` gives the orbit."""
+
+    t: NDArray[np.float64]
+
+
+class _Model:
+    def __init__(self, generator: GenerateEMRIWaveform) -> None:
+        self._generator = generator
+        self.inspiral_kwargs = {"func": None}  # FEW's class of rates, for which we have no twin
+
+    def inspiral_generator(
+        self,
+        m1: float,
+        m2: float,
+        a: float,
+        p0: float,
+        e0: float,
+        x0: float,
+        *extras: float,
+        Phi_phi0: float = 0.0,
+        Phi_theta0: float = 0.0,
+        Phi_r0: float = 0.0,
+        T: float = 1.0,
+        dt: float = 10.0,
+    ) -> _Inspiral:
+        """The start and the end in seconds: `T`, or the last sample before a plunge."""
+        view = (1.0, 1.0, 0.0, 1.0, 1.0)  # The end is the same from any distance and direction.
+        source = (m1, m2, a, p0, e0, x0, *view, Phi_phi0, Phi_theta0, Phi_r0, *extras)
+        heard = np.atleast_2d(self._generator(*source, T=T, dt=dt)).any(axis=0)
+        end = T * _YEAR_SECONDS if heard[-1] else dt * np.flatnonzero(heard)[-1]
+        return _Inspiral(np.array([0.0, end]))
 
 
 def _restored(
