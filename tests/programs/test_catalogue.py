@@ -25,6 +25,7 @@ FORMS = {
     "spaces": PLAIN.replace(",", " , ").replace("\n", " \n\n"),
     "title": "Sources by spin and years\n2031\n\n" + SPACED,
     "numpy": "# made with spin\n# " + SPACED.replace("\nsecond", "\n# skip\nsecond"),
+    "fenced": f"```csv\n{PLAIN}```\n",
     "fortran": SPACED.replace("1e6", "0.1D+07"),
     "quoted": '"' + PLAIN.strip().replace(",", '","').replace("\n", '"\n"').replace(".", ",") + '"',
 }

@@ -127,6 +127,21 @@ EMRI_LAUNCHER=$work/deaf EMRI_MARGIN=10 submit flux --radius 7 --overwrite
 ends_with JobState=COMPLETED 'Restarts=[1-9]'
 grep -q 'DUE TO TIME LIMIT' "slurm-$job.out"
 
+echo "== A first run that ends in an abort through PMI-2, as MPICH's MPI_Abort does"
+cat >aborting <<'SCRIPT'
+#!/bin/bash
+[[ -z ${SLURM_RESTART_COUNT:-} ]] || exec "$@"
+echo 'cmd=init pmi_version=1 pmi_subversion=1' >&"$PMI_FD"
+read -r _ <&"$PMI_FD"
+"$@" --wall-time 0.01
+echo 'cmd=abort exitcode=75' >&"$PMI_FD"
+sleep 60
+SCRIPT
+chmod +x aborting
+EMRI_LAUNCHER="srun --mpi=pmi2 -N1 -n1 $work/aborting" EMRI_TIME=30 submit flux --radius 8 --digits 30 --overwrite
+ends_with JobState=COMPLETED Restarts=1
+grep -q 'task 0: Killed' "slurm-$job.out"
+
 echo "== The scheduler's warning, with srun and over an earlier result"
 EMRI_LAUNCHER=$through_srun EMRI_TIME=30 submit flux "${slow[@]}" --overwrite --checkpoint-interval 0.2
 await has_saved

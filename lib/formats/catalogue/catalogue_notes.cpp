@@ -92,6 +92,18 @@ void warn_of_overrides(const ColumnPlan& plan, const Settings& settings,
   }
 }
 
+/// The lines that a spreadsheet may have added below the sources, by the word in their first cell.
+std::vector<std::size_t> summary_lines(const Table& table) {
+  const std::vector<std::string> words = words_in("total totals sum mean average median");
+  std::vector<std::size_t> lines;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string first = lower_case(table.cell(row, 0));
+    if (std::ranges::count(words, first.substr(0, first.find(':'))) > 0)
+      lines.push_back(table.line(row));
+  }
+  return lines;
+}
+
 /// Where a flag ends in a message that has it as a whole word, or npos.
 std::size_t end_of_flag(const std::string& message, const std::string& flag) {
   for (std::size_t at = message.find(flag); at != message.npos; at = message.find(flag, at + 1)) {
@@ -160,6 +172,10 @@ std::vector<std::string> Catalogue::warnings() const {
     if (gaps.empty()) continue;
     warnings.push_back(fmt::format("The column {} has no value, and so sets nothing, in {}.",
                                    in_quotes(use.name), places_in_words(row_word_, gaps)));
+  }
+  if (const std::vector<std::size_t> lines = summary_lines(table_); !lines.empty()) {
+    warnings.push_back(fmt::format("Read as sources, though named as a total or an average: {}.",
+                                   places_in_words(row_word_, lines)));
   }
   if (!table_.commented_rows.empty()) {
     warnings.push_back(fmt::format(

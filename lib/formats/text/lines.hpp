@@ -51,6 +51,7 @@ class Lines {
 
  private:
   [[nodiscard]] bool is_rule() const {
+    if (line_.starts_with("```")) return true;  // Markdown's fence
     return line_.find_first_not_of("-=+:| \t") == std::string_view::npos &&
            (line_.find("---") != std::string_view::npos ||
             line_.find("===") != std::string_view::npos);
