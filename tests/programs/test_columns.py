@@ -284,6 +284,7 @@ def warnings_on(text, options=""):
         ("e_bv", "e0"),
         ("year", "years"),
         ("eccen", "e0"),
+        ("initial", "r0"),
         ("vmax", "lmax"),
         ("theta_e", "theta_s"),
         ("M_big", "primary_mass"),

@@ -52,6 +52,9 @@ def assert_is_lisa(**options):
         ("", [INDEX, F, PSD / 2, PSD], {"noise_kind": "psd", "noise_column": 4}),
         ("f  ASD [0.5/sqrt(Hz)]", [F, ASD * 2], {}),
         ("f  PSD (2.5 x 10^{-40} Hz^-1)", [F, PSD / 2.5e-40], {}),
+        ("f  ASD [1.1 Hz(-1/2)]", [F, ASD / 1.1], {}),
+        ("f  ASD [1e-1/sqrt(Hz)]", [F, ASD * 10], {}),
+        ("Multiplied by 1e20\nf  ASD", [F, ASD * 1e20], {}),
         ("f  PSD [2 1/Hz]", [F, PSD / 2], {}),
         ("f  ASD*1e19", [F, ASD * 1e19], {}),
         ("f  h_c/10**-20", [F, STRAIN * 1e20], {}),
@@ -132,7 +135,8 @@ def test_second_generation_tdi_noise_is_refused_too():
     [
         ("", 0.3 * PSD, "0.3 times the power of --noise robson. With --noise-averaged no"),
         ("", 1.2 * lisa.sensitivity(F, 4), "1.2 times the power of --noise robson. Check"),
-        ("f 2*PSD", PSD, "the number in the heading '2*PSD' of n.txt is not applied"),
+        ("f 2*PSD", PSD, "the number in '2*PSD' in the header of n.txt is not applied"),
+        ("The PSD is multiplied by 2\nf PSD", PSD, "the number in 'The PSD is multiplied by 2'"),
         ("f PSD_TDI_A", PSD, "speaks of TDI"),
     ],
 )

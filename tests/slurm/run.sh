@@ -150,9 +150,9 @@ ends_with JobState=COMPLETED Restarts=1
 grep -q Resuming "slurm-$job.out"
 equals_plain flux "${slow[@]}"
 
-echo "== The program's own limit: a margin of 50 s leaves each run 10 s of its minute"
+echo "== The program's own limit: a margin of 56 s leaves each run 4 s of its minute"
 printf '[sweep]\nphi0 = {from = 0, to = 1, count = 14}\n' >sweep.toml
-EMRI_MARGIN=50 submit fisher sweep.toml --lmax 2 --flux-lmax 8
+EMRI_MARGIN=56 submit fisher sweep.toml --lmax 2 --flux-lmax 8
 ends_with JobState=COMPLETED 'Restarts=[1-9]'
 grep -q Resuming "slurm-$job.out"
 equals_plain fisher sweep.toml --lmax 2 --flux-lmax 8

@@ -29,7 +29,7 @@ bool is_misspelt(const std::string& form, const std::string& key) {
 bool is_misspelt_alias(const std::string& name, const std::string& alias) {
   const std::string known = squeezed(alias);
   return known.size() >= shortest_distinct_alias && edit_distance(squeezed(name), known) == 1 &&
-         !squeezed(name).starts_with(known);
+         !squeezed(name).starts_with(known) && !known.ends_with(squeezed(name));
 }
 
 /// Whether a heading begins with a known name, has it as a word, or is an abbreviation of it.

@@ -41,10 +41,8 @@ class NoiseReader {
     value_ = settings.given("noise_column") ? chosen_column() : implied_column();
     settle_kind();
     settle_unit();
-    factor_ = noise_factor_in(header_.headings[value_]);
-    for (const std::string& line :
-         value_columns().size() > 1 ? std::vector<std::string>() : header_.prose) {
-      if (factor_ == 1 && speaks_of_scaling(line)) factor_ = noise_factor_in(line);
+    for (const std::string& text : unit_statements()) {
+      if (factor_ == 1) factor_ = noise_factor_in(text);
     }
   }
 
@@ -75,6 +73,14 @@ class NoiseReader {
   }
 
  private:
+  /// The curve's heading, and prose on scaling if that can be about no other curve.
+  [[nodiscard]] std::vector<std::string> unit_statements() const {
+    std::vector<std::string> texts{header_.headings[value_]};
+    if (value_columns().size() == 1)
+      std::ranges::copy_if(header_.prose, std::back_inserter(texts), speaks_of_scaling);
+    return texts;
+  }
+
   [[nodiscard]] double share() const {
     for (const auto& [name, share] : channel_shares()) {
       if (name == settings_.text("noise_averaged")) return share;
@@ -120,11 +126,12 @@ class NoiseReader {
 
   [[nodiscard]] std::string heading_warning() const {
     const std::string& heading = header_.headings[value_];
-    if (factor_ == 1 && has_arithmetic(heading)) {
+    for (const std::string& text : unit_statements()) {
+      if (factor_ != 1 || !has_arithmetic(text)) continue;
       return fmt::format(
-          "the number in the heading {} of {} is not applied. A factor of the unit goes into "
+          "the number in {} in the header of {} is not applied. A factor of the unit goes into "
           "brackets, as in 'ASD [0.5/sqrt(Hz)]'.",
-          in_quotes(heading), path_);
+          in_quotes(text), path_);
     }
     if (!names_tdi_noise(heading)) return "";
     return fmt::format("the heading {} of {} speaks of TDI. {}", in_quotes(heading), path_,

@@ -49,7 +49,8 @@ std::string arithmetic_form(const std::string& heading) {
   for (const auto& [pattern, result] : std::initializer_list<std::pair<std::string, const char*>>{
            {std::string("/? *(") + per_root_hertz + ")", " @"},
            {per_hertz, " @"},
-           {R"(\b(1|strain(\^2)?) *@)", " @"},
+           {R"((^|[ \[(*])(1|strain(\^2)?) *@)", "$1 @"},
+           {"(multiplied|divided|scaled) by", "*"},
            {R"(\^ *\(?(1/2|0?\.5|2)\b\)?)", " "},
            {R"((\d) *x *(\d)|\bx *(?=\d))", "$1*$2"},
            {R"(\b10 *\^ *\(?([+-]?\d+)\)?)", "1e$1"},
@@ -183,7 +184,7 @@ double noise_factor_in(const std::string& text) {
   };
   // Noise is tiny, so whichever way such a factor is written, the values were made larger by it.
   const double large = number_in(
-      R"((?:^|[\[(/*] *|\b(?:of|in|by) +)(\d+(?:\.\d*)?e[+-]?0*[1-9]\d)\b(?! *(?:k?m|pm|s|hz)\b))");
+      R"((?:^|[\[(/*] *|\b(?:of|in) +)(\d+(?:\.\d*)?e[+-]?0*[1-9]\d)\b(?! *(?:k?m|pm|s|hz)\b))");
   if (large != 1) return std::min(large, 1 / large);
   for (const auto& [before, after] : {std::pair{R"([\[(/] *)", R"([ *]*@)"},
                                       {R"(\[ *)", R"( *\])"},
