@@ -2,9 +2,12 @@
 #pragma once
 
 #include <cmath>
+#include <iomanip>
+#include <ostream>
 #include <random>
 
-#include "orbit/geometry.hpp"
+#include "orbit/separatrix.hpp"
+#include "orbit/shape.hpp"
 
 namespace emri {
 
@@ -25,9 +28,21 @@ class Draws {
   double radius(double a, double far = 1e4) {
     return isco_radius(a) * std::pow(far / isco_radius(a), std::pow(uniform(0, 1), 3));
   }
+  /// Eccentric and inclined, from next to the separatrix to far out.
+  OrbitShape<double> orbit(double largest_e = max_eccentricity) {
+    const double a = spin();
+    const double e = uniform(0.01, largest_e);
+    const double x = uniform(0, 1);
+    return {a, separatrix(a, e, x) + log_uniform(1e-3, 100), e, x};
+  }
 
  private:
   std::mt19937_64 engine_;
 };
+
+inline std::ostream& operator<<(std::ostream& out, const OrbitShape<double>& orbit) {
+  return out << std::setprecision(17) << "a = " << orbit.a << ", p = " << orbit.p
+             << ", e = " << orbit.e << ", x = " << orbit.x;
+}
 
 }  // namespace emri

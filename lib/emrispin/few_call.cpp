@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "formats/catalogue/few_conventions.hpp"
-#include "modes/orbit_solver.hpp"
+#include "modes/indices.hpp"
 
 namespace emri {
 namespace {

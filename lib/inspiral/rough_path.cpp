@@ -1,7 +1,6 @@
 #include "inspiral/rough_path.hpp"
 
 #include "inspiral/schedule.hpp"
-#include "orbit/elements.hpp"
 #include "tables/orbit_curve.hpp"
 
 namespace emri {

@@ -60,7 +60,7 @@ Mode<BigFloat> certify_mode(const BigFloat& a, const BigFloat& r, int l, int m, 
     if (round.error() <= tolerance) {
       const Dual<BigFloat> eigenvalue(BigFloat(mode.eigenvalue.value.midpoint(), bits),
                                       BigFloat(mode.eigenvalue.slope.midpoint(), bits));
-      return {l, m, inf, hor, eigenvalue, round.error()};
+      return {{l, m}, inf, hor, eigenvalue, round.error()};
     }
     cut_bits += 32 + (round.error() < 1 ? static_cast<int>(std::log2(round.error() / tolerance))
                                         : cut_bits);

@@ -12,8 +12,8 @@ ScaledRadiation<Dual<double>> lane_of(const ScaledRadiation<Dual<Lanes>>& x, int
 }  // namespace
 
 template <Simd Width>
-void mode_kernel(int l, Fixed fixed, std::span<const ModeRequest> requests,
-                 std::span<ScaledMode<Dual<double>>> modes) {
+void circle_kernel(int l, Fixed fixed, std::span<const ModeRequest> requests,
+                   std::span<ScaledMode<Dual<double>>> modes) {
   const int count = static_cast<int>(requests.size());
   for (int first = 0; first < count; first += lane_count) {
     const int used = std::min(lane_count, count - first);
@@ -29,7 +29,7 @@ void mode_kernel(int l, Fixed fixed, std::span<const ModeRequest> requests,
   }
 }
 
-template void mode_kernel<this_simd>(int, Fixed, std::span<const ModeRequest>,
-                                     std::span<ScaledMode<Dual<double>>>);
+template void circle_kernel<this_simd>(int, Fixed, std::span<const ModeRequest>,
+                                       std::span<ScaledMode<Dual<double>>>);
 
 }  // namespace emri

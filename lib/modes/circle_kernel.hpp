@@ -10,7 +10,7 @@ namespace emri {
 
 /// Consecutive requests share a vector and wait for its slowest lane, so like should follow like.
 template <Simd Width>
-void mode_kernel(int l, Fixed fixed, std::span<const ModeRequest> requests,
-                 std::span<ScaledMode<Dual<double>>> modes);
+void circle_kernel(int l, Fixed fixed, std::span<const ModeRequest> requests,
+                   std::span<ScaledMode<Dual<double>>> modes);
 
 }  // namespace emri

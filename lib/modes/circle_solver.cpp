@@ -5,6 +5,7 @@
 #include "modes/circle_kernel.hpp"
 #include "modes/conditioning.hpp"
 #include "modes/finishing.hpp"
+#include "modes/ladder.hpp"
 
 namespace emri {
 namespace {
@@ -29,48 +30,47 @@ double relative_error(const ScaledMode<Dual<R>>& mode, const R& r) {
   return mode.error < 1 ? max(to_double(safety * loss * mode.error), 1e-305) : infinity;
 }
 
-/// Whether a mode with this error will do for double. The σ-derivative of F/Ω, the flux of angular
+/// A mode's error over what will do for double. The σ-derivative of F/Ω, the flux of angular
 /// momentum, cancels further. It gets ten times the tolerance, which spares most repeats.
 template <class R>
-bool will_do(const ScaledMode<Dual<R>>& mode, double error, const R& a, const R& r, Fixed fixed) {
+double miss_in_double(const ScaledMode<Dual<R>>& mode, double error, const R& a, const R& r,
+                      Fixed fixed) {
   const Dual<R> omega = orbital_frequency(a, r);
   double loss = 1;
   for (const Dual<R>& flux : {mode.inf.flux, mode.hor.flux}) {
-    const R drag = fixed == Fixed::radius ? flux.value * omega.slope / omega.value : 0;
+    const R drag = fixed == Fixed::radius ? R(flux.value * omega.slope / omega.value) : R(0.0);
     loss = max(loss, to_double(abs(drag / (flux.slope - drag))) / 10);
   }
-  return error * loss <= mode_tolerance;
+  return error * loss / mode_tolerance;
 }
 
-/// Guess a precision, verify, and retry with the bits that were seen to cancel.
-template <class R>
-Mode<R> solve_precisely(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
-                        const R& unit) {
-  const double tolerance = max(to_double(roundoff_of(unit)), 1e-300);
-  int bits = bits_of(unit) + guard_bits;
-  for (int attempt = 0; attempt < 5 && bits <= BigFloat::max_bits; ++attempt) {
-    const BigFloat radius(r, bits);
-    const auto mode = linearised_mode(BigFloat(a, bits), radius, l, BigFloat(m, bits), fixed);
-    const double error = relative_error(mode, radius);
-    if (error <= tolerance) return finished(mode, l, m, error, unit);
-    bits += guard_bits + (error < 1 ? static_cast<int>(std::log2(error / tolerance)) : bits / 2);
-  }
-  throw Inaccurate(fmt::format("The mode a = {}, r = {}, l = {}, m = {} did not converge.",
-                               to_double(a), to_double(r), l, m));
-}
-
-/// Most modes that miss their tolerance miss it narrowly, and long double is far cheaper than MPFR.
-Mode<double> solve_wider(long double a, long double r, int l, int m, Fixed fixed) {
-  const auto mode = linearised_mode(a, r, l, static_cast<long double>(m), fixed);
+/// A mode for results like `unit`, computed at the precision of `wider`.
+template <class R, class P>
+Attempt<Mode<R>> attempt_like(const OrbitShape<R>& orbit, const ModeIndex& index, const P& wider,
+                              const R& unit) {
+  const P a = at_precision(orbit.a, wider);
+  const P r = at_precision(orbit.p, wider);
+  const auto mode = linearised_mode(a, r, index.l, like(wider, index.m), orbit.fixed);
   const double error = relative_error(mode, r);
-  if (will_do(mode, error, a, r, fixed)) return finished(mode, l, m, error, 1.0);
-  return solve_precisely(BigFloat(to_double(a)), BigFloat(to_double(r)), l, m, fixed, 1.0);
+  if (!(error < 1)) return {{}, infinity, false};
+  const double miss = std::is_same_v<P, long double>
+                          ? miss_in_double(mode, error, a, r, orbit.fixed)
+                          : error / max(to_double(roundoff_of(unit)), 1e-300);
+  return {finished(mode, index, error, unit), miss, true};
+}
+
+/// For a mode that has this `miss` in double.
+Mode<double> solve_wider(double a, double r, int l, int m, Fixed fixed, double miss) {
+  const OrbitShape<double> orbit{a, r, 0, 1, fixed};
+  const auto retry = [&](const auto& wider) { return attempt_like(orbit, {l, m}, wider, 1.0); };
+  return climb(Attempt<Mode<double>>{{}, miss < infinity ? miss : infinity, true}, 1.0, retry,
+               orbit, {l, m});
 }
 
 std::vector<ScaledMode<Dual<double>>> in_lanes(int l, Fixed fixed,
                                                std::span<const ModeRequest> requests, Simd simd) {
   std::vector<ScaledMode<Dual<double>>> scaled(requests.size());
-  dispatch(simd, [&](auto width) { mode_kernel<width()>(l, fixed, requests, scaled); });
+  dispatch(simd, [&](auto width) { circle_kernel<width()>(l, fixed, requests, scaled); });
   return scaled;
 }
 
@@ -91,11 +91,12 @@ std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRe
   for (std::size_t i = 0; i < requests.size(); ++i) {
     const ModeRequest& at = requests[i];
     const double error = relative_error(scaled[i], at.r);
-    if (will_do(scaled[i], error, at.a, at.r, fixed)) {
-      modes.push_back(finished(scaled[i], l, at.m, error, 1.0));
+    const double miss = miss_in_double(scaled[i], error, at.a, at.r, fixed);
+    if (miss <= 1) {
+      modes.push_back(finished(scaled[i], {l, at.m}, error, 1.0));
       continue;
     }
-    Mode<double>& mode = modes.emplace_back(solve_wider(at.a, at.r, l, at.m, fixed));
+    Mode<double>& mode = modes.emplace_back(solve_wider(at.a, at.r, l, at.m, fixed, miss));
     if (error <= narrow_miss) {
       mode.error += 2 * error / far_places;
       for (const OrbitShape<double>& orbit : neighbours_of({at.a, at.r, 0}, far_places)) {
@@ -104,21 +105,26 @@ std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRe
       }
     } else {
       mode.error += input_error({at.a, at.r, 0}, 1, [&](const OrbitShape<double>& orbit) {
-        return relative_change(mode, solve_wider(orbit.a, orbit.p, l, at.m, fixed));
+        return relative_change(mode, solve_wider(orbit.a, orbit.p, l, at.m, fixed, miss));
       });
     }
   }
   const std::vector<ScaledMode<Dual<double>>> moved = in_lanes(l, fixed, neighbours, simd);
   for (std::size_t k = 0; k < moved.size(); ++k) {
     Mode<double>& mode = modes[owners[k]];
-    mode.error += relative_change(mode, finished(moved[k], l, mode.m, 0, 1.0)) / far_places;
+    mode.error += relative_change(mode, finished(moved[k], mode.index, 0, 1.0)) / far_places;
   }
   return modes;
 }
 
 Mode<BigFloat> solve_mode(const BigFloat& a, const BigFloat& r, int l, int m, Fixed fixed,
                           int bits) {
-  return solve_precisely(a, r, l, m, fixed, BigFloat(1.0, bits));
+  const BigFloat unit(1.0, bits);
+  const BigFloat first(1.0, bits + guard_bits);
+  const auto attempt = [&](const BigFloat& wider) {
+    return attempt_like<BigFloat>({a, r, {}, unit, fixed}, {l, m}, wider, unit);
+  };
+  return climb(attempt(first), first, attempt, {to_double(a), to_double(r)}, {l, m});
 }
 
 }  // namespace emri

@@ -2,7 +2,9 @@
 // solver do not reduce this error, so it is counted apart. All of it is an estimate.
 #pragma once
 
-#include "modes/orbit_solver.hpp"
+#include "modes/mode.hpp"
+#include "orbit/separatrix.hpp"
+#include "orbit/shape.hpp"
 
 namespace emri {
 
@@ -33,21 +35,23 @@ inline double relative_change(const Mode<double>& x, const Mode<double>& y) {
   return worst;
 }
 
-/// The orbits `places` units in the last place away in one of a, p and e, on the side away from the
-/// light ring and the separatrix. A zero is exact, and has none.
+/// The orbits `places` units in the last place away in one of a, p, e and x, on the side away from
+/// the light ring and the separatrix. A zero is exact, and has none; nor has x = 1.
 inline std::vector<OrbitShape<double>> neighbours_of(const OrbitShape<double>& orbit,
                                                      double places) {
   std::vector<OrbitShape<double>> neighbours;
-  for (const auto member :
-       {&OrbitShape<double>::a, &OrbitShape<double>::p, &OrbitShape<double>::e}) {
+  for (const auto member : {&OrbitShape<double>::a, &OrbitShape<double>::p, &OrbitShape<double>::e,
+                            &OrbitShape<double>::x}) {
     const double x = orbit.*member;
-    const double towards = member == &OrbitShape<double>::e ? 0 : infinity;
+    const double towards =
+        member == &OrbitShape<double>::e || member == &OrbitShape<double>::x ? 0 : infinity;
+    if (member == &OrbitShape<double>::x && x == 1) continue;
     if (x != 0) neighbours.emplace_back(orbit).*member += places * (std::nextafter(x, towards) - x);
   }
   return neighbours;
 }
 
-/// Twice the error that half a unit in the last place of a, p and e leaves. `change_at` gives a
+/// Twice the error that half a unit in the last place of each of them leaves. `change_at` gives a
 /// result's relative change at one of those neighbours.
 template <class Change>
 double input_error(const OrbitShape<double>& orbit, double places, Change change_at) {
@@ -58,13 +62,15 @@ double input_error(const OrbitShape<double>& orbit, double places, Change change
   return sum < 0.25 ? sum : infinity;
 }
 
-/// The relative change that the rounding makes to an eccentric orbit: to its distance from the
-/// separatrix, and to its apastron.
-inline double orbit_rounding(double a, double p, double e) {
+/// The relative change that the rounding makes to an orbit's distance from the separatrix, and to
+/// its apastron.
+inline double orbit_rounding(const OrbitShape<double>& orbit) {
   constexpr double step = 0x1p-20;
-  const double least = separatrix(a, e);
-  const double shift =
-      abs(separatrix(a * (1 - step), e) - least) + abs(separatrix(a, e * (1 - step)) - least);
+  const auto [a, p, e, x, fixed] = orbit;
+  const double least = separatrix(a, e, x);
+  double shift =
+      abs(separatrix(a * (1 - step), e, x) - least) + abs(separatrix(a, e * (1 - step), x) - least);
+  if (orbit.has_polar_motion()) shift += abs(separatrix(a, e, x * (1 - step)) - least);
   return roundoff_of(p) * ((p + shift / step) / (p - least) + e / (1 - e));
 }
 

@@ -1,13 +1,11 @@
 // From a mode as the formulas leave it, with an exponent of its own, to one in the working type.
 #pragma once
 
-#include "modes/circle_solver.hpp"
+#include "modes/mode.hpp"
 #include "modes/radiation.hpp"
+#include "numeric/arithmetic/bigfloat.hpp"
 
 namespace emri {
-
-/// The bits that a first attempt at many digits has beyond those asked for.
-inline constexpr int guard_bits = 24;
 
 template <class R, class From>
 Dual<R> unscaled(const Dual<From>& x, int exponent, const R& unit) {
@@ -22,17 +20,14 @@ Dual<R> unscaled(const Dual<From>& x, int exponent, const R& unit) {
 }
 
 template <class R, class From>
-Mode<R> finished(const ScaledMode<Dual<From>>& mode, int l, int m, double error, const R& unit) {
+Mode<R> finished(const ScaledMode<Dual<From>>& mode, const ModeIndex& index, double error,
+                 const R& unit) {
   const auto radiation = [&](const ScaledRadiation<Dual<From>>& part) {
     const int exponent = static_cast<int>(to_double(part.exponent));
     return Radiation<R>{{unscaled(part.z.re, exponent, unit), unscaled(part.z.im, exponent, unit)},
                         unscaled(part.flux, 2 * exponent, unit)};
   };
-  return {l,
-          m,
-          radiation(mode.inf),
-          radiation(mode.hor),
-          unscaled(mode.eigenvalue, 0, unit),
+  return {index, radiation(mode.inf), radiation(mode.hor), unscaled(mode.eigenvalue, 0, unit),
           error + to_double(roundoff_of(unit))};
 }
 

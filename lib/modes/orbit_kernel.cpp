@@ -13,26 +13,30 @@ OrbitIntegral<double> lane_of(const OrbitIntegral<Lanes>& x, int lane) {
 }  // namespace
 
 template <Simd Width>
-void harmonic_kernel(double a, std::span<const Station<double>> stations, int l, int m, int first_n,
-                     std::span<const Dual<double>> omegas, OrbitAmplitudes<double>* modes) {
+void orbit_kernel(const OrbitSamples<double>& orbit, const ModeLine& line, int first_n,
+                  std::span<const Dual<double>> omegas, double tolerance,
+                  OrbitAmplitudes<double>* modes) {
   thread_local OrbitIntegrator<Lanes> integrator;
   const int count = static_cast<int>(omegas.size());
   for (int first = 0; first < count; first += lane_count) {
     const auto index = [&](int lane) { return std::min(first + lane, count - 1); };
-    const OrbitAmplitudes<Lanes> mode = integrator(
-        Lanes(a), stations, l, Lanes(m), gather([&](int lane) { return first_n + index(lane); }),
-        {gather([&](int lane) { return omegas[index(lane)].value; }),
-         gather([&](int lane) { return omegas[index(lane)].slope; })});
+    const OrbitAmplitudes<Lanes> mode =
+        integrator(orbit, line, gather([&](int lane) { return first_n + index(lane); }),
+                   {gather([&](int lane) { return omegas[index(lane)].value; }),
+                    gather([&](int lane) { return omegas[index(lane)].slope; })},
+                   Lanes(tolerance));
     for (int lane = 0; lane < lane_count && first + lane < count; ++lane) {
       modes[first + lane] = {
-          {a, static_cast<double>(m), omegas[first + lane], lane_of(mode.wave.lambda, lane)},
+          {orbit.a, 1.0 * line.m, omegas[first + lane], lane_of(mode.wave.lambda, lane)},
           lane_of(mode.inf, lane),
-          lane_of(mode.hor, lane)};
+          lane_of(mode.hor, lane),
+          lane_of(mode.polar_edge, lane)};
     }
   }
 }
 
-template void harmonic_kernel<this_simd>(double, std::span<const Station<double>>, int, int, int,
-                                         std::span<const Dual<double>>, OrbitAmplitudes<double>*);
+template void orbit_kernel<this_simd>(const OrbitSamples<double>&, const ModeLine&, int,
+                                      std::span<const Dual<double>>, double,
+                                      OrbitAmplitudes<double>*);
 
 }  // namespace emri

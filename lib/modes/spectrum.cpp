@@ -1,33 +1,61 @@
 #include "modes/spectrum.hpp"
 
+#include <algorithm>
 #include <optional>
 
 #include "numeric/arithmetic/precision.hpp"
+#include "orbit/circle.hpp"
+#include "orbit/separatrix.hpp"
 
 namespace emri {
 namespace {
 
-/// Up to this degree a row may rise again towards the apastron's frequency, so it is followed
+/// Up to this degree a line may rise again towards the apastron's frequency, so it is followed
 /// there.
 constexpr int last_two_peaked_degree = 5;
 /// The part of the sizes so far that stands in for a scale.
 constexpr double own_scale = 0x1p-7;
+/// A flux into the horizon that is this far below its limit is not followed to its peak. Unlike one
+/// to infinity, it does not grow as a high power of ω.
+constexpr double beyond_recovery = 0x1p-20;
 
-/// Calls f(x, y, ...) for the value and for the slope of each quantity that counts, until one call
-/// returns false.
-template <class R, class Function, class... Arrays>
-bool each_part(const ErrorTolerance<R>& allowance, Function f, Arrays&... arrays) {
-  for (int q = allowance.first; q <= allowance.last; ++q) {
-    if (!f(arrays[q].value...) || !f(arrays[q].slope...)) return false;
-  }
-  return true;
-}
-
+/// Some neighbouring modes, lines or rows.
 template <class R>
-FluxSet<R> sizes_of(const FluxSet<R>& x) {
+struct Group {
   FluxSet<R> size;
-  for (int q = 0; q < flux_kind_count; ++q) size[q] = sizes(x[q]);
-  return size;
+  FluxSet<R> error;
+
+  void add(const Group& other) {
+    add_to(size, other.size);
+    add_to(error, other.error);
+  }
+};
+
+/// What lies beyond the last group of a series, if that is negligible. The spectrum has deep dips,
+/// so its fall is measured from the peak, and the group before counts as much as the last.
+template <class R>
+std::optional<FluxSet<R>> tail_after(const std::vector<Group<R>>& groups,
+                                     const ErrorTolerance<R>& tolerance) {
+  const int last = static_cast<int>(groups.size()) - 1;
+  if (last == 0) return std::nullopt;
+  FluxSet<R> tail;
+  for (int q = tolerance.first; q <= tolerance.last; ++q) {
+    const bool is_absorbed = q == energy_hor || q == momentum_hor || q == polar_hor;
+    for (R Dual<R>::*part : {&Dual<R>::value, &Dual<R>::slope}) {
+      const auto size = [&](int i) -> const R& { return groups[i].size[q].*part; };
+      // What is lost in its own error is no tail that will not fall. The error counts it.
+      if (size(last) <= groups[last].error[q].*part) continue;
+      const R limit = tolerance.cut * (tolerance.scale[q].*part);
+      if (is_absorbed && size(last) + size(last - 1) <= beyond_recovery * limit) continue;
+      int peak = last;
+      for (int i = 0; i < last; ++i) peak = size(i) > size(peak) ? i : peak;
+      if (peak == last) return std::nullopt;
+      const double fall = std::pow(to_double(size(last) / size(peak)), 1.0 / (last - peak));
+      tail[q].*part = (size(last) + size(last - 1) * fall) * (fall / (1 - fall));
+      if (!(tail[q].*part <= limit)) return std::nullopt;
+    }
+  }
+  return tail;
 }
 
 template <class R>
@@ -35,127 +63,189 @@ class RowSummer {
  public:
   RowSummer(const SpectrumRequest<R>& request, Simd simd)
       : request_(request),
-        allowance_(request.allowance),
+        orbit_(rounded(request.orbit)),
+        tolerance_(request.tolerance),
         solver_(request.orbit, request.l, request.bits, simd),
-        width_(std::is_same_v<R, double> ? std::max(4, static_cast<int>(simd)) : 4) {
-    if (allowance_.scale[allowance_.first].value == 0) allowance_.aliasing *= own_scale;
+        width_(std::is_same_v<R, double> ? std::max(4, static_cast<int>(simd)) : 4),
+        // The misjudgements of many lines average out, so each may be judged on fewer modes.
+        group_width_(orbit_.has_polar_motion() ? 2 : width_) {
+    if (!tolerance_.has_scale()) tolerance_.cut *= own_scale;
   }
 
   Spectrum<R> run() {
-    spectrum_.next_order = request_.first_order;
-    spectrum_.open_order = request_.open_order;
-    while (spectrum_.next_order >= request_.last_order && !spectrum_.is_complete(request_.l)) {
-      spectrum_.last_rows = {};
-      for (int i = 0; i < 2 && spectrum_.next_order >= -request_.l; ++i)
-        add_row(spectrum_.next_order--);
-      spectrum_.quiet = is_negligible(spectrum_.last_rows, 8);
+    const int lowest = lowest_row(orbit_, request_.l);
+    spectrum_.next_row = request_.first_row;
+    spectrum_.open_row = request_.open_row;
+    while (spectrum_.next_row >= request_.last_row && !spectrum_.is_complete()) {
+      const bool is_top = spectrum_.next_row == request_.l;
+      Group<R> rows;
+      for (int i = 0; i < 2 && spectrum_.next_row >= lowest; ++i)
+        rows.add(add_row(spectrum_.next_row--));
+      spectrum_.last_rows = rows.size;
+      spectrum_.quiet = is_negligible(rows.size, 8);
+      spectrum_.exhausted = spectrum_.next_row < lowest;
+      if (is_top && orbit_.has_polar_motion() && !spectrum_.quiet) add_upper_rows(rows);
     }
+    if (spectrum_.exhausted && lowest < -request_.l) refuse_sum("k");
     return std::move(spectrum_);
   }
 
  private:
-  struct Block {
-    FluxSet<R> size;
-    FluxSet<R> error;
-    FluxSet<R> lowest;  // the size of its first mode
-  };
+  [[noreturn]] static void refuse_sum(const std::string& index) {
+    throw Inaccurate("The sum over " + index + " did not converge.");
+  }
 
   [[nodiscard]] bool is_negligible(const FluxSet<R>& size, double factor) const {
-    const auto small = [&](const R& x, const R& scale) {
-      return x <= factor * allowance_.aliasing * scale;
+    for (int q = tolerance_.first; q <= tolerance_.last; ++q) {
+      if (!negligible(size[q], tolerance_.scale[q], R(factor * tolerance_.cut))) return false;
+    }
+    return true;
+  }
+
+  /// Adds groups by `more`, until their tail is negligible or it returns false. The tail is judged
+  /// only once `is_past_peaks`. True if it was.
+  template <class More, class Past>
+  bool extend(std::vector<Group<R>>& groups, More more, Past is_past_peaks) {
+    do {
+      if (const auto tail = is_past_peaks() ? tail_after(groups, tolerance_) : std::nullopt) {
+        add_to(spectrum_.tail, *tail);
+        return true;
+      }
+    } while (more());
+    return false;
+  }
+
+  /// Only the primary's spin lets these radiate. Odd and even rows differ in size, so they go in
+  /// pairs.
+  void add_upper_rows(const Group<R>& top) {
+    std::vector<Group<R>> pairs{top};
+    int j = request_.l;
+    const auto more = [&] {
+      if (j >= request_.l + max_polar_excess) refuse_sum("k");
+      pairs.push_back(add_row(++j));
+      pairs.back().add(add_row(++j));
+      return true;
     };
-    return each_part(allowance_, small, size, allowance_.scale);
+    extend(pairs, more, [] { return true; });
   }
 
-  /// The first n of positive frequency. The rows ±m share their modes out between them.
-  [[nodiscard]] int first_index(int m) const {
-    const int first =
-        1 +
-        static_cast<int>(std::floor(-solver_.frequency(std::abs(m), 0) / solver_.frequency(0, 1)));
-    return m >= 0 ? first : 1 - first;
+  /// Wigner's d^ℓ_mj oscillates between two turning points in m, and falls outside them.
+  Group<R> add_row(int j) {
+    const int l = request_.l;
+    if (!orbit_.has_polar_motion()) return add_line(j, 0, row_series_tolerance_);
+    const double latitude = std::acos(std::clamp(1.0 * j / l, -1.0, 1.0));
+    const double tilt = std::acos(orbit_.x);
+    // The static row of a spherical orbit is its own mirror image.
+    const int lowest = j == 0 && !orbit_.has_radial_motion() ? 1 : -l;
+    const int centre = std::clamp(static_cast<int>(std::lround(j * orbit_.x)), lowest, l);
+    std::vector<Group<R>> lines{add_line(centre, j - centre, row_series_tolerance_)};
+    for (const int step : {1, -1}) {
+      const double edge = l * cos(latitude - step * tilt);
+      double series_tolerance = row_series_tolerance_;
+      int m = centre;
+      const auto more = [&] {
+        if (m == (step > 0 ? l : lowest)) return false;
+        m += step;
+        lines.push_back(add_line(m, j - m, series_tolerance));
+        return true;
+      };
+      extend(lines, more, [&] { return step * (m - edge) >= 0; });
+      std::reverse(lines.begin(), lines.end());
+    }
+    Group<R> row;
+    for (const Group<R>& line : lines) row.add(line);
+    return row;
   }
 
-  void add_row(int m) {
-    const auto [slowest, fastest, radial] = solver_.speeds();
+  /// The first n of positive frequency. A line and its mirror image share their modes out.
+  [[nodiscard]] int first_index(int m, int k) const {
+    const int sign = m > 0 || (m == 0 && k >= 0) ? 1 : -1;
+    const double zero = -solver_.frequency(sign * m, sign * k, 0) / solver_.frequency(0, 0, 1);
+    const int first = 1 + static_cast<int>(std::floor(zero));
+    return sign > 0 ? first : 1 - first;
+  }
+
+  Group<R> add_line(int m, int k, double& series_tolerance) {
+    std::vector<Group<R>> groups;
+    if (!orbit_.has_radial_motion()) {
+      add_block(groups, m, k, {0, 0}, series_tolerance);
+      return groups[0];
+    }
+    const int j = m + k;
+    const auto [slowest, fastest, radial] = solver_.resolution().speeds(m, k);
     const auto index_at = [&](double omega) {
       return static_cast<int>(
-          std::lround((omega - solver_.frequency(m, 0)) / solver_.frequency(0, 1)));
+          std::lround((omega - solver_.frequency(m, k, 0)) / solver_.frequency(0, 0, 1)));
     };
-    const int first = first_index(m);
-    // The source goes like r^ℓ exp(−imφ), so the radial motion adds to its frequencies.
-    const int top = index_at(std::max(m, 0) * fastest + (request_.l - m) * radial);
-    const int start = std::max(first, top - width_ / 2 + 1);
-    const int bottom = request_.l > last_two_peaked_degree ? start : index_at(m * slowest);
+    const int first = first_index(m, k);
+    // The source goes like r^ℓ exp(−ijψ), so the radial motion adds to its frequencies.
+    const int top = index_at(max(fastest, 0) + std::max(request_.l - j, 0) * radial);
+    int low = std::max(first, top - width_ / 2 + 1);
+    int high = low + width_ - 1;
+    const int bottom = request_.l > last_two_peaked_degree ? low : index_at(slowest);
+    FluxSet<R> lowest = add_block(groups, m, k, {low, high}, series_tolerance);
 
-    std::vector<Block> blocks;
-    std::optional<FluxSet<R>> tail;
-    for (int n = start; !tail; n += width_) {
-      if (n > max_radial_index) throw Inaccurate("The sum over n did not converge.");
-      blocks.push_back(add_block(m, n, width_));
-      tail = tail_after(blocks);
-    }
-    add_to(spectrum_.tail, *tail);
-    std::reverse(blocks.begin(), blocks.end());
-    tail.reset();
-    for (int end = start; !tail && end > first; end -= width_) {
-      const int n = std::max(first, end - width_);
-      blocks.push_back(add_block(m, n, end - n));
-      if (n <= bottom && n > first) tail = tail_after(blocks);
-    }
-    if (!tail && m > 0 && !is_negligible(blocks.back().lowest, 0.25)) {
-      spectrum_.open_order = std::max(spectrum_.open_order, m);
-    } else if (tail || m > 0) {
-      add_to(spectrum_.tail, tail.value_or(blocks.back().lowest));
-    }
-  }
+    double outer_tolerance = series_tolerance;
+    const auto upwards = [&] {
+      if (high > max_radial_index) refuse_sum("n");
+      add_block(groups, m, k, {high + 1, high + width_}, outer_tolerance);
+      high += width_;
+      return true;
+    };
+    extend(groups, upwards, [] { return true; });
 
-  Block add_block(int m, int first_n, int count) {
-    Block block;
-    for (const Harmonic<R>& harmonic : solver_.block(m, first_n, count, allowance_)) {
-      const FluxSet<R> size = sizes_of(harmonic.radiated);
-      if (harmonic.n == first_n) block.lowest = size;
-      add_to(block.size, size);
-      add_to(block.error, harmonic.error);
-      add_to(spectrum_.sum, harmonic.radiated);
-      if (request_.keep) spectrum_.modes.push_back(m < 0 ? mirrored(harmonic) : harmonic);
-    }
-    add_to(spectrum_.size, block.size);
-    add_to(spectrum_.last_rows, block.size);
-    add_to(spectrum_.error, block.error);
-    for (int q = 0; q < flux_kind_count; ++q) {
-      if (request_.allowance.scale[allowance_.first].value == 0)
-        allowance_.scale[q] = spectrum_.size[q];
-    }
-    return block;
-  }
-
-  /// What lies beyond the last block, if that is negligible. The spectrum has deep dips, so its
-  /// fall is measured from the peak, and the block before counts as much as the last.
-  [[nodiscard]] std::optional<FluxSet<R>> tail_after(const std::vector<Block>& blocks) const {
-    const int last = static_cast<int>(blocks.size()) - 1;
-    if (last == 0) return std::nullopt;
-    FluxSet<R> tail;
-    for (int q = allowance_.first; q <= allowance_.last; ++q) {
-      for (R Dual<R>::*part : {&Dual<R>::value, &Dual<R>::slope}) {
-        const auto size = [&](int i) -> const R& { return blocks[i].size[q].*part; };
-        // What is lost in its own error is no tail that will not fall. The error counts it.
-        if (size(last) <= blocks[last].error[q].*part) continue;
-        int peak = last;
-        for (int i = 0; i < last; ++i) peak = size(i) > size(peak) ? i : peak;
-        if (peak == last) return std::nullopt;
-        const double fall = std::pow(to_double(size(last) / size(peak)), 1.0 / (last - peak));
-        tail[q].*part = (size(last) + size(last - 1) * fall) * (fall / (1 - fall));
-        if (!(tail[q].*part <= allowance_.aliasing * (allowance_.scale[q].*part)))
-          return std::nullopt;
+    std::reverse(groups.begin(), groups.end());
+    outer_tolerance = series_tolerance;
+    const auto downwards = [&] {
+      if (low == first) return false;
+      const int end = std::exchange(low, std::max(first, low - width_));
+      const std::size_t before = groups.size();
+      lowest = add_block(groups, m, k, {low, end - 1}, outer_tolerance);
+      std::reverse(groups.begin() + before, groups.end());
+      return true;
+    };
+    if (!extend(groups, downwards, [&] { return low <= bottom && low > first; }) && j > 0) {
+      if (is_negligible(lowest, 0.25)) {
+        add_to(spectrum_.tail, lowest);
+      } else {
+        spectrum_.open_row = std::max(spectrum_.open_row, j);
       }
     }
-    return tail;
+    Group<R> line;
+    for (const Group<R>& group : groups) line.add(group);
+    return line;
+  }
+
+  /// Returns the size of its lowest mode.
+  FluxSet<R> add_block(std::vector<Group<R>>& groups, int m, int k, std::array<int, 2> n,
+                       double& series_tolerance) {
+    const int count = n[1] - n[0] + 1;
+    FluxSet<R> lowest;
+    int i = 0;
+    for (const Contribution<R>& term :
+         solver_.block(m, k, n[0], count, tolerance_, series_tolerance)) {
+      Group<R> own{{}, term.error};
+      for (int q = 0; q < flux_kind_count; ++q) own.size[q] = sizes(term.fluxes[q]);
+      if (i == 0) lowest = own.size;
+      if (i++ % group_width_ == 0) groups.emplace_back();
+      groups.back().add(own);
+      add_to(spectrum_.sum, term.fluxes);
+      add_to(spectrum_.size, own.size);
+      add_to(spectrum_.error, own.error);
+      if (request_.keep)
+        spectrum_.modes.push_back(is_listed(term.mode.index) ? term : mirrored(term));
+    }
+    if (!request_.tolerance.has_scale()) tolerance_.scale = spectrum_.size;
+    return lowest;
   }
 
   const SpectrumRequest<R>& request_;
-  ErrorTolerance<R> allowance_;
+  OrbitShape<double> orbit_;
+  ErrorTolerance<R> tolerance_;
   OrbitSolver<R> solver_;
-  int width_;
+  int width_;        // of a block of modes that are computed together
+  int group_width_;  // of those that are judged together
+  double row_series_tolerance_ = coarsest_series_tolerance;
   Spectrum<R> spectrum_;
 };
 
@@ -168,10 +258,17 @@ void Spectrum<R>::append(const Spectrum& rows) {
   add_to(tail, rows.tail);
   add_to(error, rows.error);
   last_rows = rows.last_rows;
-  next_order = rows.next_order;
-  open_order = std::max(open_order, rows.open_order);
+  next_row = rows.next_row;
+  open_row = std::max(open_row, rows.open_row);
   quiet = rows.quiet;
+  exhausted = rows.exhausted;
   modes.insert(modes.end(), rows.modes.begin(), rows.modes.end());
+}
+
+/// Without radial motion each line is one mode, whose frequency may have either sign.
+int lowest_row(const OrbitShape<double>& orbit, int l) {
+  if (!orbit.has_radial_motion()) return orbit.has_polar_motion() ? 0 : 1;
+  return orbit.has_polar_motion() ? -l - max_polar_excess : -l;
 }
 
 template <class R>
@@ -179,20 +276,32 @@ Spectrum<R> sum_rows(const SpectrumRequest<R>& request, Simd simd) {
   return RowSummer<R>(request, simd).run();
 }
 
+Spectrum<double> sum_degree(const OrbitShape<double>& orbit, int l,
+                            const ErrorTolerance<double>& tolerance, bool keep, Simd simd) {
+  return sum_rows<double>({orbit, 0, l, l, lowest_row(orbit, l), 0, tolerance, keep}, simd);
+}
+
 double expected_degree_ratio(const OrbitShape<double>& orbit) {
-  const double v2 = std::cbrt(square(orbital_frequency(orbit.a, orbit.p / (1 + orbit.e)).value));
+  const double omega = orbital_frequency(orbit.a * orbit.x, orbit.p / (1 + orbit.e)).value;
+  const double v2 = std::cbrt(square(omega));
   return 1.85 * v2 / (1 + 0.7 * v2);
 }
 
+double lines_of_row(double x, int l) {
+  return x < 1 ? min(2 * l + 1, 3 + 3.5 * sqrt(l * (1 - x * x))) : 1;
+}
+
 RowCost cost_of_row(const OrbitShape<double>& orbit, int l, int bits) {
-  const double gap = orbit.p - separatrix(orbit.a, orbit.e);
+  const double gap = orbit.p - separatrix(orbit.a, orbit.e, orbit.x);
   const double whirl = 1 + 0.3 * log(1 + 4 * orbit.e * orbit.p / (6 * gap));
   const double width = whirl * orbit.e / std::pow(1 - orbit.e, 1.5);
   const double digits = bits > 0 ? bits / 53.0 : 1;
-  const double modes = (12 + width * (12 + 2.5 * sqrt(l))) * digits;
-  const double stations = (10 + l * (0.3 + width) + 10 * width) * digits;
-  const double seconds = modes * 1e-6 * (5 + 0.25 * l + 0.12 * stations);
-  return {modes, seconds * (bits > 0 ? 1500 * std::pow(digits, 0.7) : 1)};
+  const double modes =
+      lines_of_row(orbit.x, l) *
+      (orbit.has_radial_motion() ? (12 + width * (12 + 2.5 * sqrt(l))) * digits : 2);
+  const double points = (10 + l * (0.3 + width) + 10 * width) * digits;
+  const double seconds = modes * 1e-6 * (3 + 0.12 * l + 0.06 * points);
+  return {modes, seconds * (bits > 0 ? 3000 * std::pow(digits, 0.7) : 1)};
 }
 
 #define EMRI_INSTANTIATE(R)    \

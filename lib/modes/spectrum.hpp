@@ -1,61 +1,82 @@
-// The sum over m and n of one degree's modes on an eccentric orbit.
+// The sum over m, k and n of one degree's modes.
 //
-// Each pair of modes is met once, as its member of positive frequency, so m runs from ℓ down to −ℓ.
-// A row is all n of one m. It starts at the top of the orbit's instantaneous frequencies, where its
-// peak lies, and goes both ways until its tails are negligible. Rows fall with m, and end likewise.
+// Each pair of modes is met once, as its member of positive frequency. A line is all n of one
+// (m, k). It starts at the top of the orbit's instantaneous frequencies, where its peak lies, and
+// goes both ways until its tails are negligible. A row is all lines of one winding number
+// j = m + k, which plays the part that m has on the equator: tilting the orbit spreads the line
+// m = j over the row as Wigner's d^ℓ_mj does. Rows fall as j goes down from ℓ, and far faster above
+// ℓ. Where the orbit lacks an angle, the loop over its index has one term.
 #pragma once
+
+#include <vector>
 
 #include "modes/orbit_solver.hpp"
 
 namespace emri {
 
-/// The relative tail at which sums over an eccentric orbit end, unless the user gives another.
-inline constexpr double default_eccentric_tolerance = 1e-11;
+/// The relative tail at which sums end on orbits other than circles, unless the user gives another.
+inline constexpr double default_orbit_tolerance = 1e-11;
 
-/// What is known of a degree, from m = ℓ down to some order.
+/// What is known of a degree, from its top row down to some other.
 template <class R>
 struct Spectrum {
   FluxSet<R> sum;
   FluxSet<R> size;       // the sum of the modes' magnitudes
-  FluxSet<R> tail;       // of the rows, in n; an estimate, as the next two are
+  FluxSet<R> tail;       // of the lines and within the rows; an estimate, as the next two are
   FluxSet<R> error;      // of the modes
   FluxSet<R> last_rows;  // the size of the last two, which stands for all that follow
-  int next_order = 0;
-  /// The highest m whose row still mattered at ω = 0. The row −m is its other half.
-  int open_order = 0;
-  bool quiet = false;              // The last two rows did not matter.
-  std::vector<Harmonic<R>> modes;  // if kept; with m ≥ 0
+  int next_row = 0;
+  /// The highest row with a line that still mattered at ω = 0. The row −j is its other half.
+  int open_row = 0;
+  bool quiet = false;                  // The last two rows did not matter.
+  bool exhausted = false;              // There are no more.
+  std::vector<Contribution<R>> modes;  // if kept; each as the member that is_listed
 
-  [[nodiscard]] bool is_complete(int l) const {
-    return next_order < -l || (quiet && (open_order == 0 || next_order < -open_order));
+  [[nodiscard]] bool is_complete() const {
+    return exhausted || (quiet && (open_row == 0 || next_row < -open_row));
   }
   /// Adds the rows that come next.
   void append(const Spectrum& rows);
 };
+
+/// Below this row there are none.
+int lowest_row(const OrbitShape<double>& orbit, int l);
 
 template <class R>
 struct SpectrumRequest {
   OrbitShape<R> orbit;
   int bits = 0;  // to be correct, at many digits
   int l = 0;
-  int first_order = 0;  // The rows from here down to last_order, unless they are complete before.
-  int last_order = 0;
-  int open_order = 0;
-  /// A row's tails may each be `aliasing` of the scale, too. With no scale, a part of the sizes so
-  /// far serves as one.
-  ErrorTolerance<R> allowance;
+  /// The rows from here down to last_row, unless they are complete before. Those above ℓ come with
+  /// the row ℓ.
+  int first_row = 0;
+  int last_row = 0;
+  int open_row = 0;
+  /// Each tail may be `cut` of the scale, too. With no scale, a part of the sizes so far serves.
+  ErrorTolerance<R> tolerance;
   bool keep = false;
 };
 
 template <class R>
 Spectrum<R> sum_rows(const SpectrumRequest<R>& request, Simd simd);
 
-/// The allowance for a whole sum that is to be right to `tolerance` of `scale`. `roundoff` is that
-/// of the results.
+/// All rows of a degree.
+Spectrum<double> sum_degree(const OrbitShape<double>& orbit, int l,
+                            const ErrorTolerance<double>& tolerance, bool keep, Simd simd);
+
+/// How many times as many tails a sum has as on the equator, of those that come near their limit.
+inline double tail_multiplicity(const OrbitShape<double>& orbit) {
+  return orbit.has_polar_motion() && orbit.has_radial_motion() ? 4 : 1;
+}
+
+/// The tolerance for each mode of a sum that is to be right to `tolerance` of `scale`. `roundoff`
+/// is that of the results.
 template <class R>
-ErrorTolerance<R> allowance_for(const FluxSet<R>& scale, double tolerance, double roundoff) {
-  constexpr double rows_that_matter = 2000;
-  return {scale, tolerance / rows_that_matter, max(tolerance / 100, 0x1p19 * roundoff)};
+ErrorTolerance<R> mode_tolerance_for(const OrbitShape<R>& orbit, const FluxSet<R>& scale,
+                                     double tolerance, double roundoff) {
+  constexpr double tails_that_matter = 2000;
+  return {scale, tolerance / (tails_that_matter * tail_multiplicity(rounded(orbit))),
+          max(tolerance / 100, 0x1p19 * roundoff)};
 }
 
 /// A fit to the ratio of successive degrees, from the far field to the separatrix of a fast spin.
@@ -67,5 +88,8 @@ struct RowCost {
   double seconds;
 };
 RowCost cost_of_row(const OrbitShape<double>& orbit, int l, int bits);
+
+/// The expected lines in a row.
+double lines_of_row(double x, int l);
 
 }  // namespace emri

@@ -23,13 +23,20 @@ template <class R>
 struct PointFlux {
   R a;
   R r;
-  std::vector<Fluxes<R>> degrees;         // summed over m, for ℓ = 2, 3, ...
-  std::vector<Mode<R>> modes;             // of a circle: those that are kept, by ℓ and then m
-  R e = R(0.0);                           // r is then the semi-latus rectum
-  std::vector<Spectrum<R>> spectra = {};  // of an eccentric orbit, for each degree
+  std::vector<Fluxes<R>> degrees;  // summed over m, for ℓ = 2, 3, ...
+  std::vector<Mode<R>> modes;      // of a circle: those that are kept, by ℓ and then m
+  R e = R(0.0);                    // r is then the semi-latus rectum
+  R x = R(1.0);
+  /// The user named the orbit (−a, −x), and results are reported from that side.
+  bool is_flipped = false;
+  std::vector<Spectrum<R>> spectra = {};  // of any other orbit, for each degree
   /// Of a circle in double with no modes kept: for each degree, the sum of their `spread_of`.
   std::vector<Fluxes<R>> spreads = {};
 
+  [[nodiscard]] OrbitShape<R> shape(Fixed fixed = Fixed::radius) const {
+    return {a, r, e, x, fixed};
+  }
+  [[nodiscard]] bool is_circle() const { return e == 0 && x == 1; }
   [[nodiscard]] int lmax() const { return static_cast<int>(degrees.size()) + lowest_degree - 1; }
 };
 
@@ -45,7 +52,7 @@ template <class Modes>
 auto spreads_of(const Modes& modes, double additions) {
   std::vector<decltype(spread_of(modes[0], 0))> spreads;
   for (std::size_t i = 0; i < modes.size(); ++i) {
-    if (i == 0 || modes[i].l != modes[i - 1].l) spreads.emplace_back();
+    if (i == 0 || modes[i].index.l != modes[i - 1].index.l) spreads.emplace_back();
     spreads.back() += spread_of(modes[i], additions);
   }
   return spreads;
@@ -87,13 +94,13 @@ std::pair<Dual<double>, double> tail_and_ratio(int n, Term term, double largest_
   return {{of_value, of_value * growth * to_double(scale.value / scale.slope)}, ratio};
 }
 
-/// The sum over the first `count` degrees of an eccentric orbit.
+/// The sum over the first `count` degrees of an orbit that is no circle.
 template <class R>
 struct Totals {
   FluxSet<R> sum;
   FluxSet<R> size;
   FluxSet<R> error;
-  FluxSet<R> within;  // the tails in n and m
+  FluxSet<R> within;  // the tails in m, k and n
   FluxSet<R> beyond;  // the tail in ℓ
   double ratio = 0;   // as in Tail
 
@@ -105,7 +112,7 @@ struct Totals {
       add_to(within, spectra[i].tail);
       if (spectra[i].quiet) add_to(within, spectra[i].last_rows);
     }
-    for (int q = energy_inf; q <= radial_action; ++q) {
+    for (int q = energy_inf; q <= polar_hor; ++q) {
       beyond[q] = {R(infinity), R(infinity)};
       if (count < 2) continue;
       // A degree that was cut to a few rows, or is lost in rounding, says nothing of the ratio.
@@ -132,7 +139,7 @@ struct Totals {
 
 /// The largest of x over |y|, among the quantities up to `last` and their slopes.
 template <class R>
-double largest_part(const FluxSet<R>& x, const FluxSet<R>& y, int last = radial_action) {
+double largest_part(const FluxSet<R>& x, const FluxSet<R>& y, int last = polar_hor) {
   double worst = 0;
   for (int q = energy_inf; q <= last; ++q) worst = max(worst, worst_ratio(x[q], sizes(y[q])));
   return worst;
@@ -142,9 +149,9 @@ template <class R>
 Tail estimate_tail(const PointFlux<R>& point, int lmax) {
   const int n = std::min(lmax, point.lmax()) - lowest_degree + 1;
   if (n < 2) return {};
-  if (point.e > 0) {
+  if (!point.is_circle()) {
     const Totals<R> totals(point.spectra, n);
-    // Half of the tolerance is for the tails in n and m.
+    // Half of the tolerance is for the tails in m, k and n.
     return {2 * largest_part(totals.beyond, totals.scale()), max(totals.ratio, 1e-3)};
   }
   Tail tail{0, 0};
@@ -181,7 +188,7 @@ void cut_at(PointFlux<R>& point, int lmax) {
   if (point.lmax() > lmax) point.degrees.resize(lmax - lowest_degree + 1);
   if (point.spectra.size() > point.degrees.size()) point.spectra.resize(point.degrees.size());
   if (point.spreads.size() > point.degrees.size()) point.spreads.resize(point.degrees.size());
-  std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.l > lmax; });
+  std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.index.l > lmax; });
 }
 
 }  // namespace emri

@@ -1,9 +1,10 @@
 // Circular equatorial orbits of a body with aligned spin σ, to first order in σ.
 // Ω is positive, and σ > 0 is spin along the orbital angular momentum. A Dual returned here is
-// x⁰ + σx¹ at fixed r.
+// x⁰ + σx¹ at fixed r. Unlike the quadratures of other orbits, these closed forms hold inside the
+// ISCO too, and lose no digits far out.
 #pragma once
 
-#include "orbit/geometry.hpp"
+#include "orbit/guide.hpp"
 
 namespace emri {
 
@@ -49,48 +50,41 @@ Dual<T> energy_gradient(const A& a, const T& r) {
   return orbital_frequency(a, r) * Dual<T>(J.value.slope, J.slope.slope);
 }
 
-/// What stays the same as the secondary's spin is turned on: (p, e), (Ω_φ, e) or (Ω_φ, Ω_r).
-enum class Fixed { radius, frequency, frequencies };
-
-/// S is a plain type for a finite σ, or a Dual with σ = variable(0) for the linearisation.
-template <class S>
-struct Orbit {
-  Primal<S> a;
-  S sigma;
-  S r;
-  S frequency;
-  Primal<S> geodesic_r;
-  Primal<S> shift;  // r = geodesic_r + σ shift
+/// Each Dual is x⁰ + σx¹, with that held fixed which the caller chose.
+template <Plain P>
+struct Circle {
+  Dual<P> r;
+  Dual<P> frequency;
+  Guide<Dual<P>> guide;
+  Dual<P> guide_r;
 };
 
 /// The orbit that tends to the geodesic of radius r as σ → 0.
-template <Plain P, class S>
-Orbit<S> circular_orbit(const P& a, const P& r, const S& sigma, Fixed fixed) {
-  const Dual<P> frequency = orbital_frequency(a, r);
-  if (fixed == Fixed::radius) return {a, sigma, S(r), at_spin(frequency, sigma), r, P(0.0)};
+template <Plain P>
+Circle<P> circular_orbit(const P& a, const P& r, Fixed fixed) {
+  using S = Dual<P>;
+  const auto geodesic_at = [&]<class T>(const T& radius) {
+    const T energy = orbital_energy(a, radius).value;
+    return Geodesic<P, T>{a, T(like(a, 1)), energy, (1 - energy) * (1 + energy),
+                          orbital_angular_momentum(a, radius).value};
+  };
+  const S frequency = orbital_frequency(a, r);
   const P s = sqrt(r);
-  const P shift = (a / s - 1) / s;
-  return {a, sigma, r + sigma * shift, S(frequency.value), r, shift};
+  const S own = fixed == Fixed::radius ? S(r) : S(r, (a / s - 1) / s);
+  const Geodesic<P, P> body = geodesic_at(r);
+  const S guide_r(r, own.slope + guide_displacement(body, r));
+  return {own,
+          fixed == Fixed::radius ? frequency : S(frequency.value),
+          {geodesic_at(guide_r), S(like(r, 0), -1 / sqrt(body.killing()))},
+          guide_r};
 }
 
-/// The four-velocity in Carter's orthonormal frame, and its Boyer–Lindquist time component.
-template <class S>
-struct FourVelocity {
-  S u0;
-  S u1;
-  S u3;
-  S ut;
-};
-
-template <class S>
-FourVelocity<S> four_velocity(const Orbit<S>& orbit) {
-  const Primal<S>& a = orbit.a;
-  const S& r = orbit.r;
-  const S& Omega = orbit.frequency;
-  const S v0 = sqrt(kerr_delta(a, r)) * (1 - a * Omega) / r;
-  const S v3 = ((r * r + a * a) * Omega - a) / r;
-  const S ut = 1 / sqrt((v0 - v3) * (v0 + v3));
-  return {ut * v0, S(0.0), ut * v3, ut};
+/// All but Ω_r, which a circle inside the ISCO does not have.
+template <Plain P>
+Frequencies<Dual<P>> frequencies_of(const Circle<P>& orbit) {
+  const P& a = orbit.guide.geodesic.a;
+  return frequencies_of(radial_clocks(orbit.guide, orbit.guide_r, Dual<P>(like(a, 1))),
+                        polar_clocks(orbit.guide, like(a, 0)));
 }
 
 }  // namespace emri

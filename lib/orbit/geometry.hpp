@@ -45,19 +45,4 @@ T isco_radius(const T& a) {
   return square(newton(T(like(primal(a), 3)), stability, "the ISCO"));
 }
 
-/// The least semi-latus rectum of a stable geodesic of eccentricity e. There the periastron is a
-/// double root of the radial potential, which gives x = J − aE = p/√c with c = (1 + e)(3 − e), and
-/// 2aEx + a² + x²(1 − (6 + 2e)/p) = 0. Unlike its square, this has a simple root at a = 0.
-template <class T>
-T separatrix(const T& a, const T& e) {
-  const T k = (1 - e) * (1 + e);
-  const T c = (1 + e) * (3 - e);
-  const auto double_root = [&](const T& eighth) {
-    const Dual<T> p = 8 * variable(eighth);
-    const Dual<T> energy2 = 1 - k * (1 - k / c) / p;
-    return 2 * a * p * sqrt(energy2 * c) + a * a * c + p * (p - 6 - 2 * e);
-  };
-  return 8 * newton(T(like(primal(a), 1.5)), double_root, "the separatrix");
-}
-
 }  // namespace emri

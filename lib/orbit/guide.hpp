@@ -1,169 +1,156 @@
-// Eccentric equatorial orbits of a body with aligned spin σ, to first order in σ, named by their
-// true turning points p/(1 ± e). With u = 1/r = (1 + e cosχ)/p and x = J − (a + σ)E,
+// The motion of a body with spin σ along its orbital angular momentum, to first order in σ.
 //
-//   (du/dτ)²/u⁴ = E² − 1 + 2u − (2aEx + a² + x²)u² + 2x(x − σE)u³ + 2σa x² u⁵
-//               = (u_p − u)(u − u_a) Q(u).
+// A worldline that is displaced by O(σ) from the body's centre of mass is an exact geodesic, here
+// called the guide (Skoupý and Witzany, arXiv:2411.16855). It has the body's x, and the turning
+// points r + σP/(r√𝒦). With η = −σ/√𝒦 and ν = 1 − ηE/2, its clock and its azimuth run as
 //
-// S is a Dual whose outer slope is that in σ. Q vanishes at the periastron of the separatrix, so
-// close to it the constants lose digits as p/(p − p_s): find them in a wider type, and round.
+//   dt/dλ = [(r² + a²)P/Δ + 3ηr²/2] + [a(L − aE sin²θ) + 3ηa²z²/2],
+//   dφ/dλ = [aP/Δ] + [L/sin²θ − aE].
+//
+// S is a Dual whose outer slope is that in σ. Far out the displacement is σ√p, which is p times as
+// large as the spin's net effect, so σ-derivatives lose that factor of their digits.
 #pragma once
 
 #include <array>
 
-#include "orbit/circle.hpp"
+#include "orbit/geodesic.hpp"
+#include "orbit/shape.hpp"
 
 namespace emri {
 
-inline constexpr double max_eccentricity = 0.9;
-
 template <class S>
-struct EccentricOrbit {
-  Primal<S> a;
-  S sigma;
+struct Guide {
+  Geodesic<Primal<S>, S> geodesic;
+  S eta;
+
+  [[nodiscard]] S nu() const { return 1 - 0.5 * eta * geodesic.energy; }
+  /// These two are the body's.
+  [[nodiscard]] S energy() const { return geodesic.energy + 0.5 * eta * geodesic.beta; }
+  [[nodiscard]] S angular_momentum() const { return nu() * geodesic.momentum() + eta * geodesic.a; }
+};
+
+/// How far out of the body's turning point r that of its guide lies, for a unit of σ.
+template <class A, class T>
+T guide_displacement(const Geodesic<A, T>& body, const T& r) {
+  return body.P(r) / (r * sqrt(body.killing()));
+}
+
+/// A guide with its radial motion r = p/(1 + e cosχ).
+template <class S>
+struct BoundGuide {
+  Guide<S> guide;
   S p;
   S e;
-  S energy;
-  S x;
-  std::array<S, 4> Q;  // in powers of u_p − u
-
-  [[nodiscard]] S angular_momentum() const { return x + (a + sigma) * energy; }
+  S stretch;                   // its e over the body's
+  std::array<S, 3> potential;  // see radial_potential
 };
 
-namespace eccentric_detail {
-
-/// The potential divided by u² − su + t, for a trial x and the E that clears the constant term of
-/// the remainder.
-template <class T>
-struct Division {
-  T energy;
-  std::array<T, 4> quotient;  // −Q
-  T remainder;
-};
-
-template <class A, class S, class T>
-Division<T> divide(const A& a, const S& sigma, const S& s, const S& t, const T& x) {
-  const T q3 = 2 * a * sigma * x * x;
-  const T q2 = s * q3;
-  T E(0.0);
-  T q1;
-  T q0;
-  for (int pass = 0; pass < 2; ++pass) {  // E enters q1 at order σ, so the second pass is exact.
-    q1 = 2 * x * (x - sigma * E) + s * q2 - t * q3;
-    q0 = (t * q1 - 2) / s;
-    E = sqrt(1 + t * q0);
-  }
-  return {E, {q0, q1, q2, q3}, s * q1 - t * q2 - q0 - (2 * a * E * x + a * a + x * x)};
-}
-
-/// x/√p, from a start near it.
-template <class A, class S>
-S scaled_x(const A& a, const S& sigma, const S& s, const S& t, const S& start) {
-  const S root = sqrt(2 / s);
-  const auto remainder = [&](const S& y) {
-    return divide(a, sigma, s, t, variable(y) * root).remainder;
-  };
-  return newton(start, remainder, "the constants of an orbit");
-}
-
-}  // namespace eccentric_detail
-
-/// p must lie outside the separatrix.
+/// The body's p must lie outside the separatrix. Close to it the potential loses digits as
+/// p/(p − p_s): find it in a wider type, and round.
 template <class S>
-EccentricOrbit<S> eccentric_orbit(const Primal<S>& a, const S& p, const S& e, const S& sigma) {
-  using namespace eccentric_detail;
-  using P = Primal<S>;
-  const S s = 2 / p;
-  const S t = (1 - e) * (1 + e) / (p * p);
-  // At σ = 0 the remainder is quadratic in x but for E, which the start takes as 1.
-  const P far = primal(p) - a * a;
-  const P start = far / (a + sqrt(a * a + (1 - (3 + square(primal(e))) / primal(p)) * far));
-  const P geodesic = scaled_x(a, like(a, 0), primal(s), primal(t), start / sqrt(primal(p)));
-  const S x = scaled_x(a, sigma, s, t, S(geodesic)) * sqrt(p);
-  const Division<S> division = divide(a, sigma, s, t, x);
-  const auto& [q0, q1, q2, q3] = division.quotient;
-  const S u = (1 + e) / p;
-  return {a,
-          sigma,
-          p,
-          e,
-          division.energy,
-          x,
-          {-(q0 + u * (q1 + u * (q2 + u * q3))), q1 + u * (2 * q2 + 3 * u * q3), -(q2 + 3 * u * q3),
-           q3}};
+BoundGuide<S> bound_guide(const Primal<S>& a, const S& p, const S& e, const S& x, const S& sigma) {
+  const S periastron = p / (1 + e);
+  const S apastron = p / (1 - e);
+  const auto body = geodesic_between(a, periastron, apastron, x);
+  const S eta = -sigma / sqrt(body.killing());
+  const S r1 = periastron + sigma * guide_displacement(body, periastron);
+  const S r2 = apastron + sigma * guide_displacement(body, apastron);
+  // (r₂ − r₁) over the body's, from the divided difference of P/r.
+  const S widening = 1 - eta * (body.energy - body.P(S(0.0)) / (periastron * apastron));
+  const S stretch = widening * (periastron + apastron) / (r1 + r2);
+  const auto geodesic = geodesic_between(a, r1, r2, x);
+  return {{geodesic, eta},
+          2 * r1 * r2 / (r1 + r2),
+          e * stretch,
+          stretch,
+          radial_potential(geodesic, r1, r2)};
 }
 
-/// The orbit is followed in an angle ψ, with tan²(χ/2) = tan²(ψ/2) (1 + β)/(1 − β). It is χ for
-/// β = 0 and the eccentric anomaly for β = e; a negative β lingers at the periastron.
+/// The rates of Mino time, and of the radial or the polar parts of t and φ, by some angle.
+template <class S>
+struct Clocks {
+  S lambda;
+  S t;
+  S phi;
+};
+
+/// The radial parts of dt/dλ and dφ/dλ, times `step`.
+template <class S>
+Clocks<S> radial_clocks(const Guide<S>& guide, const S& r, const S& step) {
+  const Primal<S>& a = guide.geodesic.a;
+  const S drift = guide.geodesic.P(r) / kerr_delta(a, r);
+  return {step, ((r * r + a * a) * drift + 1.5 * guide.eta * r * r) * step, a * drift * step};
+}
+
+/// The polar parts by ψ, from sin²ψ. That of φ is singular near a pole, so its main term,
+/// atan2(sinψ, x cosψ), is left out: it turns once with ψ, and the users of these clocks add it.
+template <class S>
+Clocks<S> polar_clocks(const Guide<S>& guide, const Primal<S>& sine2) {
+  const auto& orbit = guide.geodesic;
+  const auto& [a, x, E, beta, Lambda] = orbit;
+  const S top2 = (1 - x) * (1 + x);
+  const S s2 = x * x + top2 * sine2;
+  const S w = orbit.polar_speed(s2);
+  const S time = a * (orbit.momentum() - a * E * s2) + 1.5 * a * a * guide.eta * top2 * (1 - sine2);
+  return {1 / w, time / w, -(a * E + x * orbit.gamma(w)) / w};
+}
+
+/// The frequencies in t, and Υ_t, the mean of dt/dλ.
+template <class S>
+struct Frequencies {
+  S phi;
+  S theta;
+  S r;
+  S time_rate;
+};
+
+/// From the means of the radial and the polar clocks over their angles.
+template <class S>
+Frequencies<S> frequencies_of(const Clocks<S>& radial, const Clocks<S>& polar) {
+  const S time_rate = radial.t / radial.lambda + polar.t / polar.lambda;
+  return {(radial.phi / radial.lambda + (1 + polar.phi) / polar.lambda) / time_rate,
+          1 / (polar.lambda * time_rate), 1 / (radial.lambda * time_rate), time_rate};
+}
+
+/// The radial motion is followed in an angle ξ, with tan²(χ/2) = tan²(ξ/2) (1 + skew)/(1 − skew).
+/// It is χ for a skew of 0 and the eccentric anomaly for one of e; a negative skew lingers at the
+/// periastron.
 template <Plain P>
 struct Anomaly {
   P sine2;    // sin²(χ/2)
   P cosine2;  // cos²(χ/2)
   P sine;     // sinχ
-  P rate;     // dχ/dψ
+  P rate;     // dχ/dξ
+
+  [[nodiscard]] P cosine() const { return cosine2 - sine2; }
 };
 
-/// From the sine and cosine of ψ/2.
+/// From the sine and cosine of ξ/2.
 template <Plain P>
-Anomaly<P> anomaly_at(const P& sine, const P& cosine, double beta) {
-  const P near = (1 + like(sine, beta)) * sine * sine;
-  const P far = (1 - like(sine, beta)) * cosine * cosine;
-  const P rate = sqrt(1 - square(like(sine, beta))) / (near + far);
+Anomaly<P> anomaly_at(const P& sine, const P& cosine, double skew) {
+  const P near = (1 + like(sine, skew)) * sine * sine;
+  const P far = (1 - like(sine, skew)) * cosine * cosine;
+  const P rate = sqrt(1 - square(like(sine, skew))) / (near + far);
   return {near / (near + far), far / (near + far), 2 * sine * cosine * rate, rate};
 }
 
-/// A place on the outward half of the orbit. t = φ = 0 at the periastron.
+/// A point on the outward half of the radial cycle.
 template <class S>
-struct Place {
+struct RadialPoint {
   S r;
-  FourVelocity<S> u;
-  S dtau;  // these by dψ
-  S dt;
-  S dphi;
-  S dr;
-  S v;  // u_p − u
-  S root_Q;
+  S v;               // 1/r₁ − 1/r
+  S chi_rate;        // dχ/dλ
+  S outward;         // dr/dχ over e
+  Clocks<S> clocks;  // by ξ
 };
 
 template <class S>
-Place<S> place_at(const EccentricOrbit<S>& orbit, const Anomaly<Primal<S>>& chi) {
-  const auto& [a, sigma, p, e, E, x, Q] = orbit;
+RadialPoint<S> radial_point(const BoundGuide<S>& orbit, const Anomaly<Primal<S>>& chi) {
+  const auto& [guide, p, e, stretch, Z] = orbit;
   const S r = p / (1 - e + e * (2 * chi.cosine2));
   const S v = e * (2 * chi.sine2) / p;
-  const S root_Q = sqrt(Q[0] + v * (Q[1] + v * (Q[2] + v * Q[3])));
-  const S Delta = kerr_delta(a, r);
-  const S root = sqrt(Delta);
-  const S r2 = r * r;
-  const S P = r2 * E - (a + sigma / r) * x;
-  const S step = chi.rate / root_Q;
-  const S dt = a * x + (r2 + a * a) * P / Delta;
-  const S outward = r2 * chi.sine / p;  // dr/(e dχ)
-  return {r,
-          {P / (r * root), e * outward * root_Q / (r * root), x / r, dt / r2},
-          r2 * step,
-          dt * step,
-          (x + a * P / Delta) * step,
-          e * outward * chi.rate,
-          v,
-          root_Q};
-}
-
-/// The integrand in ψ of 2π J_r/e². The radial action is ∮ p_r dr/2π, where the spin adds to p_r
-/// through the turning of Carter's frame, less the spin's own σ ∮ u₃ dη/2π, with tanh η = u₁/u₀.
-template <class S>
-S radial_action_at(const EccentricOrbit<S>& orbit, const Anomaly<Primal<S>>& chi,
-                   const Place<S>& at) {
-  const auto& [a, sigma, p, e, E, x, Q] = orbit;
-  const S& r = at.r;
-  const S Delta = kerr_delta(a, r);
-  const S width = r * at.root_Q / (p * sqrt(Delta));  // u₁/(e sinχ)
-  const S of_momentum =
-      square(r * r * chi.sine / p) * at.root_Q / Delta * (1 - a * sigma / (r * r));
-  // d ln(sinh η/sinχ)/du, with sinh η = u₁/√(1 + u₃²).
-  const S growth = r * (r * (r - 1) / Delta - 1) - x * at.u.u3 / (1 + square(at.u.u3)) -
-                   (Q[1] + at.v * (2 * Q[2] + 3 * at.v * Q[3])) / (2 * square(at.root_Q));
-  const Primal<S> cosine = chi.cosine2 - chi.sine2;
-  const S rapidity = width * (cosine - e * square(chi.sine) * growth / p) / at.u.u0;  // dη/(e dχ)
-  return (of_momentum - sigma * x * cosine * rapidity / p) * chi.rate;
+  const S chi_rate = sqrt(Z[0] + v * (Z[1] + v * Z[2]));
+  return {r, v, chi_rate, r * r * chi.sine / p, radial_clocks(guide, r, chi.rate / chi_rate)};
 }
 
 }  // namespace emri

@@ -11,6 +11,8 @@ constexpr std::array amplitudes{"z_inf", "dz_inf", "z_hor", "dz_hor"};
 constexpr std::array elements{
     "separatrix",        "omega_r", "domega_r", "energy", "denergy", "angular_momentum",
     "dangular_momentum", "g_p",     "dg_p",     "g_e",    "dg_e"};
+constexpr std::array polar_elements{"omega_theta", "domega_theta", "g_x",
+                                    "dg_x",        "qflux_inf",    "qflux_hor"};
 constexpr std::size_t block_points = 256;
 
 class FluxRecords {
@@ -20,7 +22,8 @@ class FluxRecords {
         digits_(std::stoi(file.attribute("/", "digits"))),
         proven_(file.attribute("/", "errors") == "proven"),
         modes_(file.has("modes/l") && (modes || !file.has("degrees"))),
-        has_elements_(file.has("points/e")) {}
+        has_elements_(file.has("points/e")),
+        has_polar_(file.has("points/x")) {}
 
   void for_each(const RecordSink& sink) const {
     const std::size_t total = file_.shape("points/a")[0];
@@ -33,6 +36,10 @@ class FluxRecords {
                    {"domega", points.at("domega", i)},
                    {"lmax", points.integer("lmax", i)}};
         point["e"] = has_elements_ ? points.input("e", i) : Json(0.0);
+        point["x"] = has_polar_ ? points.input("x", i) : Json(1.0);
+        for (const char* name : polar_elements) {
+          if (has_polar_) point[name] = points.at(name, i);
+        }
         for (const char* name : elements) {
           if (has_elements_) point[name] = points.at(name, i);
         }
@@ -80,6 +87,7 @@ class FluxRecords {
     Json modes = Json::array();
     for (std::size_t i = 0; i < count; ++i) {
       Json mode{{"l", rows.integer("l", i)}, {"m", rows.integer("m", i)}};
+      mode["k"] = has_polar_ ? rows.integer("k", i) : 0;
       mode["n"] = has_elements_ ? rows.integer("n", i) : 0;
       for (const char* name : {"omega", "domega"}) {
         if (has_elements_) mode[name] = rows.at(name, i);
@@ -105,6 +113,7 @@ class FluxRecords {
   bool proven_;
   bool modes_;
   bool has_elements_;  // Format 1 has only circles, and none of these.
+  bool has_polar_;     // Format 2 has only equatorial orbits.
 };
 
 }  // namespace
@@ -114,6 +123,11 @@ void for_each_point(const Hdf5File& file, bool modes, const RecordSink& sink) {
 }
 
 std::vector<std::string> uncovered_in(const Hdf5File& file) {
+  if (file.has("points/x")) {
+    return {"points/g_p",   "points/dg_p",      "points/g_e",       "points/dg_e",
+            "points/g_x",   "points/dg_x",      "points/qflux_inf", "points/qflux_hor",
+            "modes/domega", "modes/deigenvalue"};
+  }
   if (file.has("points/e")) {
     return {"points/g_p",  "points/dg_p",  "points/g_e",
             "points/dg_e", "modes/domega", "modes/deigenvalue"};

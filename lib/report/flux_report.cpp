@@ -22,8 +22,8 @@ class FluxList {
   [[nodiscard]] std::string operator()(const Json& record, const std::string& group) const {
     std::string text;
     for (const auto& [key, value] : record.items()) {
-      if (key == "modes" || key == "radii" || key == "l" || key == "m" || key == "n" ||
-          key == "whole_digits" || (value.is_null() && key != "error"))
+      if (key == "modes" || key == "radii" || key == "l" || key == "m" || key == "k" ||
+          key == "n" || key == "whole_digits" || (value.is_null() && key != "error"))
         continue;
       text += fmt::format("{}{:<12} {}\n", group == "modes" ? "  " : "", key,
                           entry(record, group, key));
@@ -36,7 +36,7 @@ class FluxList {
                                   const std::string& key) const {
     const Json& value = record[key];
     const bool proven = record.contains("radii");
-    if (key == "a" || key == "r" || key == "e" || key == "lmax") return dumped(value);
+    if (key == "a" || key == "r" || key == "e" || key == "x" || key == "lmax") return dumped(value);
     if (key == "tail") return shown_error(as_double(value), 2) + " (relative, estimated)";
     if (key.ends_with("error")) {
       return shown_error(as_double(value) + rounding_, 2) +
@@ -78,42 +78,57 @@ std::string column_error(const Json& record) {
   return shown_error(as_double(record["error"]) + decimal_roundoff(column_digits), 2);
 }
 
-/// A table has a column for e only if some orbit is eccentric.
-std::string point_row(const Json& point, bool with_e) {
+/// A table has a column for e or x, and names n or k, only if some orbit has that motion.
+struct Motions {
+  bool radial;
+  bool polar;
+
+  [[nodiscard]] int columns() const { return static_cast<int>(radial) + static_cast<int>(polar); }
+  template <class Cell>
+  [[nodiscard]] std::string cells(Cell cell) const {
+    return (radial ? fmt::format(" {:>12}", cell("e")) : "") +
+           (polar ? fmt::format(" {:>12}", cell("x")) : "");
+  }
+};
+
+std::string point_row(const Json& point, Motions motions) {
   const Json whole = point.value("whole_digits", Json());
   return fmt::format(
       "{:>10} {:>18}{} {:>4}{} {:>8} {:>8} {:>6}\n", as_double(point["a"]), as_double(point["r"]),
-      with_e ? fmt::format(" {:>12}", as_double(point["e"])) : "", point["lmax"].get<int>(),
-      flux_columns(point), shown_error(as_double(point["tail"]), 2), column_error(point),
+      motions.cells([&](const char* key) { return as_double(point[key]); }),
+      point["lmax"].get<int>(), flux_columns(point), shown_error(as_double(point["tail"]), 2),
+      column_error(point),
       whole.is_null() ? "-" : std::to_string(std::min(whole.get<int>(), column_digits)));
 }
 
-std::string mode_name(const Json& mode, bool with_e) {
-  return fmt::format("l = {}, m = {}{}", mode["l"].get<int>(), mode["m"].get<int>(),
-                     with_e ? ", n = " + dumped(mode["n"]) : "");
+std::string mode_name(const Json& mode, Motions motions) {
+  return fmt::format("l = {}, m = {}{}{}", mode["l"].get<int>(), mode["m"].get<int>(),
+                     motions.polar ? ", k = " + dumped(mode["k"]) : "",
+                     motions.radial ? ", n = " + dumped(mode["n"]) : "");
 }
 
-void write_columns(const Hdf5File& file, bool modes, bool with_e, const Sink& sink) {
+void write_columns(const Hdf5File& file, bool modes, Motions motions, const Sink& sink) {
   sink(fmt::format("#{:>9} {:>18}{} {:>4} {:>20} {:>20} {:>20} {:>20} {:>8} {:>8} {:>6}\n", "a",
-                   with_e ? "p" : "r", with_e ? fmt::format(" {:>12}", "e") : "", "lmax",
-                   energy_fluxes[0], energy_fluxes[1], energy_fluxes[2], energy_fluxes[3], "tail",
-                   "error", "digits"));
+                   motions.radial ? "p" : "r", motions.cells([](const char* key) { return key; }),
+                   "lmax", energy_fluxes[0], energy_fluxes[1], energy_fluxes[2], energy_fluxes[3],
+                   "tail", "error", "digits"));
   for_each_point(file, modes, [&](const Json& point) {
-    std::string text = point_row(point, with_e);
+    std::string text = point_row(point, motions);
     for (const Json& mode : point.value("modes", Json::array())) {
-      text += fmt::format("{:>{}}{} {:>17}\n", mode_name(mode, with_e), with_e ? 47 : 34,
-                          flux_columns(mode), "error " + column_error(mode));
+      text +=
+          fmt::format("{:>{}}{} {:>17}\n", mode_name(mode, motions), 34 + 13 * motions.columns(),
+                      flux_columns(mode), "error " + column_error(mode));
     }
     sink(text);
   });
 }
 
-void write_lists(const Hdf5File& file, bool modes, bool with_e, const Sink& sink) {
+void write_lists(const Hdf5File& file, bool modes, Motions motions, const Sink& sink) {
   const FluxList listed(file);
   for_each_point(file, modes, [&](const Json& point) {
     std::string text = listed(point, "points");
     for (const Json& mode : point.value("modes", Json::array()))
-      text += "mode " + mode_name(mode, with_e) + "\n" + listed(mode, "modes");
+      text += "mode " + mode_name(mode, motions) + "\n" + listed(mode, "modes");
     sink(text + "\n");
   });
 }
@@ -194,8 +209,9 @@ void write_flux_report(const Hdf5File& file, const ReportStyle& style, const Sin
   sink(fmt::format(
       "# dE/dt in units of q^2. A leading d is the derivative in sigma at fixed {}.{}\n", fixed,
       sums ? of_sums : ""));
-  const bool with_e = file.has("points/e") && std::ranges::max(file.numbers("points/e")) > 0;
-  (sums && in_double ? write_columns : write_lists)(file, style.modes, with_e, sink);
+  const Motions motions{file.has("points/e") && std::ranges::max(file.numbers("points/e")) > 0,
+                        file.has("points/x") && std::ranges::min(file.numbers("points/x")) < 1};
+  (sums && in_double ? write_columns : write_lists)(file, style.modes, motions, sink);
 }
 
 }  // namespace emri

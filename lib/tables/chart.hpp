@@ -10,6 +10,7 @@
 #pragma once
 
 #include "numeric/interpolation/chebyshev_point.hpp"
+#include "orbit/separatrix.hpp"
 #include "tables/circle_grid.hpp"
 
 namespace emri {

@@ -3,6 +3,7 @@
 #include "modes/spectrum.hpp"
 #include "numeric/interpolation/series_plane.hpp"
 #include "numeric/linear/matrix.hpp"
+#include "orbit/elements.hpp"
 
 namespace emri {
 namespace {
@@ -52,17 +53,6 @@ double tolerance_of_e_rate(const Tabulation& table) {
   return std::clamp(table.tolerance / square(e), table.tolerance, max(table.tolerance, 1e-8));
 }
 
-Spectrum<double> whole_degree(const Node& node, int l, const ErrorTolerance<double>& allowance,
-                              bool keep, Simd simd) {
-  return sum_rows<double>({.orbit = node.name,
-                           .l = l,
-                           .first_order = l,
-                           .last_order = -l,
-                           .allowance = allowance,
-                           .keep = keep},
-                          simd);
-}
-
 void add_frequencies(const Node& node, TableAnswer& answer) {
   const OrbitElements<double> elements = orbit_elements(node.name);
   std::ranges::copy(node.entries(elements.omega_phi, node.sizes.azimuthal_frequency(),
@@ -83,7 +73,7 @@ ErrorTolerance<double> rate_allowance(const Tabulation& table, const Node& node,
   };
   const Dual<double> momentum = scale(elements.per_momentum);
   const FluxSet<double> scales{
-      {{}, {}, momentum, momentum, scale(elements.per_action) * square(node.name.e)}};
+      {{}, {}, momentum, momentum, scale(elements.per_radial_action) * square(node.name.e)}};
   return {scales, table.tolerance / 400, max(table.tolerance / 4, 3e-12), momentum_inf,
           radial_action};
 }
@@ -91,13 +81,14 @@ ErrorTolerance<double> rate_allowance(const Tabulation& table, const Node& node,
 void add_rates(const Tabulation& table, int l, const Node& node, Simd simd, TableAnswer& answer) {
   const OrbitElements<double> elements = orbit_elements(node.name);
   const auto entries = [&](const FluxSet<double>& F) {
-    const auto [of_p, of_e] = elements.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
+    const auto [of_p, of_e, of_x] =
+        elements.rates(F[momentum_inf] + F[momentum_hor], F[radial_action], {});
     const double size = node.sizes.gap_rate(table.chart.soft_gap);
     return node.entries(of_p - node.separatrix_slope * node.name.e * of_e, size, of_e,
                         size / node.sizes.far_gap());
   };
   Spectrum<double> spectrum =
-      whole_degree(node, l, rate_allowance(table, node, elements), false, simd);
+      sum_degree(node.name, l, rate_allowance(table, node, elements), false, simd);
   std::ranges::copy(entries(spectrum.sum), std::back_inserter(answer.entries));
   if (spectrum.quiet) add_to(spectrum.tail, spectrum.last_rows);
   answer.lost = max(answer.lost, abs(entries(spectrum.tail)[0]));
@@ -115,8 +106,8 @@ ErrorTolerance<double> amplitude_allowance(const Tabulation& table, const Node& 
 struct Amplitude {
   std::array<double, parts_per_mode> parts;
 
-  Amplitude(const Node& node, const Harmonic<double>& harmonic) {
-    const double size = node.amplitude * (harmonic.n == 0 ? 1 : node.name.e);
+  Amplitude(const Node& node, const Contribution<double>& harmonic) {
+    const double size = node.amplitude * (harmonic.mode.index.n == 0 ? 1 : node.name.e);
     const Complex<Dual<double>> A = harmonic.mode.inf.z / (square(harmonic.omega) * size);
     const Complex<double> slope = slope_of(A) / node.sizes.slope();
     parts = {A.re.value, A.im.value, slope.re, slope.im};
@@ -131,33 +122,24 @@ struct Amplitude {
 
 void add_survey(const Tabulation& table, int l, const Node& node, Simd simd, TableAnswer& answer) {
   answer.reaches.resize(l + 1, {max_radial_index, -max_radial_index});
-  for (const Harmonic<double>& harmonic :
-       whole_degree(node, l, amplitude_allowance(table, node), true, simd).modes) {
+  for (const Contribution<double>& harmonic :
+       sum_degree(node.name, l, amplitude_allowance(table, node), true, simd).modes) {
     if (Amplitude(node, harmonic).height(table) < 1) continue;
-    Interval<int>& reach = answer.reaches[harmonic.mode.m];
-    reach = {std::min(reach.low, harmonic.n), std::max(reach.high, harmonic.n)};
+    Interval<int>& reach = answer.reaches[harmonic.mode.index.m];
+    reach = {std::min(reach.low, harmonic.mode.index.n),
+             std::max(reach.high, harmonic.mode.index.n)};
   }
 }
 
 /// The modes of a band on one orbit, by n. Those of negative frequency come from their mirror
 /// images.
-std::vector<Harmonic<double>> harmonics_of(const TableWork& order, const Node& node, Simd simd) {
+std::vector<Contribution<double>> harmonics_of(const TableWork& order, const Node& node,
+                                               Simd simd) {
   OrbitSolver<double> solver(node.name, order.l, 0, simd);
   const ErrorTolerance<double> allowance = amplitude_allowance(order.table, node);
-  const auto [low, high] = order.n;
-  int positive = low;
-  while (positive <= high && solver.frequency(order.m, positive) < 0) ++positive;
-  std::vector<Harmonic<double>> harmonics;
-  if (positive > low) {
-    harmonics = solver.block(-order.m, 1 - positive, positive - low, allowance);
-    std::ranges::reverse(harmonics);
-    for (Harmonic<double>& harmonic : harmonics) harmonic = mirrored(harmonic);
-  }
-  if (positive <= high) {
-    std::ranges::copy(solver.block(order.m, positive, high - positive + 1, allowance),
-                      std::back_inserter(harmonics));
-  }
-  return harmonics;
+  double series_tolerance = 1e-11;
+  return solver.block(order.m, 0, order.n.low, order.n.high - order.n.low + 1, allowance,
+                      series_tolerance);
 }
 
 ModeBand band_of(const TableWork& order, Simd simd) {
@@ -176,12 +158,12 @@ ModeBand band_of(const TableWork& order, Simd simd) {
     std::vector<double> values;
     for (const Degrees& index : grid.pending()) {
       const Node node = node_at(table.chart, place_of_node(index), Tabulated::amplitudes);
-      for (const Harmonic<double>& harmonic : harmonics_of(order, node, simd)) {
+      for (const Contribution<double>& harmonic : harmonics_of(order, node, simd)) {
         const Amplitude amplitude(node, harmonic);
         values.insert(values.end(), amplitude.parts.begin(), amplitude.parts.end());
         const double height = amplitude.height(table);
-        band.open_below |= harmonic.n <= order.n.low + 1 && height > open_height;
-        band.open_above |= harmonic.n >= order.n.high - 1 && height > open_height;
+        band.open_below |= harmonic.mode.index.n <= order.n.low + 1 && height > open_height;
+        band.open_above |= harmonic.mode.index.n >= order.n.high - 1 && height > open_height;
         if (height < 0.25) continue;
         const double c = node.name.a * harmonic.omega.value;
         band.spheroidicity = {min(band.spheroidicity.low, c), max(band.spheroidicity.high, c)};
@@ -199,8 +181,8 @@ ModeBand band_of(const TableWork& order, Simd simd) {
   }
   for (const TablePoint& place : trial_places(table.trials)) {
     const Node node = node_at(table.chart, place, Tabulated::amplitudes);
-    for (const Harmonic<double>& harmonic : harmonics_of(order, node, simd)) {
-      const auto mode = std::ranges::find(band.modes, harmonic.n, &ModeSeries::n);
+    for (const Contribution<double>& harmonic : harmonics_of(order, node, simd)) {
+      const auto mode = std::ranges::find(band.modes, harmonic.mode.index.n, &ModeSeries::n);
       const auto found =
           mode == band.modes.end() ? std::array<double, 4>{} : value_at(mode->series, place);
       const Amplitude direct(node, harmonic);

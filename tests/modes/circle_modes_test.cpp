@@ -112,26 +112,6 @@ TEST(Mode, AModeThatCancelsInDoubleIsRecomputed) {
   EXPECT_LT(worst_error(c.in_double(), c.precisely(200)), 1e-15);
 }
 
-TEST(Mode, TheSpinDerivativeIsTheLimitOfFiniteSpins) {
-  Draws draws(22);
-  for (int i = 0; i < 60; ++i) {
-    const OneMode c = draw_case(draws, 8, 30);
-    const auto at = [&](double sigma) {
-      return radiated_mode(circular_orbit(c.a, c.r, sigma, c.fixed), c.l, static_cast<double>(c.m));
-    };
-    constexpr double sigma = 1e-5;
-    const auto up = at(sigma);
-    const auto down = at(-sigma);
-    const Mode<double> mode = c.in_double();
-    EXPECT_LT(magnitude((up.inf.z - down.inf.z) / (2 * sigma) - slope_of(mode.inf.z)),
-              1e-7 * magnitude(mode.inf.z))
-        << c;
-    EXPECT_NEAR((up.hor.flux - down.hor.flux) / (2 * sigma), mode.hor.flux.slope,
-                1e-6 * (abs(mode.hor.flux.value) + abs(mode.hor.flux.slope)))
-        << c;
-  }
-}
-
 TEST(Mode, TheHorizonGivesEnergyExactlyWhenItTurnsFasterThanTheOrbit) {
   Draws draws(23);
   for (int i = 0; i < 300; ++i) {

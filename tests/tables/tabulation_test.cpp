@@ -40,22 +40,18 @@ void expect_every_mode_that_matters(const OrbitTable& table) {
   const double e = 0.487;
   const auto found = OrbitCurve<double>(table, spin, 0.0, modes)
                          .amplitudes(std::array{log(gap)}, std::array{e})[0];
-  const Spectrum<double> spectrum = sum_rows<double>({.orbit = {spin, separatrix(spin, e) + gap, e},
-                                                      .l = 2,
-                                                      .first_order = 2,
-                                                      .last_order = -2,
-                                                      .allowance = {{}, 1e-14, 1e-10},
-                                                      .keep = true},
-                                                     chosen_simd());
+  const Spectrum<double> spectrum = sum_degree({spin, separatrix(spin, e, 1.0) + gap, e}, 2,
+                                               {{}, 1e-14, 1e-10}, true, chosen_simd());
   const double allowed = 4 * table.errors.amplitudes / (isco_radius(spin) + gap);
   int mattering = 0;
-  for (const Harmonic<double>& direct : spectrum.modes) {
+  for (const Contribution<double>& direct : spectrum.modes) {
     Complex<double> miss = value_of(direct.mode.inf.z) / square(direct.omega.value);
     mattering += static_cast<int>(magnitude(miss) > 10 * allowed);
     for (std::size_t i = 0; i < modes.size(); ++i) {
-      if (modes[i]->m == direct.mode.m && modes[i]->n == direct.n) miss = miss - found[i];
+      if (modes[i]->m == direct.mode.index.m && modes[i]->n == direct.mode.index.n)
+        miss = miss - found[i];
     }
-    EXPECT_LT(magnitude(miss), allowed) << direct.mode.m << ' ' << direct.n;
+    EXPECT_LT(magnitude(miss), allowed) << direct.mode.index.m << ' ' << direct.mode.index.n;
   }
   EXPECT_GT(mattering, 25);
 }

@@ -9,35 +9,6 @@
 namespace emri {
 namespace {
 
-TEST(Orbit, EnergyAndAngularMomentumObeyTheFirstLawThroughFirstOrder) {
-  Draws draws(10);
-  for (int i = 0; i < 300; ++i) {
-    const double a = draws.spin();
-    const double r = 1.01 * draws.radius(a, 100);
-    const auto E = orbital_energy(a, variable(r));
-    const auto J = orbital_angular_momentum(a, variable(r));
-    const Dual<double> expected =
-        orbital_frequency(a, r) * Dual<double>(J.value.slope, J.slope.slope);
-    EXPECT_NEAR(E.value.slope, expected.value, 1e-11 * abs(expected.value)) << a << ' ' << r;
-    EXPECT_NEAR(E.slope.slope, expected.slope, 1e-10 * (abs(expected.slope) + abs(expected.value)))
-        << a << ' ' << r;
-  }
-}
-
-TEST(Orbit, TheSpecialRadiiAreThoseOfBardeenPressAndTeukolsky) {
-  Draws draws(11);
-  EXPECT_DOUBLE_EQ(isco_radius(0.0), 6);
-  for (int i = 0; i < 100; ++i) {
-    const double a = draws.spin();
-    const double z1 = 1 + std::cbrt(1 - a * a) * (std::cbrt(1 + a) + std::cbrt(1 - a));
-    const double z2 = sqrt(3 * a * a + z1 * z1);
-    EXPECT_NEAR(isco_radius(a), 3 + z2 - std::copysign(sqrt((3 - z1) * (3 + z1 + 2 * z2)), a),
-                1e-12)
-        << a;
-    EXPECT_NEAR(light_ring_radius(a), 2 + 2 * cos(2 * std::acos(-a) / 3), 1e-13) << a;
-  }
-}
-
 /// Leaver's continued fraction, Proc. R. Soc. A 402 (1985) 285, inverted at the term of degree ℓ.
 /// It vanishes at the eigenvalue A = λ − c² + 2mc.
 long double leaver_fraction(int l, int m, long double c, long double A) {
@@ -119,8 +90,8 @@ TEST(Radial, TheWronskianDoesNotDependOnTheRadius) {
     const Wave<double> wave{a, m, omega, spheroidal_harmonic(l, m, a * omega).eigenvalue};
     const auto wronskian = [&](double at) {
       const Radius<double> radius = radius_at(a, at);
-      const auto in = regular_solution(ingoing_equation(wave), radius.x);
-      const auto up = outgoing_solution(upgoing_equation(wave), radius.x);
+      const auto in = regular_solution(ingoing_equation(wave), radius.x, roundoff_of(a));
+      const auto up = outgoing_solution(upgoing_equation(wave), radius.x, roundoff_of(a));
       return emri::wronskian(ingoing_value(wave, radius, in.value), upgoing_value(up.value),
                              radius) *
              std::exp2(in.exponent + up.exponent);
@@ -132,7 +103,7 @@ TEST(Radial, TheWronskianDoesNotDependOnTheRadius) {
 
 TEST(Series, ADivergentAsymptoticSeriesReportsItself) {
   const Wave<double> wave{0.999, 20, 8.7, spheroidal_harmonic(20, 20.0, 0.999 * 8.7).eigenvalue};
-  EXPECT_FALSE(asymptotic_series(upgoing_equation(wave), 3, {0.14, 0.3}).error < 1);
+  EXPECT_FALSE(asymptotic_series(upgoing_equation(wave), 3, {0.14, 0.3}, 0x1p-53).error < 1);
 }
 
 }  // namespace

@@ -57,6 +57,29 @@ struct FluxNames {
   }
 };
 
+/// From the orbit with x ≥ 0 to the user's, which is the same seen from the other side.
+template <class R>
+void flip(FluxSet<R>& fluxes) {
+  for (const FluxKind q : {momentum_inf, momentum_hor}) fluxes[q] = -fluxes[q];
+}
+
+/// Z(−a, −x; ℓ, −m, k, n) = (−1)^(ℓ + k) Z(a, x; ℓ, m, k, n). The modes of a sum are then listed
+/// anew.
+template <class R>
+void flip(std::vector<ModeSummary<R>>& modes, bool of_sum) {
+  for (auto& [mode, omega, fluxes, error] : modes) {
+    mode.index.m = -mode.index.m;
+    if ((mode.index.l + mode.index.k) % 2 != 0) {
+      for (Radiation<R>* part : {&mode.inf, &mode.hor}) part->z = -part->z;
+    }
+    flip(fluxes);
+    if (!of_sum || is_listed(mode.index)) continue;
+    mode = mirrored(mode);
+    omega = -omega;
+  }
+  std::ranges::sort(modes, {}, [](const ModeSummary<R>& x) { return x.mode.index; });
+}
+
 class PointWriter {
  public:
   PointWriter(ResultWriter& file, Fixed fixed, int digits)
@@ -65,10 +88,12 @@ class PointWriter {
   /// Returns the number of rows that it added.
   template <class R>
   [[nodiscard]] std::size_t write(const PointFlux<R>& point) const {
-    const PointSummary<R> summary = summary_of(point, fixed_);
-    const std::vector<ModeSummary<R>> modes = kept_modes(point, fixed_);
+    PointSummary<R> summary = summary_of(point, fixed_);
+    std::vector<ModeSummary<R>> modes = kept_modes(point, fixed_);
+    if (point.is_flipped) flip(modes, !point.degrees.empty());
     for (const ModeSummary<R>& mode : modes) write_mode(mode);
     write_orbit(point, summary.sum);
+    if (point.is_flipped) flip(summary.sum);
     of_points_.write(file_, summary.sum);
     file_.put("points/lmax", summary.lmax);
     file_.put("points/tail", summary.tail < infinity ? summary.tail : no_value);
@@ -99,10 +124,11 @@ class PointWriter {
 
   template <class R>
   void write_mode(const ModeSummary<R>& summary) const {
-    const Mode<R>& mode = *summary.mode;
-    file_.put("modes/l", mode.l);
-    file_.put("modes/m", mode.m);
-    file_.put("modes/n", summary.n);
+    const Mode<R>& mode = summary.mode;
+    file_.put("modes/l", mode.index.l);
+    file_.put("modes/m", mode.index.m);
+    file_.put("modes/k", mode.index.k);
+    file_.put("modes/n", mode.index.n);
     file_.put("modes/solver_error", mode.error);
     put_error("modes/error", summary.error);
     put(file_, omega_, summary.omega);
@@ -118,13 +144,26 @@ class PointWriter {
   void write_orbit(const PointFlux<R>& point, const FluxSet<R>& F) const {
     const R unit = like(F[energy_inf].value, 1);
     const auto [orbit, error] = orbit_summary(point, fixed_, unit);
-    Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action]);
-    if (point.degrees.empty()) G.p = G.e = {R(no_value), R(no_value)};
-    const std::array<Dual<R>, 6> values{orbit.omega_phi,        orbit.omega_r, orbit.energy,
-                                        orbit.angular_momentum, G.p,           G.e * orbit.e};
+    Rates<Dual<R>> G = orbit.rates(F[momentum_inf] + F[momentum_hor], F[radial_action],
+                                   F[polar_inf] + F[polar_hor]);
+    if (point.degrees.empty()) G.p = G.e = G.x = {R(no_value), R(no_value)};
+    const int sense = point.is_flipped ? -1 : 1;
+    const std::array<Dual<R>, 8> values{sense * orbit.omega_phi,
+                                        orbit.omega_theta,
+                                        orbit.omega_r,
+                                        orbit.energy,
+                                        sense * orbit.angular_momentum,
+                                        G.p,
+                                        G.e * orbit.e,
+                                        G.x * (sense * (1 - orbit.x))};
     for (std::size_t i = 0; i < values.size(); ++i)
       put(file_, elements_[i], Dual<R>(like(unit, values[i].value), like(unit, values[i].slope)));
-    put(file_, "points/a", point.a);
+    put(file_, "points/qflux_inf",
+        like(unit, orbit.carter_flux(F[energy_inf], F[momentum_inf], F[polar_inf])));
+    put(file_, "points/qflux_hor",
+        like(unit, orbit.carter_flux(F[energy_hor], F[momentum_hor], F[polar_hor])));
+    put(file_, "points/a", R(sense * point.a));
+    put(file_, "points/x", R(sense * point.x));
     put(file_, "points/r", point.r);
     put(file_, "points/e", point.e);
     put(file_, "points/separatrix", like(unit, orbit.separatrix));
@@ -141,12 +180,14 @@ class PointWriter {
   DualName z_inf_{"modes", "z_inf"};
   DualName z_hor_{"modes", "z_hor"};
   DualName eigenvalue_{"modes", "eigenvalue"};
-  std::array<DualName, 6> elements_{{{"points", "omega"},
+  std::array<DualName, 8> elements_{{{"points", "omega"},
+                                     {"points", "omega_theta"},
                                      {"points", "omega_r"},
                                      {"points", "energy"},
                                      {"points", "angular_momentum"},
                                      {"points", "g_p"},
-                                     {"points", "g_e"}}};
+                                     {"points", "g_e"},
+                                     {"points", "g_x"}}};
 };
 
 template <class R>
@@ -164,8 +205,7 @@ std::vector<Mode<R>> read_modes(const Hdf5File& file, const R& unit) {
   const auto eigenvalue = get(file, DualName("modes", "eigenvalue"), unit);
   std::vector<Mode<R>> modes;
   for (std::size_t i = 0; i < l.size(); ++i) {
-    modes.push_back({static_cast<int>(l[i]),
-                     static_cast<int>(m.at(i)),
+    modes.push_back({{static_cast<int>(l[i]), static_cast<int>(m.at(i))},
                      {{z_inf.at(2 * i), z_inf.at(2 * i + 1)}, inf.at(i)},
                      {{z_hor.at(2 * i), z_hor.at(2 * i + 1)}, hor.at(i)},
                      eigenvalue.at(i),
@@ -240,6 +280,8 @@ std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& p
     const std::vector<R> r = get(file, "points/r", wide);
     const std::vector<double> e =
         file.has("points/e") ? file.numbers("points/e") : std::vector<double>(a.size());
+    const std::vector<double> x =
+        file.has("points/x") ? file.numbers("points/x") : std::vector<double>(a.size(), 1);
     const std::vector<double> degree_count = file.numbers("points/degree_count");
     const std::vector<double> modes_each = file.numbers("points/mode_count");
     const auto inf = get(file, names.inf, unit);
@@ -251,7 +293,7 @@ std::vector<PointFlux<R>> read_points(const Hdf5File& file, const std::string& p
       for (int k = 0; k < degree_count.at(i); ++k, ++degree)
         point.degrees.push_back({inf.at(degree), hor.at(degree)});
       for (int k = 0; k < modes_each.at(i); ++k) point.modes.push_back(modes.at(mode++));
-      if (e.at(i) > 0) points.pop_back();
+      if (e.at(i) > 0 || x.at(i) != 1) points.pop_back();
     }
     return points;
   });

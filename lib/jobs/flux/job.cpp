@@ -21,9 +21,11 @@ void check_combination(const Request& request) {
     throw BadInput("--paired needs as many values of --radius as of --spin.");
   }
   if (!settings.given("radius") &&
-      (settings.given("eccentricity") || settings.text("fixed") == "frequencies")) {
+      (settings.given("eccentricity") || settings.given("inclination_cosine") ||
+       settings.text("fixed") == "frequencies")) {
     throw BadInput(
-        "--eccentricity and --fixed frequencies need --radius. For a table of eccentric orbits use "
+        "--eccentricity, --inclination-cosine and --fixed frequencies need --radius. For a table "
+        "use "
         "--grid chebyshev --e-max E.");
   }
   const bool table = settings.text("grid") == "chebyshev";
@@ -75,9 +77,10 @@ class FluxJob : public Job {
     } else {
       paper_grid();
     }
-    // Circles and eccentric orbits differ in their default, so with both there is none to store.
+    // Circles and other orbits differ in their default, so with both there is none to store.
     if (!mode_ && sums_.lmax == 0 && !settings_.given("eccentricity") &&
-        !settings_.given("e_max") && !settings_.flag("whole_sum")) {
+        !settings_.given("inclination_cosine") && !settings_.given("e_max") &&
+        !settings_.flag("whole_sum")) {
       settings_.set("tolerance", fmt::format("{}", sums_.tolerance_for(false)));
     }
     check_memory(estimate().memory_bytes, "Split the radii over several jobs, or lower --lmax.");
@@ -113,7 +116,7 @@ class FluxJob : public Job {
  private:
   void compute(Scheduler& scheduler, const SumSettings& sums,
                std::vector<PointFlux<R>>& points) const {
-    if (mode_) return single_mode(scheduler, sums.modes, mode_->l, mode_->m, mode_->n, points);
+    if (mode_) return single_mode(scheduler, sums.modes, *mode_, points);
     sum_fluxes(scheduler, sums, points);
   }
 
@@ -134,7 +137,8 @@ class FluxJob : public Job {
       }
       sums.modes.bits = static_cast<int>(bits);
       sums.tolerance = sums.tolerance_for(false) / (2 * miss);
-      std::vector<PointFlux<R>> again{{point.a, point.r, {}, {}, point.e}};
+      std::vector<PointFlux<R>> again{
+          {point.a, point.r, {}, {}, point.e, point.x, point.is_flipped}};
       compute(scheduler, sums, again);
       point = std::move(again[0]);
     }

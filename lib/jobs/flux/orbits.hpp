@@ -7,12 +7,6 @@ namespace emri {
 
 inline constexpr double max_points = 1e7;
 
-struct ModeIndex {
-  int l;
-  int m;
-  int n;
-};
-
 ModeIndex mode_of(const Settings& settings);
 Fixed fixed_of(const Settings& settings);
 
@@ -24,7 +18,7 @@ void check_orbit_count(double count);
 template <class R>
 std::vector<R> spins_of(const Settings& settings, const R& unit);
 
-/// By spin, radius and eccentricity, or row by row.
+/// By spin, radius, eccentricity and inclination, or row by row.
 template <class R>
 std::vector<PointFlux<R>> listed_orbits(const Settings& settings, const R& unit);
 

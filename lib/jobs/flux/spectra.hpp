@@ -1,4 +1,4 @@
-// The degrees of eccentric orbits, spread over the ranks. A task is a few rows (ℓ, m) of one orbit,
+// The degrees of all orbits but circles, spread over the ranks. A task is a few rows of one orbit,
 // so that even a single hard orbit uses them all.
 #pragma once
 
@@ -17,24 +17,22 @@ struct RowsTask {
 
 template <class R>
 struct ModeTask {
-  using Result = Harmonic<R>;
-  static constexpr int id = task_id<R>(TaskId::harmonic);
+  using Result = Contribution<R>;
+  static constexpr int id = task_id<R>(TaskId::mode);
   OrbitShape<R> orbit;
   int bits = 0;
-  int l = 0;
-  int m = 0;
-  int n = 0;
+  ModeIndex index;
 
   [[nodiscard]] Result run() const {
-    return OrbitSolver<R>(orbit, l, bits, chosen_simd()).single(m, n);
+    return OrbitSolver<R>(orbit, index.l, bits, chosen_simd()).single(index.m, index.k, index.n);
   }
 };
 
-/// The sums at those of some points that are eccentric.
+/// The sums at those of some points that are no circles.
 template <class R>
-class EccentricSums {
+class OrbitSums {
  public:
-  EccentricSums(const SumSettings& settings, std::vector<PointFlux<R>>& points)
+  OrbitSums(const SumSettings& settings, std::vector<PointFlux<R>>& points)
       : settings_(settings), points_(points) {}
 
   /// Adds degrees towards those wanted. False if all were there.
@@ -51,10 +49,10 @@ class EccentricSums {
   std::map<std::size_t, FluxSet<R>> second_scales_;
 };
 
-/// Gives each eccentric point the one mode (l, m, n), in a spectrum of its own.
+/// Gives each such point the one mode, in a spectrum of its own.
 template <class R>
-void single_harmonic(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
-                     std::vector<PointFlux<R>>& points);
+void single_orbit_mode(Scheduler& scheduler, const ModeSettings& settings, const ModeIndex& index,
+                       std::vector<PointFlux<R>>& points);
 
 template <class R>
 Cost cost_of_spectra(const SumSettings& settings, const PointFlux<R>& point, int lmax);

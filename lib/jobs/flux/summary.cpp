@@ -2,6 +2,7 @@
 
 #include "modes/conditioning.hpp"
 #include "numeric/arithmetic/precision.hpp"
+#include "orbit/circle.hpp"
 
 namespace emri {
 namespace {
@@ -23,10 +24,10 @@ BigFloat with_spare_bits(const BigFloat& x, const BigFloat& unit, int spare = sp
 /// Ω and its σ-derivative, rounded once to the precision of `unit`.
 template <class R>
 Dual<R> circle_frequency(const PointFlux<R>& point, Fixed fixed, const R& unit) {
-  const auto r = with_spare_bits(point.r, unit);
   const auto omega =
-      circular_orbit(with_spare_bits(point.a, unit), r, variable(like(r, 0)), fixed).frequency;
-  return {like(unit, omega.value), like(unit, omega.slope)};
+      orbital_frequency(with_spare_bits(point.a, unit), with_spare_bits(point.r, unit));
+  return {like(unit, omega.value),
+          fixed == Fixed::radius ? like(unit, omega.slope) : like(unit, 0)};
 }
 
 /// On a circle, dJ/dt = (dE/dt)/Ω.
@@ -64,7 +65,7 @@ double error_of_modes(std::span<const Mode<R>> modes, const Fluxes<R>& sum, cons
 /// λ is a difference of terms of size ℓ(ℓ + 1), and passes through zero near a fast spin.
 template <class R>
 double eigenvalue_loss(const Mode<R>& mode) {
-  return 1 + mode.l * (mode.l + 1) / abs(to_double(mode.eigenvalue));
+  return 1 + mode.index.l * (mode.index.l + 1) / abs(to_double(mode.eigenvalue));
 }
 
 template <class R>
@@ -72,7 +73,7 @@ PointSummary<R> circle_summary(const PointFlux<R>& point, Fixed fixed) {
   const bool lone = point.degrees.empty();
   const Fluxes<R> sum = lone ? fluxes_of(point.modes.at(0)) : sum_to(point, point.lmax());
   const Dual<R> omega = circle_frequency(point, fixed, sum.inf.value);
-  PointSummary<R> summary{on_circle(sum, omega), lone ? point.modes[0].l : point.lmax(),
+  PointSummary<R> summary{on_circle(sum, omega), lone ? point.modes[0].index.l : point.lmax(),
                           estimate_tail(point, point.lmax()).relative};
   if (lone || std::ssize(point.modes) == mode_count(point.lmax())) {
     summary.error = error_of_modes<R>(point.modes, sum, omega);
@@ -96,20 +97,25 @@ PointSummary<R> circle_summary(const PointFlux<R>& point, Fixed fixed) {
 /// The input's rounding, over the sum of the modes' sizes. The fluxes go as powers of p and 1 − e,
 /// their derivatives as one over the gap, and near a circle that into the horizon as Ω − Ω_H.
 double rounding_of_sums(const PointFlux<double>& point) {
-  const double omega = orbit_elements<double>({point.a, point.r, point.e}).omega_phi.value;
+  const double omega = orbit_elements(point.shape()).omega_phi.value;
   const double gap = horizon_gap(point.a);
-  const double detuning = abs(1 - point.a / (2 * (1 + gap) * omega)) + square(point.e);
-  return orbit_rounding(point.a, point.r, point.e) * (8 + 4 / (gap * detuning));
+  const double detuning =
+      abs(1 - point.a / (2 * (1 + gap) * omega)) + square(point.e) + (1 - point.x);
+  return orbit_rounding(point.shape()) * (8 + 4 / (gap * detuning));
 }
 
 template <class R>
-PointSummary<R> eccentric_summary(const PointFlux<R>& point) {
+PointSummary<R> spectra_summary(const PointFlux<R>& point) {
   if (point.degrees.empty()) {
-    const Harmonic<R>& only = point.spectra.at(0).modes.at(0);
-    return {only.radiated, only.mode.l, no_value, only.mode.error};
+    const Contribution<R>& only = point.spectra.at(0).modes.at(0);
+    return {only.fluxes, only.mode.index.l, no_value, only.mode.error};
   }
   Totals<R> totals(point.spectra, static_cast<int>(point.spectra.size()));
   add_to(totals.beyond, totals.within);
+  if (point.a == 0 && point.x == 0) {  // By symmetry it loses no angular momentum along the axis.
+    for (FluxSet<R>* set : {&totals.sum, &totals.size, &totals.error, &totals.beyond})
+      (*set)[momentum_inf] = (*set)[momentum_hor] = (*set)[energy_inf] * 0;
+  }
   const double tail = largest_part(totals.beyond, totals.sum, momentum_hor);
   double rounding = 8 * to_double(roundoff_of(totals.sum[energy_inf].value));
   if constexpr (std::is_same_v<R, double>) rounding += rounding_of_sums(point);
@@ -132,6 +138,7 @@ template <class R>
 double change_of_elements(const OrbitElements<R>& x, const OrbitElements<R>& y) {
   return std::max({relative_change(x.separatrix, y.separatrix),
                    relative_change(x.omega_phi, y.omega_phi), relative_change(x.omega_r, y.omega_r),
+                   relative_change(x.omega_theta, y.omega_theta),
                    relative_change(x.energy, y.energy),
                    relative_change(x.angular_momentum, y.angular_momentum)});
 }
@@ -140,30 +147,29 @@ double change_of_elements(const OrbitElements<R>& x, const OrbitElements<R>& y) 
 
 template <class R>
 PointSummary<R> summary_of(const PointFlux<R>& point, Fixed fixed) {
-  return point.e > 0 ? eccentric_summary(point) : circle_summary(point, fixed);
+  return point.is_circle() ? circle_summary(point, fixed) : spectra_summary(point);
 }
 
 template <class R>
 std::vector<ModeSummary<R>> kept_modes(const PointFlux<R>& point, Fixed fixed) {
   std::vector<ModeSummary<R>> kept;
-  std::vector<const Harmonic<R>*> harmonics;
+  std::vector<const Contribution<R>*> terms;
   for (const Spectrum<R>& spectrum : point.spectra) {
-    for (const Harmonic<R>& harmonic : spectrum.modes) harmonics.push_back(&harmonic);
+    for (const Contribution<R>& term : spectrum.modes) terms.push_back(&term);
   }
-  std::sort(harmonics.begin(), harmonics.end(), [](const auto* x, const auto* y) {
-    return std::tie(x->mode.l, x->mode.m, x->n) < std::tie(y->mode.l, y->mode.m, y->n);
-  });
-  kept.reserve(harmonics.size() + point.modes.size());
-  for (const Harmonic<R>* x : harmonics) {
-    kept.push_back({&x->mode, x->n, x->omega, x->radiated,
-                    x->mode.error * max(1, eigenvalue_loss(x->mode) / 4)});
+  std::sort(terms.begin(), terms.end(),
+            [](const auto* x, const auto* y) { return x->mode.index < y->mode.index; });
+  kept.reserve(terms.size() + point.modes.size());
+  for (const Contribution<R>* x : terms) {
+    kept.push_back(
+        {x->mode, x->omega, x->fluxes, x->mode.error * max(1, eigenvalue_loss(x->mode) / 4)});
   }
   if (point.modes.empty()) return kept;
   const Dual<R> omega = circle_frequency(point, fixed, point.modes[0].inf.flux.value);
   const double roundoff = to_double(roundoff_of(omega.value));
   for (const Mode<R>& mode : point.modes) {
     kept.push_back(
-        {&mode, 0, mode.m * omega, on_circle(fluxes_of(mode), omega),
+        {mode, mode.index.m * omega, on_circle(fluxes_of(mode), omega),
          std::max({error_of_modes<R>({&mode, 1}, fluxes_of(mode), omega),
                    1.01 * (mode.error + roundoff), 16 * roundoff * eigenvalue_loss(mode)})});
   }
@@ -174,19 +180,18 @@ template <class R>
 OrbitSummary<R> orbit_summary(const PointFlux<R>& point, Fixed fixed, const R& unit) {
   const double rounding = 4 * to_double(roundoff_of(unit));
   if constexpr (std::is_same_v<R, double>) {
-    const OrbitShape<R> orbit{point.a, point.r, point.e, fixed};
+    const OrbitShape<R> orbit = point.shape(fixed);
     const OrbitElements<R> elements = held_elements(orbit);
     const double of_input = input_error(orbit, 1, [&](const OrbitShape<R>& neighbour) {
       return change_of_elements(elements, held_elements(neighbour));
     });
-    // Far out, E is so near 1 that its derivatives lose a factor p of the long double inside.
+    // Far out, the σ-derivatives lose a factor p of the long double inside.
     const double inside = 64 * point.r * static_cast<double>(roundoff_of(1.0L));
     return {elements, rounding + inside + 4 * of_input};
   } else {
     const auto with = [&](int spare) {
-      return held_elements<R>({with_spare_bits(point.a, unit, spare),
-                               with_spare_bits(point.r, unit, spare),
-                               with_spare_bits(point.e, unit, spare), fixed});
+      return held_elements(converted(point.shape(fixed),
+                                     [&](const R& x) { return with_spare_bits(x, unit, spare); }));
     };
     const OrbitElements<R> elements = with(spare_bits);
     return {elements, rounding + change_of_elements(elements, with(spare_bits / 2))};
@@ -196,7 +201,7 @@ OrbitSummary<R> orbit_summary(const PointFlux<R>& point, Fixed fixed, const R& u
 double shortfall(const PointFlux<BigFloat>& point, Fixed fixed, int digits, bool whole) {
   const PointSummary<BigFloat> summary = summary_of(point, fixed);
   double worst = summary.error + (whole ? summary.left_out : 0);
-  if (point.e == 0 || point.degrees.empty()) {
+  if (point.is_circle() || point.degrees.empty()) {
     for (const ModeSummary<BigFloat>& mode : kept_modes(point, fixed))
       worst = max(worst, mode.error);
   }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "modes/sum.hpp"
+#include "orbit/elements.hpp"
 
 namespace emri {
 
@@ -25,14 +26,13 @@ PointSummary<R> summary_of(const PointFlux<R>& point, Fixed fixed);
 /// One mode, with an error that covers its amplitudes, eight fluxes, frequency and eigenvalue.
 template <class R>
 struct ModeSummary {
-  const Mode<R>* mode;
-  int n;
+  Mode<R> mode;
   Dual<R> omega;
   FluxSet<R> fluxes;
   double error;
 };
 
-/// The modes that were kept, by ℓ, m and n.
+/// The modes that were kept, by ℓ, m, k and n.
 template <class R>
 std::vector<ModeSummary<R>> kept_modes(const PointFlux<R>& point, Fixed fixed);
 
@@ -46,7 +46,7 @@ template <class R>
 OrbitSummary<R> orbit_summary(const PointFlux<R>& point, Fixed fixed, const R& unit);
 
 /// The factor by which a point's errors are too large for `digits` digits, of its whole sum if
-/// `whole`. The modes of an eccentric sum do not count: they are only as good as it needs.
+/// `whole`. The modes of any sum but a circle's do not count: they are only as good as it needs.
 double shortfall(const PointFlux<BigFloat>& point, Fixed fixed, int digits, bool whole);
 
 /// How many leading digits a relative error leaves right, to within a unit in the last of them.

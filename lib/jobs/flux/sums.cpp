@@ -133,7 +133,7 @@ std::vector<int> degrees_wanted(const SumSettings& settings,
                                 const std::vector<PointFlux<R>>& points) {
   std::vector<int> wanted;
   for (const PointFlux<R>& point : points) {
-    const double tolerance = settings.tolerance_for(point.e > 0);
+    const double tolerance = settings.tolerance_for(!point.is_circle());
     const int needed = settings.lmax > 0 ? settings.lmax : degree_needed(point, tolerance);
     if (needed > point.lmax() && settings.lmax == 0 && is_hopeless(point, tolerance)) {
       throw Inaccurate(
@@ -182,7 +182,7 @@ typename FluxTask<R>::Result FluxTask<R>::run() const {
 template <class R>
 void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
                 std::vector<PointFlux<R>>& points) {
-  EccentricSums<R> eccentric(settings, points);
+  OrbitSums<R> others(settings, points);
   for (;;) {
     const std::vector<int> wanted = degrees_wanted(settings, points);
     FluxRound<R> round(points);
@@ -190,7 +190,7 @@ void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
     for (int l = lowest_degree; l <= *std::max_element(wanted.begin(), wanted.end()); ++l) {
       std::vector<std::size_t> listed;
       for (std::size_t i = 0; i < points.size(); ++i) {
-        if (points[i].e == 0 && points[i].lmax() < l && l <= wanted[i]) listed.push_back(i);
+        if (points[i].is_circle() && points[i].lmax() < l && l <= wanted[i]) listed.push_back(i);
       }
       const bool keep = l <= settings.kept_lmax;
       round.add({settings.modes, l, 1, l, keep, {}}, listed,
@@ -198,27 +198,27 @@ void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
       if (!listed.empty()) highest = l;
     }
     if (highest > 0) round.run(scheduler, fmt::format("fluxes up to l = {}", highest));
-    if (eccentric.extend(scheduler, wanted) || highest > 0) continue;
+    if (others.extend(scheduler, wanted) || highest > 0) continue;
     for (std::size_t i = 0; i < points.size(); ++i) cut_at(points[i], wanted[i]);
-    if (!eccentric.start_again_where_short()) return;
+    if (!others.start_again_where_short()) return;
   }
 }
 
 template <class R>
-void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
+void single_mode(Scheduler& scheduler, const ModeSettings& settings, const ModeIndex& index,
                  std::vector<PointFlux<R>>& points) {
   std::vector<std::size_t> listed;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (points[i].e == 0) listed.push_back(i);
+    if (points[i].is_circle()) listed.push_back(i);
   }
-  single_harmonic(scheduler, settings, l, m, n, points);
+  single_orbit_mode(scheduler, settings, index, points);
   if (listed.empty()) return;
   FluxRound<R> round(points);
-  round.add({settings, l, std::abs(m), std::abs(m), true, {}}, listed, 0);
+  round.add({settings, index.l, std::abs(index.m), std::abs(index.m), true, {}}, listed, 0);
   round.run(scheduler, "one mode");
   for (const std::size_t i : listed) {
     points[i].degrees.clear();
-    if (m < 0) points[i].modes[0] = mirrored(points[i].modes[0]);
+    if (upright(index, points[i]).m < 0) points[i].modes[0] = mirrored(points[i].modes[0]);
   }
 }
 
@@ -230,8 +230,7 @@ double mode_seconds(const ModeSettings& settings, int l) {
 template <class R>
 Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& points) {
   const auto degree_for = [](const PointFlux<R>& point, double tolerance) {
-    const double ratio =
-        expected_degree_ratio({to_double(point.a), to_double(point.r), to_double(point.e)});
+    const double ratio = expected_degree_ratio(rounded(point.shape()));
     return static_cast<int>(min(max_degree, 5 + 1.1 * log(tolerance) / log(ratio)));
   };
   int common = settings.lmax;
@@ -241,9 +240,9 @@ Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& 
   }
   Cost cost;
   for (const PointFlux<R>& point : points) {
-    int lmax =
-        settings.lmax > 0 ? settings.lmax : degree_for(point, settings.tolerance_for(point.e > 0));
-    if (point.e > 0) {
+    int lmax = settings.lmax > 0 ? settings.lmax
+                                 : degree_for(point, settings.tolerance_for(!point.is_circle()));
+    if (!point.is_circle()) {
       const Cost of_point = cost_of_spectra(settings, point, lmax);
       cost = {cost.tasks + of_point.tasks, cost.seconds + of_point.seconds,
               cost.memory_bytes + of_point.memory_bytes, cost.disk_bytes + of_point.disk_bytes};
@@ -270,7 +269,7 @@ Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& 
 #define EMRI_INSTANTIATE(R)                                                             \
   template struct FluxTask<R>;                                                          \
   template void sum_fluxes(Scheduler&, const SumSettings&, std::vector<PointFlux<R>>&); \
-  template void single_mode(Scheduler&, const ModeSettings&, int, int, int,             \
+  template void single_mode(Scheduler&, const ModeSettings&, const ModeIndex&,          \
                             std::vector<PointFlux<R>>&);                                \
   template Cost cost_of_sums(const SumSettings&, const std::vector<PointFlux<R>>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)

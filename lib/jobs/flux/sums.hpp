@@ -4,6 +4,7 @@
 
 #include "jobs/job.hpp"
 #include "jobs/tasks/round.hpp"
+#include "modes/circle_solver.hpp"
 #include "modes/sum.hpp"
 #include "tables/circle_table.hpp"
 
@@ -29,8 +30,8 @@ struct SumSettings {
   /// smooth. Modes too small to change its rounding are left out.
   bool is_table = false;
 
-  [[nodiscard]] double tolerance_for(bool eccentric) const {
-    return tolerance.value_or(eccentric ? default_eccentric_tolerance : default_flux_tolerance);
+  [[nodiscard]] double tolerance_for(bool by_rows) const {
+    return tolerance.value_or(by_rows ? default_orbit_tolerance : default_flux_tolerance);
   }
 };
 
@@ -54,12 +55,19 @@ struct FluxTask {
     Result() = default;
     explicit Result(std::size_t count) : shares(count) {}
 
-    /// The spreads come last, since checkpoints of format 1 may have none.
+    /// These words are in the checkpoints of released versions, so they are spelled out. The
+    /// spreads come last, since the oldest of those have none.
     friend void transfer(Archive& archive, Result& result) {
       std::size_t count = result.shares.size();
       archive(count);
       result.shares.resize(count);
-      for (Share& share : result.shares) archive(share.sum, share.modes);
+      for (Share& share : result.shares) {
+        std::size_t modes = share.modes.size();
+        archive(share.sum, modes);
+        share.modes.resize(modes);
+        for (Mode<R>& mode : share.modes)
+          archive(mode.index.l, mode.index.m, mode.inf, mode.hor, mode.eigenvalue, mode.error);
+      }
       if (archive.is_reading() && archive.is_finished()) return;
       for (Share& share : result.shares) {
         if (share.modes.empty()) archive(share.spread);
@@ -91,10 +99,17 @@ template <class R>
 void sum_fluxes(Scheduler& scheduler, const SumSettings& settings,
                 std::vector<PointFlux<R>>& points);
 
-/// Gives each point the one mode (l, m, n), which may have m < 0, and no degrees. Circles need n =
-/// 0.
+/// The index that the user's has on the orbit with x ≥ 0.
 template <class R>
-void single_mode(Scheduler& scheduler, const ModeSettings& settings, int l, int m, int n,
+ModeIndex upright(ModeIndex index, const PointFlux<R>& point) {
+  if (point.is_flipped) index.m = -index.m;
+  return index;
+}
+
+/// Gives each point the one mode, which may have m < 0, and no degrees. The index of an angle that
+/// an orbit lacks must be zero.
+template <class R>
+void single_mode(Scheduler& scheduler, const ModeSettings& settings, const ModeIndex& index,
                  std::vector<PointFlux<R>>& points);
 
 template <class R>

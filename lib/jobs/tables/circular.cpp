@@ -13,16 +13,17 @@ std::size_t reuse(const std::vector<PointFlux<R>>& earlier, int kept_lmax,
   const auto same = [](const R& x, const R& old) { return x == like(x, old); };
   std::size_t reused = 0;
   for (PointFlux<R>& point : points) {
+    if (!point.is_circle()) continue;
     auto [match, end] = by_orbit.equal_range({to_double(point.a), to_double(point.r)});
     while (match != end && !(same(point.a, match->second->a) && same(point.r, match->second->r)))
       ++match;
     if (match == end || match->second->degrees.empty()) continue;
     point.degrees = match->second->degrees;
     point.modes = match->second->modes;
-    const int with_modes = point.modes.empty() ? lowest_degree - 1 : point.modes.back().l;
+    const int with_modes = point.modes.empty() ? lowest_degree - 1 : point.modes.back().index.l;
     if (with_modes < kept_lmax) cut_at(point, with_modes);
     if (kept_lmax == 0 && with_modes == point.lmax()) point.spreads = spreads_of(point.modes, 1);
-    std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.l > kept_lmax; });
+    std::erase_if(point.modes, [&](const Mode<R>& mode) { return mode.index.l > kept_lmax; });
     ++reused;
   }
   return reused;

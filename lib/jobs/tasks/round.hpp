@@ -33,8 +33,8 @@ inline void transfer(Archive& archive, Ball& x) {
 enum class TaskId {
   flux,
   partial_products = 6,
-  spectrum_rows = 10,
-  harmonic,
+  spectrum_rows = 40,
+  mode,
   plan,
   stencil,
   products,
@@ -43,7 +43,7 @@ enum class TaskId {
   forecast,
   quadrature,
   waveform,
-  observe = 30,
+  observe,
   fit,
   table
 };

@@ -36,17 +36,17 @@ struct Row {
 
 /// How many degrees on either side of ℓ matter, from perturbation theory with |X[k−1, k]| ≤ 1/2.
 template <Plain P>
-int reach(int l, const P& c) {
+int reach(int l, const P& c, const P& tolerance) {
   P before = like(c, 0);
   P size = like(c, 1);
   int j = 0;
-  while (any(max(size, before) > roundoff_of(c)) && j < 1000) {
+  while (any(max(size, before) > tolerance) && j < 1000) {
     ++j;
     const P next = over(2 * abs(c) * size + 0.25 * c * c * before, j * (2 * l + 1));
     before = size;
     size = next;
   }
-  return j;
+  return std::max(j, 3);
 }
 
 /// H less its spherical eigenvalue ℓ(ℓ + 1) − 2, for degrees first ... last.
@@ -187,11 +187,13 @@ P continuous_sign(int l, const P& m, const P& c, const CosineMatrix<P>& X, int f
 
 }  // namespace spheroidal_detail
 
+/// `tolerance` is the roundoff, unless fewer digits will do.
 template <class S>
-Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
+Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c,
+                                  const Primal<S>& tolerance) {
   using P = Primal<S>;
   using namespace spheroidal_detail;
-  const int width = std::max(reach(l, primal(c)), 3);
+  const int width = reach(l, primal(c), tolerance);
   const int first = std::max(lowest_degree, l - width);
   const int last = l + width;
   const int n = last - first + 1;
@@ -219,9 +221,10 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
     // At large c a pivot may be small by chance. That costs digits, and twice as many of a slope.
     const P size = l + magnitude(E) + magnitude(c * c);
     const P loss = max(largest_update(H, work) / size, like(m, 1));
-    const auto settled = between_poles && magnitude(step) <= 8 * roundoff * size * loss;
-    slope_lags =
-        !all(negligible(sizes(step), l + sizes(E) + sizes(c) * (4 + magnitude(c)), 16 * roundoff));
+    const auto settled =
+        between_poles && magnitude(step) <= (tolerance + 7 * roundoff * loss) * size;
+    slope_lags = !all(negligible(sizes(step), l + sizes(E) + sizes(c) * (4 + magnitude(c)),
+                                 tolerance + 15 * roundoff));
     const auto below = surplus < -0.5 || (between_poles && primal(step) > 0);
     low = select(below, primal(E), low);
     high = select(below, high, primal(E));
@@ -234,14 +237,15 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
 
     P cut = magnitude(b[n - 1]) + magnitude(b[n - 2]);
     if (first > lowest_degree) cut += magnitude(b[0]) + magnitude(b[1]);
-    error = select(settled, cut + 8 * roundoff * primal(length2) * square(loss), P(infinity));
+    error = select(settled, cut + (tolerance + 7 * roundoff * square(loss)) * primal(length2),
+                   P(infinity));
   }
 
   S scale = 1 / sqrt(length2);
   // Far beyond the c of any circular orbit, the eigenvalues come together in pairs.
   if (const auto paired = magnitude(c) > 0.5 * l + 0.5; any(paired)) {
     const P gain = turning_rate(H, E, pin, b) * magnitude(c);
-    error += select(paired, 8 * roundoff * square(gain), like(m, 0));
+    error += select(paired, (8 * roundoff * gain + (tolerance - roundoff)) * gain, like(m, 0));
   }
   b.resize(n);
   if (any(primal(scale) < 0.5)) scale = scale * continuous_sign(l, m, primal(c), X, first, b);
@@ -249,19 +253,30 @@ Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
   return {E + eigenvalue_offset(l, m, c), first, std::move(b), std::move(X), error};
 }
 
-/// S and dS/dθ at θ = π/2.
+template <class S>
+Spheroidal<S> spheroidal_harmonic(int l, const Primal<S>& m, const S& c) {
+  return spheroidal_harmonic(l, m, c, roundoff_of(m));
+}
+
+/// S and dS/dθ, from `Y(k)`, which gives the same of each spherical harmonic.
+template <class S, class Spherical>
+Dual<S> value_from(const Spheroidal<S>& harmonic, Spherical Y) {
+  Dual<S> sum;
+  int k = harmonic.first_degree;
+  for (const S& b : harmonic.mixing) {
+    const Dual<Primal<S>> spherical = Y(k++);
+    sum += Dual<S>(b * spherical.value, b * spherical.slope);
+  }
+  return sum;
+}
+
+/// The same at θ = π/2.
 template <class S>
 Dual<S> at_equator(const Spheroidal<S>& harmonic, const Primal<S>& m) {
   using P = Primal<S>;
   const Dual<P> cosine(like(m, 0), like(m, -1));
   const auto Y = spherical_harmonics(m, harmonic.X, cosine, Dual<P>(like(m, 1)));
-  Dual<S> sum;
-  int k = harmonic.first_degree;
-  for (const S& b : harmonic.mixing) {
-    sum += Dual<S>(b * Y[k].value, b * Y[k].slope);
-    ++k;
-  }
-  return sum;
+  return value_from(harmonic, [&](int k) { return Y[k]; });
 }
 
 }  // namespace emri

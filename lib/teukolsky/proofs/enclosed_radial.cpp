@@ -174,7 +174,7 @@ Scaled<DualBall> Enclosure::regular(const Equation& equation, const Ball& x) con
 
 Scaled<DualBall> Enclosure::outgoing(const Equation& equation, const Ball& x) const {
   const Ball cut = power(Ball(0.5), cut_bits);
-  double y = to_double(asymptotic_height(equation, cut_bits)) + 8;
+  double y = to_double(asymptotic_height(equation, cut_bits * std::numbers::ln2)) + 8;
   for (int attempt = 0; attempt < 8 && y < infinity; ++attempt, y *= 1.5) {
     if (const auto start = asymptotic_enclosed(equation, {x, like(x, y)}, cut)) {
       return {walk_enclosed(equation, *start, x, times_i(like(x, -1)), y, cut)};

@@ -72,16 +72,16 @@ Primal<S> frobenius_reach(const PolynomialEquation<S>& equation, double fraction
 
 /// How far above the real axis the asymptotic series is first tried. Its smallest term is about
 /// exp(−2ωy), and p2 = 2iω.
-template <class S>
-Primal<S> asymptotic_height(const PolynomialEquation<S>& equation, int bits) {
-  return (bits * std::numbers::ln2 + sqrt(modulus(equation.q0))) / modulus(equation.p2) + 4;
+template <class S, class Efolds>
+Primal<S> asymptotic_height(const PolynomialEquation<S>& equation, const Efolds& efolds) {
+  return (efolds + sqrt(modulus(equation.q0))) / modulus(equation.p2) + 4;
 }
 
 /// Carries a solution from `target` − `distance` × `direction` to the real point `target`.
 template <class S, Plain P>
 EMRI_FLAT_IN_LANES Scaled<S> walk(const PolynomialEquation<S>& equation,
                                   const SeriesValue<S>& start, const P& target,
-                                  const Complex<P>& direction, P distance) {
+                                  const Complex<P>& direction, P distance, const P& tolerance) {
   Scaled<S> solution{start};
   solution.keep_in_range();
   SeriesValue<S>& now = solution.value;
@@ -95,7 +95,7 @@ EMRI_FLAT_IN_LANES Scaled<S> walk(const PolynomialEquation<S>& equation,
     const Complex<P> next = target - distance * direction;
     // A lane that has arrived takes a step too, and discards it.
     const SeriesValue<S> then =
-        taylor_step(local, now, select(moving, next - x, direction * (length / 4)));
+        taylor_step(local, now, select(moving, next - x, direction * (length / 4)), tolerance);
     now = {select(moving, then.psi, now.psi), select(moving, then.dpsi, now.dpsi),
            select(moving, now.error + then.error, now.error)};
     solution.keep_in_range();
@@ -105,29 +105,31 @@ EMRI_FLAT_IN_LANES Scaled<S> walk(const PolynomialEquation<S>& equation,
 
 }  // namespace integration_detail
 
-/// At x, the solution that is regular at the horizon and 1 there.
+/// At x, the solution that is regular at the horizon and 1 there. Each series ends at `tolerance`.
 template <class S>
-Scaled<S> regular_solution(const PolynomialEquation<S>& equation, const Primal<S>& x) {
+Scaled<S> regular_solution(const PolynomialEquation<S>& equation, const Primal<S>& x,
+                           const Primal<S>& tolerance) {
   using namespace integration_detail;
   const Primal<S> distance = x - min(x, frobenius_reach(equation, 0.5));
-  return walk(equation, frobenius_series(equation, {x - distance}), x,
-              Complex<Primal<S>>{like(x, 1)}, distance);
+  return walk(equation, frobenius_series(equation, {x - distance}, tolerance), x,
+              Complex<Primal<S>>{like(x, 1)}, distance, tolerance);
 }
 
 /// At x, the solution that tends to x³ at infinity.
 template <class S>
-Scaled<S> outgoing_solution(const PolynomialEquation<S>& equation, const Primal<S>& x) {
+Scaled<S> outgoing_solution(const PolynomialEquation<S>& equation, const Primal<S>& x,
+                            const Primal<S>& tolerance) {
   using namespace integration_detail;
   // Start off the real axis: the other solution decays on the way down, so rounding cannot excite
   // it.
-  Primal<S> y = asymptotic_height(equation, bits_of(x));
-  SeriesValue<S> start = asymptotic_series(equation, 3, {x, y});
-  const Primal<S> acceptable = 64 * roundoff_of(x);
+  Primal<S> y = asymptotic_height(equation, -log(tolerance));
+  SeriesValue<S> start = asymptotic_series(equation, 3, {x, y}, tolerance);
+  const Primal<S> acceptable = 64 * tolerance;
   for (int attempt = 0; attempt < 12 && !all(start.error < acceptable); ++attempt) {
     y = select(start.error < acceptable, y, 1.5 * y);
-    start = asymptotic_series(equation, 3, {x, y});
+    start = asymptotic_series(equation, 3, {x, y}, tolerance);
   }
-  return walk(equation, start, x, times_i(like(x, -1)), y);
+  return walk(equation, start, x, times_i(like(x, -1)), y, tolerance);
 }
 
 }  // namespace emri

@@ -11,9 +11,9 @@ inline constexpr int terms_per_check = 4;
 /// Sums a Taylor series from its first two terms, where d0 = −1, and shows `keep` every term.
 template <class T, class Keep>
 SeriesSum<T> taylor_series(const PolynomialEquation<T>& equation, Complex<T> t1, Complex<T> t2,
-                           const Primal<T>& roundoff, Keep keep) {
+                           const Primal<T>& tolerance, Keep keep) {
   Complex<T> t0;
-  SeriesSum<T> sum{roundoff};
+  SeriesSum<T> sum{tolerance};
   sum.add(0, t1);
   sum.add(1, t2);
   keep(t1);
@@ -36,21 +36,23 @@ SeriesSum<T> taylor_series(const PolynomialEquation<T>& equation, Complex<T> t1,
 template <class S>
 [[gnu::flatten]] SeriesValue<S> taylor_step(const PolynomialEquation<S>& equation,
                                             const SeriesValue<S>& start,
-                                            const Complex<Primal<S>>& h) {
-  const auto series = [](const auto& e, const auto& t0, const auto& t1, const auto& roundoff) {
-    return taylor_series(e, t0, t1, roundoff, [](const auto& /*term*/) {});
+                                            const Complex<Primal<S>>& h,
+                                            const Primal<S>& tolerance) {
+  const auto series = [](const auto& e, const auto& t0, const auto& t1, const auto& least) {
+    return taylor_series(e, t0, t1, least, [](const auto& /*term*/) {});
   };
   const PolynomialEquation<S> scaled = equation.in_units_of(h, -inverse(equation.d0));  // d0 = −1
-  return summed(scaled, start.psi, start.dpsi * h, roundoff_of(h.re), series).at(h);
+  return summed(scaled, start.psi, start.dpsi * h, tolerance, series).at(h);
 }
 
 /// At x = h, the solution that is regular at the singular point x = 0 and has ψ(0) = 1.
 template <class S>
 EMRI_FLAT_IN_LANES SeriesValue<S> frobenius_series(const PolynomialEquation<S>& equation,
-                                                   const Complex<Primal<S>>& h) {
+                                                   const Complex<Primal<S>>& h,
+                                                   const Primal<S>& tolerance) {
   const auto series = []<class T>(const PolynomialEquation<T>& e, Complex<T> t0, Complex<T> t1,
-                                  const Primal<T>& roundoff) {
-    SeriesSum<T> sum{roundoff};
+                                  const Primal<T>& least) {
+    SeriesSum<T> sum{least};
     sum.add(0, t0);
     sum.add(1, t1);
     for (int k = 1;;) {
@@ -65,18 +67,19 @@ EMRI_FLAT_IN_LANES SeriesValue<S> frobenius_series(const PolynomialEquation<S>& 
   };
   const PolynomialEquation<S> scaled = equation.in_units_of(h, inverse(h * equation.d1));  // d1 = 1
   const Complex<S> one{S(like(h.re, 1))};
-  return summed(scaled, one, scaled.frobenius_term(0, {}, one), roundoff_of(h.re), series).at(h);
+  return summed(scaled, one, scaled.frobenius_term(0, {}, one), tolerance, series).at(h);
 }
 
 /// At x = h, the solution that tends to x^n at infinity. Needs d0 = 0 and raise(n) = 0.
 /// The series diverges in the end, so each lane stops as soon as its own terms are small enough.
 template <class S>
 EMRI_FLAT_IN_LANES SeriesValue<S> asymptotic_series(const PolynomialEquation<S>& equation, int n,
-                                                    const Complex<Primal<S>>& h) {
+                                                    const Complex<Primal<S>>& h,
+                                                    const Primal<S>& tolerance) {
   const auto series = [n]<class T>(const PolynomialEquation<T>& e, Complex<T> t0, Complex<T> t1,
-                                   const Primal<T>& roundoff) {
+                                   const Primal<T>& least) {
     const Complex<T> reciprocal = inverse(e.p2);  // raise(n − j) = −j p2
-    SeriesSum<T> sum{roundoff};
+    SeriesSum<T> sum{least};
     sum.add(n, t0);
     sum.add(n - 1, t1);
     for (int k = n - 1;;) {
@@ -95,7 +98,7 @@ EMRI_FLAT_IN_LANES SeriesValue<S> asymptotic_series(const PolynomialEquation<S>&
   Complex<S> first{S(like(h.re, 1))};
   for (int i = 0; i < n; ++i) first = first * h;
   const Complex<S> second = scaled.excess(n, first, {}) / scaled.p2;
-  return summed(scaled, first, second, roundoff_of(h.re), series).at(h);
+  return summed(scaled, first, second, tolerance, series).at(h);
 }
 
 }  // namespace emri

@@ -19,7 +19,7 @@ template <class S>
 struct SeriesSum {
   using P = Primal<S>;
 
-  P roundoff;
+  P tolerance;  // relative, of the terms left out; the roundoff, unless fewer digits will do
   Complex<S> sum;
   Complex<S> weighted;
   P spread = P(0.0);
@@ -35,22 +35,23 @@ struct SeriesSum {
   /// sum. True if they do not, or if it is time to give up.
   bool ends(int count, const Complex<S>& term, const Complex<S>& before) {
     converged =
-        negligible(count * (sizes(term) + sizes(before)), sizes(sum) + sizes(weighted), roundoff);
-    return all(converged) || count > 8 * bits_of(roundoff);
+        negligible(count * (sizes(term) + sizes(before)), sizes(sum) + sizes(weighted), tolerance);
+    return all(converged) || count > 8 * bits_of(tolerance);
   }
 
   /// The result at x = h, for a series in x/h. The error counts the digits that cancelled.
   [[nodiscard]] SeriesValue<S> at(const Complex<P>& h) const {
-    return {sum, weighted / h,
-            select(converged, roundoff * (1 + spread / magnitude(sum)), P(infinity))};
+    return {
+        sum, weighted / h,
+        select(converged, tolerance + roundoff_of(h.re) * spread / magnitude(sum), P(infinity))};
   }
 };
 
-/// `series(equation, first, second, roundoff)` sums from its first two terms on, in any type.
+/// `series(equation, first, second, tolerance)` sums from its first two terms on, in any type.
 template <class S, class Series>
 SeriesSum<S> summed(const PolynomialEquation<S>& equation, const Complex<S>& first,
-                    const Complex<S>& second, const Primal<S>& roundoff, Series series) {
-  return series(equation, first, second, roundoff);
+                    const Complex<S>& second, const Primal<S>& tolerance, Series series) {
+  return series(equation, first, second, tolerance);
 }
 
 namespace summation_detail {
@@ -81,7 +82,8 @@ inline std::pair<int, int> exponent_range(const Wide& first, const Wide& second)
 
 }  // namespace summation_detail
 
-/// The terms are scaled so that the smallest part of the first two just keeps all its bits.
+/// At many digits the tolerance is always the roundoff. The terms are scaled so that the smallest
+/// part of the first two just keeps all its bits.
 template <class Series>
 SeriesSum<Dual<BigFloat>> summed(const PolynomialEquation<Dual<BigFloat>>& equation,
                                  const Complex<Dual<BigFloat>>& first,

@@ -18,7 +18,7 @@ class RadialSweep {
   /// the sweep alone. `parasite` limits the steps, as in step_length.
   template <class Position>
   void operator()(const PolynomialEquation<S>& equation, Position x_of, int from, int to,
-                  double parasite, std::vector<SeriesValue<S>>& values) {
+                  double parasite, const P& tolerance, std::vector<SeriesValue<S>>& values) {
     using namespace integration_detail;
     const int direction = to > from ? 1 : -1;
     SeriesValue<S> now{values[from].psi, values[from].dpsi, P(0.0)};
@@ -32,7 +32,7 @@ class RadialSweep {
       for (int i = 0; i < 200 && any(P(length) > longest); ++i) length = length * 0.875;
       const bool last = left <= length;
       const auto h = direction * ((x + (last ? left : length)) - x);
-      const SeriesValue<S> next = expand(local, now, P(h));
+      const SeriesValue<S> next = expand(local, now, P(h), tolerance);
       now = {next.psi, next.dpsi, now.error + next.error};
       for (; j != to + direction && (last || (x_of(j) - x) / h <= 1); j += direction) {
         values[j] = value_at(P((x_of(j) - x) / h), P(1 / h));
@@ -44,11 +44,12 @@ class RadialSweep {
 
  private:
   EMRI_FLAT_IN_LANES SeriesValue<S> expand(const PolynomialEquation<S>& local,
-                                           const SeriesValue<S>& start, const P& h) {
+                                           const SeriesValue<S>& start, const P& h,
+                                           const P& tolerance) {
     terms_.clear();
     const auto keep = [&](const Complex<S>& term) { terms_.push_back(term); };
     return taylor_series(local.in_units_of({h}, -inverse(local.d0)), start.psi, start.dpsi * h,
-                         roundoff_of(h), keep)
+                         tolerance, keep)
         .at({h});
   }
 
