@@ -14,7 +14,7 @@ class Bench {
     settings_.set("method", "exact");
     for (const auto& [key, value] : options) settings_.set(key, value);
     problem = problem_of(settings_, files_of(settings_), 1.0);
-    Models<double> models(1.0);
+    TableProvider<double> models(1.0);
     models.require(problem, flux_lmax_of(settings_));
     models.compute(scheduler_);
     context_ = models.of(problem, flux_lmax_of(settings_));

@@ -15,7 +15,7 @@ struct Observation {
   NoiseModel noise;
   R f_min;                     // Hz
   R f_max;                     // Hz, or zero for highest_frequency
-  double voice_tolerance = 0;  // the share of an eccentric signal that may be left out
+  double voice_tolerance = 0;  // the share of a signal with side bands that may be left out
   double top_voice = 0;        // Hz, a little above its highest voice, once those are chosen
 
   [[nodiscard]] R duration() const { return years * year_seconds(years); }
@@ -25,7 +25,7 @@ struct Observation {
 template <class R>
 R highest_frequency(const Source<R>& source, const Observation<R>& observation) {
   if (observation.top_voice > 0) return like(source.spin, observation.top_voice);
-  const R omega = orbital_frequency(source.spin, isco_radius(source.spin)).value;
+  const R omega = orbital_frequency(source.spin * source.x0, innermost_radius(source)).value;
   return observation.lmax * omega / (2 * pi_like(omega) * source.mass_seconds());
 }
 

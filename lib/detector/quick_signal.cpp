@@ -4,9 +4,10 @@ namespace emri {
 
 FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,
                                    const Source<double>& source, Simd simd) {
-  if (!model.is_eccentric()) return observe(model, plan, source);
   FullSignal<double> full;
-  signal_detail::radiate_ellipse(full, model, plan, source, WithVectors{simd});
+  model.visit([&](const auto& table) {
+    signal_detail::radiate(full, table, model.mixing, plan, source, WithVectors{simd});
+  });
   signal_detail::detect(full, plan, source, Plainly{});
   return full;
 }

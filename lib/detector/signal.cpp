@@ -1,11 +1,25 @@
 #include "detector/signal.hpp"
 
-#include "inspiral/eccentric_schedule.hpp"
-
 namespace emri {
 namespace {
 
-/// Whether the timeline resolves the envelopes and, where they come from a table, the frequencies.
+/// The relative errors to which a timeline must resolve a table's signals.
+struct TimelineTolerance {
+  double envelopes;
+  double frequencies;
+};
+
+/// A circle's frequency is smoother than its envelopes.
+template <class R>
+TimelineTolerance timeline_tolerance(const CircleTable<R>& table) {
+  return {interpolation_tolerance(table.domain.r_max), infinity};
+}
+
+TimelineTolerance timeline_tolerance(const OrbitTable& table) {
+  return {4 * min(table.errors.amplitudes, 1e-3), max(1e-10, table.errors.interpolation / 30)};
+}
+
+/// Whether the timeline resolves the envelopes and the frequencies.
 template <class R>
 bool is_resolved(const Model<R>& model, const Plan<R>& plan) {
   const FullSignal<R> full = observe(model, plan, plan.source);
@@ -14,34 +28,28 @@ bool is_resolved(const Model<R>& model, const Plan<R>& plan) {
   Envelope<R> all_voices;
   for (const Envelope<R>& channel : reported_channels(full, plan))
     all_voices.insert(all_voices.end(), channel.begin(), channel.end());
-  const double error = interpolation_error(timeline, all_voices);
-  if (!model.is_eccentric()) return error <= interpolation_tolerance(plan.source.spin);
   Envelope<R> frequencies;
-  for (const Rotation<R>* angle : {&full.path.azimuthal, &full.path.radial}) {
-    frequencies.emplace_back();
-    for (const R& frequency : angle->frequency) frequencies.back().push_back({frequency});
+  for (const Rotation<R>& angle : full.path.angles) {
+    if (!angle.frequency.empty()) frequencies.emplace_back();
+    for (const R& frequency : angle.frequency) frequencies.back().push_back({frequency});
   }
-  const TableErrors& errors = model.eccentric.errors;
-  return error <= 4 * min(errors.amplitudes, 1e-3) &&
-         interpolation_error(timeline, frequencies) <= max(1e-10, errors.interpolation / 30);
+  const TimelineTolerance tolerance =
+      model.visit([](const auto& table) { return timeline_tolerance(table); });
+  return interpolation_error(timeline, all_voices) <= tolerance.envelopes &&
+         interpolation_error(timeline, frequencies) <= tolerance.frequencies;
 }
 
 }  // namespace
 
-VoiceModes modes_of_voices(const Model<double>& model, const Plan<double>& plan) {
-  const std::vector<ModeSeries>& all = model.eccentric.amplitudes->modes;
-  const auto voice_of = [](const ModeSeries& mode) { return Voice{mode.m, mode.n}; };
-  VoiceModes modes;
-  for (const Voice& voice : plan.voices) {
-    std::vector<VoicePart>& parts = modes.parts.emplace_back();
-    for (auto mode = std::ranges::lower_bound(all, voice, {}, voice_of);
-         mode != all.end() && voice_of(*mode) == voice; ++mode) {
-      if (mode->l > plan.observation.lmax) continue;
-      parts.push_back({mode->l, modes.series.size()});
-      modes.series.push_back(&*mode);
-    }
+template <class R>
+std::vector<OrbitalResonance> resonances_of(const Model<R>& model, const Plan<R>& plan) {
+  if constexpr (std::is_same_v<R, double>) {
+    const Source<R>& source = plan.source;
+    if (!source.is_eccentric() || !source.is_inclined()) return {};
+    const auto curve = curve_of(std::get<OrbitTable>(model.table), source.spin, source.sigma());
+    return resonances_of(trajectory(curve, source, plan.schedule).angles, plan.schedule.timeline);
   }
-  return modes;
+  return {};
 }
 
 template <class R>
@@ -65,19 +73,12 @@ template <class R>
 Plan<R> draft_plan(const Model<R>& model, const Source<R>& source,
                    const Observation<R>& observation, Grading grading) {
   Plan<R> plan{source, observation, {}, {}};
-  if (!model.is_eccentric()) {
-    plan.schedule = schedule_inspiral(model.table, source, observation.duration(), grading);
-    plan.voices = circular_voices(observation.lmax);
-  } else if constexpr (std::is_same_v<R, double>) {
-    plan.schedule = schedule_inspiral(model.eccentric, source, observation.duration(), grading);
-    plan.source.e0 = plan.schedule.eccentric.e0;
-    plan.source.final_eccentricity = 0;
-    for (const ModeSeries& mode : model.eccentric.amplitudes->modes) {
-      const Voice voice{mode.m, mode.n};
-      if (mode.l <= observation.lmax && (plan.voices.empty() || plan.voices.back() != voice))
-        plan.voices.push_back(voice);
-    }
-  }
+  model.visit([&](const auto& table) {
+    plan.schedule = schedule_inspiral(table, source, observation.duration(), grading);
+    plan.voices = voices_of(table, observation.lmax);
+  });
+  plan.source.e0 = plan.schedule.e0;
+  plan.source.final_eccentricity = R(0.0);
   plan.source.r0 = plan.schedule.r0;
   if (const R& duration = plan.schedule.timeline.duration(); duration < observation.duration()) {
     plan.observation.years = duration / year_seconds(duration);
@@ -101,6 +102,7 @@ Plan<R> resolved(const Model<R>& model, Plan<R> plan) {
   template FullSignal<R> observe(const Model<R>&, const Plan<R>&, const Source<R>&, Plainly);     \
   template std::vector<Envelope<R>> reported_channels(const FullSignal<R>&, const Plan<R>&);      \
   template Plan<R> draft_plan(const Model<R>&, const Source<R>&, const Observation<R>&, Grading); \
+  template std::vector<OrbitalResonance> resonances_of(const Model<R>&, const Plan<R>&);          \
   template Plan<R> resolved(const Model<R>&, Plan<R>);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

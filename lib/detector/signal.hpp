@@ -4,39 +4,17 @@
 
 #include <functional>
 
+#include "detector/model.hpp"
 #include "detector/observation.hpp"
+#include "inspiral/resonances.hpp"
 #include "numeric/arithmetic/with_vectors.hpp"
 
 namespace emri {
 
-/// What the waveform needs of black-hole perturbation theory. A model has one of the two tables.
-template <class R>
-struct Model {
-  CircleTable<R> table;
-  Mixing<R> mixing;
-  OrbitTable eccentric = {};
-
-  [[nodiscard]] bool is_eccentric() const { return eccentric.amplitudes != nullptr; }
-  [[nodiscard]] Interval<double> spins() const {
-    return is_eccentric() ? eccentric.chart.spins : rounded(table.domain).spins;
-  }
-};
-
-template <class R>
-Model<R> make_model(CircleTable<R> table, int lmax) {
-  const R unit = like(table.domain.r_max, 1);
-  return {std::move(table), fit_mixing(lmax, unit)};
-}
-
-inline Model<double> make_model(OrbitTable table) {
-  Mixing<double> mixing = fit_mixing(*table.amplitudes);
-  return {{}, std::move(mixing), std::move(table)};
-}
-
-/// Shares of an eccentric signal. Both are estimates.
+/// Shares of a signal with side bands. All are estimates.
 struct VoiceShares {
-  double left_out = 0;    // of the squared SNR, the power or the information, by dropped voices
-  double side_bands = 0;  // of the squared SNR, in the voices n ≠ 0
+  double left_out = 0;  // of the squared SNR, the power or the information, by dropped voices
+  OffCircle<double> side_bands{};  // of the squared SNR, in the voices n ≠ 0 and k ≠ 0
 };
 
 /// A fiducial source, with r0 and e0 resolved, and all that stays fixed when its parameters vary.
@@ -65,13 +43,6 @@ struct FullSignal {
   Signal<T> signal;
 };
 
-/// The modes of an eccentric table that make up a plan's voices.
-struct VoiceModes {
-  std::vector<const ModeSeries*> series;
-  Matrix<VoicePart> parts;
-};
-VoiceModes modes_of_voices(const Model<double>& model, const Plan<double>& plan);
-
 namespace signal_detail {
 
 template <class T>
@@ -81,15 +52,14 @@ void add_doppler_phase(FullSignal<T>& full, const std::vector<Constellation<Prim
   const T per_second = 1 / source.mass_seconds();
   for (std::size_t node = 0; node < lisa.size(); ++node) {
     const Dual<T> delay(dot(N, lisa[node].centre), dot(N, lisa[node].velocity));
-    const auto add = [&](const Rotation<T>& angle, std::vector<T>& phase, std::vector<T>& rate) {
-      if (angle.phase.empty()) return;
-      const Dual<T> frequency = Dual<T>(angle.frequency[node], angle.chirp[node]) * per_second;
+    for (const Angle angle : all_angles) {
+      const Rotation<T>& turning = full.path.angles[angle];
+      if (turning.phase.empty()) continue;
+      const Dual<T> frequency = Dual<T>(turning.frequency[node], turning.chirp[node]) * per_second;
       const Dual<T> doppler = frequency * delay;
-      phase.push_back(angle.phase[node] + doppler.value);
-      rate.push_back(frequency.value + doppler.slope);
-    };
-    add(full.path.azimuthal, full.signal.phase.azimuthal, full.phase_rate.azimuthal);
-    add(full.path.radial, full.signal.phase.radial, full.phase_rate.radial);
+      full.signal.phase[angle].push_back(turning.phase[node] + doppler.value);
+      full.phase_rate[angle].push_back(frequency.value + doppler.slope);
+    }
   }
 }
 
@@ -120,57 +90,38 @@ void add_channels(FullSignal<T>& full, const std::vector<Constellation<Primal<T>
 }
 
 template <class T, class R, class Stage>
-void add_polarisations(FullSignal<T>& full, const Mixing<R>& mixing, const Plan<R>& plan,
-                       const Source<T>& source, const Matrix<VoicePart>& parts, Stage stage,
-                       const std::function<std::vector<Complex<T>>(std::size_t)>& amplitudes_at) {
-  full.polarisations = stage([&] {
-    return polarisations(plan.voices, parts, amplitudes_at, mixing, source, full.path,
+Polarisations<T> polarise(const Plan<R>& plan, std::span<const ModeIndex> modes,
+                          const std::function<std::vector<Complex<T>>(std::size_t)>& amplitudes_at,
+                          const Mixing<R>& mixing, const Source<T>& source,
+                          const Trajectory<T>& path, Stage stage) {
+  return stage([&] {
+    return polarisations(plan.voices, modes, amplitudes_at, mixing, source, path,
                          plan.observation.lmax, plan.observation.convention);
   });
 }
 
-template <class T, class R, class Stage>
-void radiate_circle(FullSignal<T>& full, const Model<R>& model, const Plan<R>& plan,
-                    const Source<T>& source, Stage stage) {
+/// The inspiral and its polarisations.
+template <class T, class Table, class R, class Stage>
+void radiate(FullSignal<T>& full, const Table& table, const Mixing<R>& mixing, const Plan<R>& plan,
+             const Source<T>& source, Stage stage) {
   const int lmax = plan.observation.lmax;
-  const auto curve =
-      stage([&] { return CircleCurve<T>(model.table, source.spin, source.sigma(), lmax); });
-  Matrix<VoicePart> parts(lmax);
-  for (int l = lowest_degree; l <= lmax; ++l) {
-    for (int m = 1; m <= l; ++m)
-      parts[m - 1].push_back({l, static_cast<std::size_t>(mode_index(l, m))});
-  }
+  const std::vector<ModeIndex> modes = modes_of(table, plan.voices, lmax);
+  const auto curve = stage([&] { return curve_of(table, source.spin, source.sigma(), modes); });
   full.path = stage([&] { return trajectory(curve, source, plan.schedule); });
-  add_polarisations<T>(full, model.mixing, plan, source, parts, stage, [&](std::size_t node) {
-    return stage([&] { return curve.amplitudes(full.path.radius[node]); });
-  });
-}
 
-template <class T, class Stage>
-void radiate_ellipse(FullSignal<T>& full, const Model<double>& model, const Plan<double>& plan,
-                     const Source<T>& source, Stage stage) {
-  const VoiceModes modes = modes_of_voices(model, plan);
-  const OrbitCurve<T> curve = stage(
-      [&] { return OrbitCurve<T>(model.eccentric, source.spin, source.sigma(), modes.series); });
-  const std::vector<double> gaps = nodes_of(plan.schedule.mesh);
-  stage([&] {
-    for (const double w : gaps) static_cast<void>(curve.slice(w));
-  });
-  full.path = trajectory(curve, source, plan.schedule, stage);
   // A mode's terms stay in the cache for this many nodes.
   constexpr std::size_t block = 12;
+  const std::span<const PathPoint<T>> points = full.path.points;
   Matrix<Complex<T>> amplitudes;
-  add_polarisations<T>(full, model.mixing, plan, source, modes.parts, stage, [&](std::size_t node) {
-    const auto ahead = [&](std::span<const T> all) {
-      return all.subspan(node, std::min(block, all.size() - node));
-    };
+  const std::function<std::vector<Complex<T>>(std::size_t)> amplitudes_at = [&](std::size_t node) {
     if (node % block == 0) {
       amplitudes = stage([&] {
-        return curve.amplitudes(ahead(full.path.log_gap), ahead(full.path.eccentricity));
+        return curve.amplitudes(points.subspan(node, std::min(block, points.size() - node)));
       });
     }
     return std::move(amplitudes[node % block]);
-  });
+  };
+  full.polarisations = polarise(plan, modes, amplitudes_at, mixing, source, full.path, stage);
 }
 
 template <class T, class R, class Stage>
@@ -192,11 +143,9 @@ template <class T, class R, class Stage = Plainly>
 FullSignal<T> observe(const Model<R>& model, const Plan<R>& plan, const Source<T>& source,
                       Stage stage = {}) {
   FullSignal<T> full;
-  if (!model.is_eccentric()) {
-    signal_detail::radiate_circle(full, model, plan, source, stage);
-  } else if constexpr (std::is_same_v<R, double>) {
-    signal_detail::radiate_ellipse(full, model, plan, source, stage);
-  }
+  model.visit([&](const auto& table) {
+    signal_detail::radiate(full, table, model.mixing, plan, source, stage);
+  });
   signal_detail::detect(full, plan, source, stage);
   return full;
 }
@@ -206,7 +155,7 @@ extern template FullSignal<double> observe(const Model<double>&, const Plan<doub
 extern template FullSignal<BigFloat> observe(const Model<BigFloat>&, const Plan<BigFloat>&,
                                              const Source<BigFloat>&, Plainly);
 
-/// The same with wide vectors, for the many modes of an eccentric source. Its rounding differs.
+/// The same with wide vectors, for a source with many modes. Its rounding differs.
 FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,
                                    const Source<double>& source, Simd simd);
 
@@ -222,6 +171,10 @@ Plan<R> draft_plan(const Model<R>& model, const Source<R>& source,
 /// The plan with a timeline that resolves its signal to the accuracy of the model.
 template <class R>
 Plan<R> resolved(const Model<R>& model, Plan<R> plan);
+
+/// Those that the plan's source crosses.
+template <class R>
+std::vector<OrbitalResonance> resonances_of(const Model<R>& model, const Plan<R>& plan);
 
 template <class R>
 Carrier<R> carrier_of(const Plan<R>& plan, const Phases<R>& phases) {

@@ -6,7 +6,7 @@
 #include "fisher/quadrature/likelihood.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/run_job.hpp"
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/provider.hpp"
 #include "parallel/local.hpp"
 #include "report/report.hpp"
 #include "store/provenance.hpp"
@@ -127,8 +127,8 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   const Problem<double> problem = problem_of(settings, files, 1.0);
   if (problem.observation.convention == Convention::paper)
     throw BadInput("The paper's convention is for its tables, not for a likelihood.");
-  Models<double> models(1.0);
-  models.eccentric().leave_room_for_sampling();
+  TableProvider<double> models(1.0);
+  models.orbits().leave_room_for_sampling();
   if (settings.given("flux_table")) models.read(settings.text("flux_table"), 0);
   models.require(problem, flux_lmax_of(settings));
   models.check_plunge(problem, flux_lmax_of(settings));

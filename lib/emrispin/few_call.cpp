@@ -28,23 +28,21 @@ double finite_value(std::string_view name, double value) {
 }
 
 void set_orbit(Source<double>& source, const FewCall& call) {
-  if (!(abs(abs(call.x0) - 1) <= most_misalignment)) {
-    throw BadInput(
-        fmt::format("x0 = {} is not an equatorial orbit, and inclined ones are outside the model: "
-                    "give 1 or -1.",
-                    call.x0));
-  }
+  // A cosine that was rounded next to ±1 is an equatorial orbit.
+  const bool is_equatorial = abs(abs(call.x0) - 1) <= most_misalignment;
+  source.x0 = is_equatorial ? 1 : abs(ranged("x0", call.x0, x0));
+  source.sense = call.x0 < 0 ? -1 : 1;
   const double total = ranged("m1", call.m1, ln_M) + ranged("m2", call.m2, ln_mu);
   // The symmetric mass ratio is a little lower.
   ranged("m2/m1", call.m2 / call.m1, min_mass_ratio * (1 + 1e-9), max_mass_ratio);
   source.primary_mass = total;
   source.secondary_mass = call.m1 * call.m2 / total;
-  source.spin = ranged("a", call.a, spin_a) * (call.x0 < 0 ? -1 : 1);
+  source.spin = ranged("a", call.a, spin_a) * source.sense;
   source.secondary_spin = finite_value("secondary_spin", call.secondary_spin);
   source.e0 = ranged("e0", call.e0, call.e0 > 0 ? min_eccentricity : 0, max_initial_eccentricity);
   source.r0 = ranged("p0", call.p0, r0);
   const double least =
-      source.e0 > 0 ? separatrix(source.spin, source.e0) : isco_radius(source.spin);
+      source.e0 > 0 ? separatrix(source.spin, source.e0, source.x0) : innermost_radius(source);
   if (source.r0 <= least + final_gap(source)) {
     throw BadInput(fmt::format(
         "p0 = {} is past the end of the inspiral, which is a final_gap of {:.3g} outside the "
@@ -65,13 +63,12 @@ void set_extra_flux(ExtraFlux<double>& extra, double size) {
 void set_view(Source<double>& source, const FewCall& call) {
   source.distance = ranged("dist", call.dist, ln_D);
   source.sky = {finite_value("qS", call.qS), finite_value("phiS", call.phiS), 0};
-  source.momentum = {finite_value("qK", call.qK), finite_value("phiK", call.phiK), 0};
+  source.axis = {finite_value("qK", call.qK), finite_value("phiK", call.phiK), 0};
   source.phi0 = phi0_from_few(finite_value("Phi_phi0", call.Phi_phi0));
-  finite_value("Phi_theta0", call.Phi_theta0);
+  source.phi_theta0 = finite_value("Phi_theta0", call.Phi_theta0);
   source.phi_r0 = finite_value("Phi_r0", call.Phi_r0);
-  if (call.x0 > 0) return;
-  source.momentum = {retrograde_colatitude(call.qK), retrograde_azimuth(call.phiK), 0};
-  source.phi0 = retrograde_azimuth(source.phi0);
+  // FEW's azimuthal phase rises along the orbit, whichever its sense.
+  if (source.sense < 0) source.phi0 = retrograde_azimuth(source.phi0);
 }
 
 }  // namespace

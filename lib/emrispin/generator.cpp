@@ -12,7 +12,7 @@
 #include "jobs/input/source_settings.hpp"
 #include "jobs/run_job.hpp"
 #include "jobs/tables/kept_tables.hpp"
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/provider.hpp"
 #include "jobs/waveform/strain.hpp"
 
 namespace emri {
@@ -65,7 +65,7 @@ Generator::Generator(const Arguments& arguments) : data_(std::make_shared<Data>(
   say_notes(files.notes, progress);
   state.tables = {"", flux_lmax_of(settings), style_of(settings)};
   if (settings.given("flux_table")) {
-    Models<double>(1.0).read(settings.text("flux_table"), 0);  // A bad file is refused now.
+    TableProvider<double>(1.0).read(settings.text("flux_table"), 0);  // A bad file is refused now.
     state.tables.path = std::filesystem::absolute(settings.text("flux_table"));
   }
 }

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "inspiral/eccentric_schedule.hpp"
 #include "numeric/arithmetic/decimal.hpp"
 
 namespace emri {
@@ -63,15 +62,27 @@ Ball error_of_t_end(const Covariance& covariance, const std::vector<R>& gradient
 template <class R>
 R start_speed(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
               const Derivatives<R>& derivatives) {
-  const Source<R>& source = plan.source;
-  if constexpr (std::is_same_v<R, double>) {
-    const std::size_t axis = std::ranges::find(problem.free, r0) - problem.free.begin();
-    if (model.is_eccentric() && axis < problem.free.size())
-      return 1 / derivatives.t_end_gradient[axis];
-    if (model.is_eccentric()) return start_per_second(model.eccentric, source, plan.schedule.mesh);
+  const std::size_t axis = std::ranges::find(problem.free, r0) - problem.free.begin();
+  if (axis < problem.free.size()) return 1 / derivatives.t_end_gradient[axis];
+  return model.visit(
+      [&](const auto& table) { return start_per_second(table, plan.source, plan.schedule.mesh); });
+}
+
+/// `snr` is the one that the errors are for.
+template <class R>
+void warn_of_side_bands(std::vector<std::string>& warnings, const Plan<R>& plan, double snr) {
+  for (const ShapeAxis shape : {e_shape, tilt_shape}) {
+    const double own = snr * sqrt(plan.shares.side_bands[shape]);
+    if (plan.source.off_circle()[shape] == 0 || own >= least_audible_snr) continue;
+    const char* without = shape == tilt_shape         ? "equatorial"
+                          : plan.source.is_inclined() ? "spherical"
+                                                      : "circular";
+    warnings.push_back(fmt::format(
+        "The voices {} != 0 together have an SNR of {:.2g}, too faint to be heard. The linear "
+        "errors "
+        "rely on them, so they promise too much; those of the {} source are the safer guide.",
+        shape == e_shape ? "n" : "k", own, without));
   }
-  return infall_rate(CircleCurve<R>(model.table, source.spin, source.sigma(), 0), source,
-                     source.r0);
 }
 
 template <class R>
@@ -122,7 +133,7 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
                        blank,
                        blank,
                        {solid_angle(covariance, axes, theta_S, source.sky.theta),
-                        solid_angle(covariance, axes, theta_K, source.momentum.theta)},
+                        solid_angle(covariance, axes, theta_K, source.axis.theta)},
                        covariance.conditioning(),
                        budget,
                        {}};
@@ -143,19 +154,10 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
   const R speed = start_speed(model, problem, plan, derivatives);
   forecast.sigma[parameter_count] = bounded(t_end, unit);
   forecast.sigma[parameter_count + 1] = bounded(t_end * Ball(speed), unit);
-  forecast.warnings = warnings_of(forecast, axes);
-  forecast.e0 = source.e0;
-  forecast.final_eccentricity = plan.schedule.eccentric.final_eccentricity;
-  forecast.voices = static_cast<int>(plan.voices.size());
-  const double side_bands =
-      to_double(covariance.snr * sqrt(covariance.scale)) * sqrt(plan.shares.side_bands);
-  if (model.is_eccentric() && side_bands < least_audible_snr) {
-    forecast.warnings.push_back(
-        fmt::format("The voices n != 0 together have an SNR of {:.2g}, too faint to be heard. The "
-                    "linear errors rely on them, "
-                    "so they promise too much; those of the circular source are the safer guide.",
-                    side_bands));
-  }
+  forecast.warnings = problem.warnings;
+  std::ranges::copy(warnings_of(forecast, axes), std::back_inserter(forecast.warnings));
+  warn_of_side_bands(forecast.warnings, plan, to_double(covariance.snr * sqrt(covariance.scale)));
+  forecast.path = summary_of(model, plan);
   return forecast;
 }
 

@@ -17,6 +17,22 @@ struct Bounded {
 inline constexpr std::array<std::string_view, 2> derived_names{"t_end", "r0_offset"};
 inline constexpr int quantity_count = parameter_count + std::ssize(derived_names);
 
+/// What is reported of a source's path, in the user's terms.
+struct PathSummary {
+  double e0 = 0;
+  double final_eccentricity = 0;
+  double final_x = 1;
+  int voices = 0;
+  std::vector<OrbitalResonance> resonances = {};
+};
+
+template <class R>
+PathSummary summary_of(const Model<R>& model, const Plan<R>& plan) {
+  const OffCircle<double>& last = plan.schedule.last;
+  return {to_double(plan.source.e0), last[e_shape], plan.source.sense * cosine_of(last[tilt_shape]),
+          static_cast<int>(plan.voices.size()), resonances_of(model, plan)};
+}
+
 /// Every list has a place for each parameter. NaN marks one that is fixed or undefined, as is an
 /// azimuth at a pole.
 template <class R>
@@ -32,9 +48,7 @@ struct Forecast {
   double conditioning = 0;        // ρ
   Budget budget;
   std::vector<std::string> warnings;
-  R e0 = R(0.0);
-  double final_eccentricity = 0;
-  int voices = 0;
+  PathSummary path = {};
 };
 
 template <class R>

@@ -25,12 +25,14 @@ enum Parameter : int {
   phi_K,
   e0,
   phi_r0,
+  x0,
+  phi_theta0,
   extra_flux,
   parameter_count
 };
 
 /// Which sources have a parameter.
-enum class Owners { all, eccentric, with_extra_flux };
+enum class Owners { all, eccentric, inclined, with_extra_flux };
 
 template <class T>
 struct ParameterRow {
@@ -83,11 +85,11 @@ inline constexpr std::array<ParameterRow<T>, parameter_count> parameter_table{{
     {"phi_S", R"(\phi_S)", "rad", EMRI_PLACE(sky.phi), Owners::all,
      "phi_s", "0", any_angle, "Ecliptic longitude of the source",
      Dimension::angle, "phi_sky sky_phi ecliptic_longitude ecl_lon elon"},
-    {"theta_K", R"(\theta_K)", "rad", EMRI_PLACE(momentum.theta), Owners::all,
-     "theta_k", "pi/8", any_colatitude, "Colatitude of the orbital angular momentum",
+    {"theta_K", R"(\theta_K)", "rad", EMRI_PLACE(axis.theta), Owners::all,
+     "theta_k", "pi/8", any_colatitude, "Colatitude of the spin axis, which at --x0 1 is the orbital angular momentum",
      Dimension::angle, "theta_L qL"},
-    {"phi_K", R"(\phi_K)", "rad", EMRI_PLACE(momentum.phi), Owners::all,
-     "phi_k", "0", any_angle, "Longitude of the orbital angular momentum",
+    {"phi_K", R"(\phi_K)", "rad", EMRI_PLACE(axis.phi), Owners::all,
+     "phi_k", "0", any_angle, "Longitude of that axis",
      Dimension::angle, "phi_L"},
     {"e0", "e_0", "", EMRI_PLACE(e0), Owners::eccentric,
      "e0", "", {0, max_initial_eccentricity}, "Initial eccentricity; --r0 is then the semi-latus rectum [0]",
@@ -95,6 +97,12 @@ inline constexpr std::array<ParameterRow<T>, parameter_count> parameter_table{{
     {"phi_r0", R"(\phi_{r0})", "rad", EMRI_PLACE(phi_r0), Owners::eccentric,
      "phi_r0", "", any_angle, "Initial radial phase, zero at the periastron [0]",
      Dimension::angle, "Phi_r"},
+    {"x0", "x_0", "", EMRI_PLACE(x0), Owners::inclined,
+     "x0", "", {-1, 1}, "Initial cosine of the inclination; negative against the spin axis [1]",
+     Dimension::none, ""},
+    {"phi_theta0", R"(\phi_{\theta0})", "rad", EMRI_PLACE(phi_theta0), Owners::inclined,
+     "phi_theta0", "", any_angle, "Initial polar phase, zero at the northern turning point [0]",
+     Dimension::angle, "Phi_theta"},
     {"extra_flux", "A", "", EMRI_PLACE(extra_flux.size), Owners::with_extra_flux,
      "extra_flux", "", {-1e12, 1e12}, "A,N: multiply the fluxes by 1 + A (p/10)^N; or A alone, to scale --extra-flux-file [1]",
      Dimension::none, ""},
@@ -122,16 +130,29 @@ std::vector<Parameter> parameters_of(const Source<T>& source) {
   std::vector<Parameter> owned;
   for (int p = 0; p < parameter_count; ++p) {
     const Owners owners = parameter_table<>[p].owners;
-    if (owners == Owners::all ||
-        (owners == Owners::eccentric ? source.is_eccentric() : source.extra_flux.is_present))
-      owned.push_back(static_cast<Parameter>(p));
+    const std::array owns{true, source.is_eccentric(), source.is_inclined(),
+                          source.extra_flux.is_present};
+    if (owns[static_cast<int>(owners)]) owned.push_back(static_cast<Parameter>(p));
   }
   return owned;
 }
 
-/// The value of each Parameter. Logarithms are of solar masses and of Gpc.
+/// These are minus the user's in a Source whose sense is −1.
+inline constexpr std::array<Parameter, 3> sensed{spin_a, phi0, x0};
+
+/// Between the user's source and the library's, either way.
+template <class R>
+void apply_sense(Source<R>& source) {
+  for (const Parameter p : sensed) {
+    R& value = parameter_table<R>[p].place(source);
+    if (source.sense < 0) value = 0 - value;
+  }
+}
+
+/// The user's value of each Parameter. Logarithms are of solar masses and of Gpc.
 template <class R>
 std::vector<R> parameter_values(Source<R> source) {
+  apply_sense(source);
   std::vector<R> values;
   for (const ParameterRow<R>& row : parameter_table<R>)
     values.push_back(row.is_logarithmic() ? log(row.place(source)) : row.place(source));

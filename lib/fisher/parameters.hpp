@@ -15,11 +15,12 @@ struct Problem {
   Source<R> source;
   Observation<R> observation;
   Method method = Method::stencil;
-  std::vector<Parameter> free;          // in rising order
-  std::vector<R> priors;                // the standard deviation of each Parameter
-  std::vector<double> steps;            // of the stencil, for each Parameter
-  R snr;                                // to scale the errors to
-  std::vector<Parameter> omitted = {};  // A template has these at zero. They are not free.
+  std::vector<Parameter> free;             // in rising order
+  std::vector<R> priors;                   // the standard deviation of each Parameter
+  std::vector<double> steps;               // of the stencil, for each Parameter
+  R snr;                                   // to scale the errors to
+  std::vector<Parameter> omitted = {};     // A template has these at zero. They are not free.
+  std::vector<std::string> warnings = {};  // of how the question had to be put
 
   [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
 };
@@ -38,8 +39,8 @@ std::vector<Axis> axes_of(const Problem<R>& problem) {
   const auto at_pole = [](const Direction<R>& d) { return abs(sin(d.theta)) < 1e-15; };
   std::vector<Axis> axes;
   for (const Parameter p : problem.free) {
-    const bool idle = (p == phi_S && at_pole(problem.source.sky)) ||
-                      (p == phi_K && at_pole(problem.source.momentum));
+    const bool idle =
+        (p == phi_S && at_pole(problem.source.sky)) || (p == phi_K && at_pole(problem.source.axis));
     axes.push_back({p, idle && problem.priors[p] == 0});
   }
   if (std::count(problem.free.begin(), problem.free.end(), ln_D) == 0)
@@ -57,8 +58,11 @@ inline std::size_t distance_column(const std::vector<Axis>& axes) {
 template <class T>
 void displace(Source<T>& s, const Axis& axis, const T& amount) {
   const ParameterRow<T>& row = parameter_table<T>[axis.parameter];
-  T& value = axis.across ? (axis.parameter == phi_S ? s.sky : s.momentum).across : row.place(s);
-  value = row.is_logarithmic() ? value * exp(amount) : value + amount;
+  T& value = axis.across ? (axis.parameter == phi_S ? s.sky : s.axis).across : row.place(s);
+  const bool is_reversed = s.sense < 0 && std::ranges::count(sensed, axis.parameter) > 0;
+  value = row.is_logarithmic() ? value * exp(amount)
+          : is_reversed        ? value - amount
+                               : value + amount;
 }
 
 }  // namespace emri

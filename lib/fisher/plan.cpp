@@ -80,16 +80,24 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   const std::vector<double> snr2 = squared_snrs(rough, full, simd);
   const std::vector<double> power =
       is_final ? peak_power_shares(full.polarisations) : std::vector<double>(snr2.size());
-  double side_bands = 0;
-  for (std::size_t v = 0; v < snr2.size(); ++v) side_bands += plan.voices[v].n != 0 ? snr2[v] : 0;
+  const auto is_side_band = [&](std::size_t v, ShapeAxis shape) {
+    return plan.voices[v][shape == e_shape ? r_angle : theta_angle] != 0;
+  };
   const double total = sum_of(snr2);
   if (!(total > 0)) throw Inaccurate("The source has no signal in the band.");
-  plan.shares.side_bands = side_bands / total;
+  OffCircle<double>& side_bands = plan.shares.side_bands = {};
+  for (const ShapeAxis shape : {e_shape, tilt_shape}) {
+    for (std::size_t v = 0; v < snr2.size(); ++v)
+      side_bands[shape] += is_side_band(v, shape) ? snr2[v] / total : 0;
+  }
   std::vector<double> shares(snr2.size());
   for (std::size_t v = 0; v < shares.size(); ++v) {
-    // All that is known of phi_r0 is in the side bands, however faint they are.
-    const bool is_side_band = !is_final && plan.voices[v].n != 0 && side_bands > 0;
-    shares[v] = max(snr2[v] / (is_side_band ? side_bands : total), power[v]);
+    shares[v] = max(snr2[v] / total, power[v]);
+    // All that is known of phi_r0 and phi_theta0 is in their side bands, however faint those are.
+    for (const ShapeAxis shape : {e_shape, tilt_shape}) {
+      if (!is_final && is_side_band(v, shape) && side_bands[shape] > 0)
+        shares[v] = max(shares[v], snr2[v] / total / side_bands[shape]);
+    }
   }
   const double weight = is_final ? 1 : most_leverage;
   const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);
@@ -108,7 +116,7 @@ Plan<R> first_plan(const Model<R>& model, const Problem<R>& problem) {
 
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = first_plan(model, problem);
-  if (!model.is_eccentric()) return plan;
+  if (plan.source.is_circular()) return plan;
   drop_faint_voices(model, plan, problem.free.empty(), simd);
   if (problem.free.empty()) close_band(plan, observe(model, plan, plan.source).phase_rate);
   return plan;
@@ -144,7 +152,7 @@ void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivative
 template <class R>
 Plan<R> make_plan(const Model<R>& model, const Problem<R>& problem, Simd simd) {
   if constexpr (std::is_same_v<R, double>) {
-    if (model.is_eccentric()) {
+    if (!problem.source.is_circular()) {
       Plan<R> plan = coarse_plan(model, problem, simd);
       if (!problem.free.empty()) {
         Derivatives<R> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);

@@ -1,5 +1,6 @@
-// Choosing the voices of an eccentric source. The loudest are not the largest, so they are judged
-// in the noise that is used, by their shares of the squared SNR and of the information.
+// Choosing the voices of a source with side bands; a circle keeps its few. The loudest are not the
+// largest, so they are judged in the noise that is used, by their shares of the squared SNR and of
+// the information.
 #pragma once
 
 #include "fisher/derivatives/derivatives.hpp"

@@ -11,7 +11,6 @@ namespace emri {
 
 template <class R>
 struct RadialMesh {
-  R isco;
   std::vector<R> edges;  // of the panels, in w, rising
   int nodes = 0;         // in each panel
 };
@@ -22,9 +21,7 @@ class Countdown {
 
  public:
   /// Adds the next panel outwards, from the series of d(time)/dx on it.
-  void add_panel(const Interval<P>& w, std::vector<T> rate, double tolerance) {
-    if (!(chebyshev_tail(rate) <= tolerance * largest(rate)))
-      throw Inaccurate("The quadrature of the inspiral did not converge.");
+  void add_panel(const Interval<P>& w, std::vector<T> rate) {
     Series<T> series{std::move(rate), {}};
     series.time = chebyshev_integral(series.rate);
     series.time[0] += elapsed_;

@@ -1,6 +1,6 @@
 #include "inspiral/rough_path.hpp"
 
-#include "inspiral/schedule.hpp"
+#include "inspiral/limits.hpp"
 #include "tables/orbit_curve.hpp"
 
 namespace emri {
@@ -10,7 +10,7 @@ using Verdict = RoughStart::Verdict;
 
 struct State {
   double w;
-  double log_e;
+  OffCircle<double> off;
   double seconds;  // from where the tracing began, either way
 };
 
@@ -39,53 +39,62 @@ class Tracer {
  public:
   Tracer(const OrbitTable& table, const Source<double>& source)
       : source_(source),
-        curve_(table, source.spin, source.sigma()),
+        curve_(table, source.spin, source.sigma(), {}),
         seconds_(source.mass_seconds() / source.mass_ratio()) {}
 
   /// As far as w_stop, or until `seconds` have passed or e is beyond `largest_e`.
   [[nodiscard]] State trace(State now, double w_stop, double seconds = infinity,
                             double largest_e = 0.95) const {
-    while (now.w != w_stop && exp(now.log_e) <= largest_e) {
+    while (now.w != w_stop && now.off[e_shape] <= largest_e) {
       // An extra flux may be as steep as a high power of p.
       const double longest =
-          min(source_.extra_flux.size == 0 ? 0.4 : 0.08, 0.6 * (1 - exp(now.log_e)));
+          min(source_.extra_flux.size == 0 ? 0.4 : 0.08, 0.6 * (1 - now.off[e_shape]));
       const bool last = abs(w_stop - now.w) <= longest;
       const double h = last ? w_stop - now.w : std::copysign(longest, w_stop - now.w);
       const State next = step(now, h);
       if (next.seconds > seconds) return part_of_step(now, next, seconds);
-      now = {last ? w_stop : next.w, next.log_e, next.seconds};
+      now = {last ? w_stop : next.w, next.off, next.seconds};
     }
     return now;
+  }
+
+  [[nodiscard]] State start_at(double w, double e) const {
+    return {w, {e, source_.off_circle()[tilt_shape]}, 0};
+  }
+  [[nodiscard]] double radius_at(double w, OffCircle<double> off) const {
+    off[e_shape] = min(off[e_shape], 0.99);
+    return curve_.separatrix_at(off) + exp(w);
   }
 
  private:
   using Slice = OrbitCurve<double>::Slice;
 
-  [[nodiscard]] Slice::Slopes slopes(const Slice& slice, double w, double log_e) const {
-    const double e = exp(log_e);
-    Slice::Slopes rates = slice(e);
-    if (source_.extra_flux.is_present)
-      rates.of_time /=
-          tame_factor(source_.extra_flux, separatrix(source_.spin, min(e, 0.99)) + exp(w), e);
-    return rates;
-  }
-
-  [[nodiscard]] Slice::Slopes slopes(const State& at) const {
-    return slopes(curve_.slice(at.w), at.w, at.log_e);
-  }
-
   [[nodiscard]] State step(const State& from, double h) const {
-    const Slice middle(curve_, from.w + h / 2);
-    const auto k1 = slopes(from);
-    const auto k2 = slopes(middle, from.w + h / 2, from.log_e + h / 2 * k1.of_log_e);
-    const auto k3 = slopes(middle, from.w + h / 2, from.log_e + h / 2 * k2.of_log_e);
-    const auto k4 = slopes({from.w + h, from.log_e + h * k3.of_log_e, 0});
-    const auto mean = [&](double Slice::Slopes::*part) {
-      return (k1.*part + 2 * (k2.*part + k3.*part) + k4.*part) / 6;
+    const auto moved = [&](double length, const Slopes<double>& by) {
+      return OffCircle<double>{from.off[0] * exp(length * by.of_log[0]),
+                               from.off[1] * exp(length * by.of_log[1])};
     };
-    const State to{from.w + h, from.log_e + h * mean(&Slice::Slopes::of_log_e),
-                   from.seconds + abs(h) * seconds_ * mean(&Slice::Slopes::of_time)};
-    if (!(to.seconds >= from.seconds && abs(to.log_e) < infinity))
+    const auto slopes = [&](const Slice& slice, double length, const Slopes<double>& by) {
+      const OffCircle<double> off = moved(length, by);
+      Slopes<double> rates = slice(off);
+      if (source_.extra_flux.is_present)
+        rates.of_time /=
+            tame_factor(source_.extra_flux, radius_at(from.w + length, off), off[e_shape]);
+      return rates;
+    };
+    const Slice middle(curve_, from.w + h / 2);
+    const Slopes<double> k1 = slopes(curve_.slice(from.w), 0, {});
+    const Slopes<double> k2 = slopes(middle, h / 2, k1);
+    const Slopes<double> k3 = slopes(middle, h / 2, k2);
+    const Slopes<double> k4 = slopes(curve_.slice(from.w + h), h, k3);
+    const auto mean = [&](auto part) {
+      return (part(k1) + 2 * (part(k2) + part(k3)) + part(k4)) / 6;
+    };
+    const Slopes<double> by{{mean([](const auto& k) { return k.of_log[0]; }),
+                             mean([](const auto& k) { return k.of_log[1]; })},
+                            mean([](const auto& k) { return k.of_time; })};
+    const State to{from.w + h, moved(h, by), from.seconds + abs(h) * seconds_ * by.of_time};
+    if (!(to.seconds >= from.seconds && to.off[0] + to.off[1] < infinity))
       throw Inaccurate("The inspiral stalls before the plunge.");
     return to;
   }
@@ -100,7 +109,7 @@ class Tracer {
       return (reached.seconds - seconds) / whole;
     };
     rising_root(miss, (seconds - from.seconds) / whole, 1, {0, 1}, 1e-11);
-    return {reached.w, reached.log_e, seconds};
+    return {reached.w, reached.off, seconds};
   }
 
   const Source<double>& source_;
@@ -111,14 +120,14 @@ class Tracer {
 class StartFinder {
  public:
   StartFinder(const OrbitTable& table, const Source<double>& source, double duration)
-      : chart_(table.chart),
+      : coordinates_(table.coordinates),
         source_(source),
         tracer_(table, source),
         duration_(duration),
         end_(log(final_gap(source))),
         last_(end_ + log(last_height)),
-        top_(chart_.log_gaps.high - mesh_margin),
-        edges_(chart_.edges(chart_.x_of(top_))) {}
+        top_(coordinates_.log_gaps.high - mesh_margin),
+        edges_(coordinates_.edges(e_shape, coordinates_.x_of(top_))) {}
 
   [[nodiscard]] RoughStart find() const {
     RoughStart start = source_.final_eccentricity == 0 ? from_e0()
@@ -127,30 +136,36 @@ class StartFinder {
     if (start.verdict == Verdict::inside && !(start.w <= top_))
       start.verdict = Verdict::beyond_the_radii;
     if (start.verdict == Verdict::inside && start.w > last_)
-      start.longest_seconds = tracer_.trace({start.w, log(start.e), 0}, last_).seconds;
+      start.longest_seconds = tracer_.trace(tracer_.start_at(start.w, start.e), last_).seconds;
     return start;
   }
 
  private:
   /// Minus infinity, in effect, inside the separatrix.
   [[nodiscard]] double gap_at(double e) const {
-    return log(max(source_.r0 - separatrix(source_.spin, e), 1e-300));
+    return log(max(source_.r0 - separatrix(source_.spin, e, source_.x0), 1e-300));
   }
 
   [[nodiscard]] RoughStart from_e0() const {
     if (source_.r0 > 0) return {Verdict::inside, gap_at(source_.e0), source_.e0};
     const auto miss = [&](double w) {
-      return log(tracer_.trace({w, log(source_.e0), 0}, end_).seconds / duration_);
+      return log(tracer_.trace(tracer_.start_at(w, source_.e0), end_).seconds / duration_);
     };
     const double w = rising_root(miss, top_, 3, {end_ + 1e-12, top_});
     return {w < top_ ? Verdict::inside : Verdict::beyond_the_radii, w, source_.e0};
   }
 
   [[nodiscard]] RoughStart backwards() const {
-    const double largest_e = chart_.is_tube() ? max_eccentricity : edges_.high;
-    const State start =
-        tracer_.trace({end_, log(source_.final_eccentricity), 0}, top_, duration_, largest_e);
-    const double e = exp(start.log_e);
+    const double largest_e = coordinates_.bands[e_shape].is_tube() ? max_eccentricity : edges_.high;
+    // The tilt is given at the start. It changes so little that a few corrections find its end.
+    State end = tracer_.start_at(end_, source_.final_eccentricity);
+    const double tilt = end.off[tilt_shape];
+    State start = tracer_.trace(end, top_, duration_, largest_e);
+    for (int i = 0; i < 8 && abs(start.off[tilt_shape] - tilt) > 1e-7 * tilt; ++i) {
+      end.off[tilt_shape] *= tilt / start.off[tilt_shape];
+      start = tracer_.trace(end, top_, duration_, largest_e);
+    }
+    const double e = start.off[e_shape];
     if (e > largest_e) return {Verdict::beyond_the_eccentricities, start.w, e};
     return {start.seconds < duration_ ? Verdict::beyond_the_radii : Verdict::inside, start.w, e};
   }
@@ -159,21 +174,22 @@ class StartFinder {
   [[nodiscard]] RoughStart from_r0() const {
     const double target = log(source_.final_eccentricity);
     const auto miss = [&](double log_e) {
-      const double w = min(gap_at(exp(log_e)), chart_.log_gaps.high);
+      const double w = min(gap_at(exp(log_e)), coordinates_.log_gaps.high);
       if (!(w > last_)) return log_e - target;
-      const State last = tracer_.trace({w, log_e, 0}, last_, duration_);
+      const State last = tracer_.trace(tracer_.start_at(w, exp(log_e)), last_, duration_);
       const bool is_cut = source_.ending.at_plunge && last.w == last_;
-      return (is_cut ? tracer_.trace(last, end_) : last).log_e - target;
+      return log((is_cut ? tracer_.trace(last, end_) : last).off[e_shape]) - target;
     };
+    const Band& band = coordinates_.bands[e_shape];
     const double highest = log(edges_.high);
     const double first =
-        chart_.is_tube() ? chebyshev_value(chart_.centre, chart_.x_of(top_)) : target;
+        band.is_tube() ? chebyshev_value(band.centre, coordinates_.x_of(top_)) : target;
     const double log_e = rising_root(miss, min(first, highest), 1, {target - 5, highest});
     return {log_e < highest ? Verdict::inside : Verdict::beyond_the_eccentricities,
             gap_at(exp(log_e)), exp(log_e)};
   }
 
-  const TableCoordinates& chart_;
+  const TableCoordinates& coordinates_;
   const Source<double>& source_;
   Tracer tracer_;
   double duration_;
@@ -195,33 +211,31 @@ void check_extra_flux(const OrbitTable& table, const Source<double>& source,
   constexpr int samples = 64;
   const Tracer tracer(table, source);
   const double depth = start.w - log(mesh_height * final_gap(source));
-  State now{start.w, log(start.e), 0};
+  State now = tracer.start_at(start.w, start.e);
   for (int i = 0; i <= samples; ++i) {
     now = tracer.trace(now, start.w - depth * square(1.0 * i / samples));
-    const double e = exp(now.log_e);
     const std::string fault =
-        fault_at(source.extra_flux, separatrix(source.spin, e) + exp(now.w), e, slack);
+        fault_at(source.extra_flux, tracer.radius_at(now.w, now.off), now.off[e_shape], slack);
     if (!fault.empty()) throw BadInput(fault);
   }
 }
 
 TableCoordinates tube_around(const OrbitTable& table, const Source<double>& source,
-                             const RoughStart& start, double spread, double headroom) {
+                             const RoughStart& start, const OffCircle<Band>& bands) {
   const Tracer tracer(table, source);
-  TableCoordinates chart{{source.spin, source.spin},
-                         {log(mesh_height * final_gap(source)), start.w + 2.5 * mesh_margin},
-                         {},
-                         spread,
-                         headroom};
+  TableCoordinates coordinates{{source.spin, source.spin},
+                               {log(mesh_height * final_gap(source)), start.w + 2.5 * mesh_margin},
+                               bands};
   const ChebyshevGrid<double> grid(12, 1.0);
-  std::vector<double> values;
-  State now{start.w, log(start.e), 0};
+  OffCircle<std::vector<double>> values;
+  State now = tracer.start_at(start.w, start.e);
   for (int j = 0; j < grid.size(); ++j) {
-    now = tracer.trace(now, chart.log_gaps.from_unit(-grid.node(j)));
-    values.push_back(now.log_e);
+    now = tracer.trace(now, coordinates.log_gaps.from_unit(-grid.node(j)));
+    for (const ShapeAxis shape : coordinates.shapes()) values[shape].push_back(log(now.off[shape]));
   }
-  chart.centre = grid.fit(values);
-  return chart;
+  for (const ShapeAxis shape : coordinates.shapes())
+    coordinates.bands[shape].centre = grid.fit(values[shape]);
+  return coordinates;
 }
 
 }  // namespace emri

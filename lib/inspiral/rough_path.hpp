@@ -1,4 +1,4 @@
-// An eccentric inspiral to a few digits, by Runge–Kutta steps that may go either way and stop
+// An inspiral to a few digits, by Runge–Kutta steps that may go either way and stop
 // anywhere. It finds where a source starts, before there is a mesh or a table that fits it.
 #pragma once
 
@@ -24,9 +24,9 @@ RoughStart rough_start(const OrbitTable& table, const Source<double>& source,
 void check_extra_flux(const OrbitTable& table, const Source<double>& source,
                       const RoughStart& start, double slack);
 
-/// A chart around the path from `start` to the plunge, for a single spin. See TableCoordinates for
-/// the last two.
+/// A tube around the path from `start` to the plunge, for a single spin: `bands` with their
+/// centres.
 TableCoordinates tube_around(const OrbitTable& table, const Source<double>& source,
-                             const RoughStart& start, double spread, double headroom);
+                             const RoughStart& start, const OffCircle<Band>& bands);
 
 }  // namespace emri

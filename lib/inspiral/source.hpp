@@ -3,6 +3,7 @@
 
 #include "inspiral/extra_flux.hpp"
 #include "numeric/linear/vector3.hpp"
+#include "tables/curve.hpp"
 
 namespace emri {
 
@@ -38,6 +39,9 @@ struct Ending {
   bool at_plunge = false;  // An observation that would outlast the source is cut short.
 };
 
+/// The orbits (a, x, K̂) and (−a, −x, −K̂) are one, and the library works with the one whose x starts
+/// out positive. So for a source that the user gave with x₀ < 0, `sense` is −1, and `spin`, `x0`
+/// and `phi0` here are minus the user's. It stays so while the parameters vary.
 template <class T>
 struct Source {
   T primary_mass;    // solar masses, in the detector's frame
@@ -46,17 +50,30 @@ struct Source {
   T secondary_spin;  // χ
   T r0;              // the initial radius, or semi-latus rectum
   T phi0;
-  T distance;             // Gpc
-  Direction<T> sky;       // towards the source
-  Direction<T> momentum;  // of the orbital angular momentum
+  T distance;         // Gpc
+  Direction<T> sky;   // towards the source
+  Direction<T> axis;  // K̂ as the user gave it; on the equator, the orbital angular momentum
   T e0 = T(0.0);
   T phi_r0 = T(0.0);              // zero at the periastron
   T final_eccentricity = T(0.0);  // if e0 is to follow from it
   ExtraFlux<T> extra_flux = {};
   Ending<T> ending = {};
+  T x0 = T(1.0);
+  T phi_theta0 = T(0.0);  // zero at the user's northern turning point
+  int sense = 1;
 
   [[nodiscard]] bool is_eccentric() const {
     return primal(e0) > 0 || primal(final_eccentricity) > 0;
+  }
+  [[nodiscard]] bool is_inclined() const { return primal(x0) < 1; }
+  [[nodiscard]] bool is_circular() const { return !is_eccentric() && !is_inclined(); }
+  [[nodiscard]] OffCircle<T> off_circle() const {
+    return {e0, is_inclined() ? tilt_of(x0) : T(0.0)};
+  }
+  /// From the other side, the user's north is south.
+  [[nodiscard]] T first_phase(Angle angle) const {
+    if (angle != theta_angle) return angle == phi_angle ? phi0 : phi_r0;
+    return sense > 0 ? phi_theta0 : phi_theta0 + pi_like(primal(spin));
   }
   [[nodiscard]] T mass_ratio() const { return secondary_mass / primary_mass; }
   [[nodiscard]] T sigma() const { return secondary_spin * mass_ratio(); }
@@ -79,12 +96,20 @@ auto converted(const Source<T>& s, Convert to) {
       to(s.phi0),
       to(s.distance),
       direction(s.sky),
-      direction(s.momentum),
+      direction(s.axis),
       to(s.e0),
       to(s.phi_r0),
       to(s.final_eccentricity),
       {s.extra_flux.is_present, to(s.extra_flux.size), to(s.extra_flux.power), s.extra_flux.table},
-      {to(s.ending.gap), to(s.ending.taper), s.ending.at_plunge}};
+      {to(s.ending.gap), to(s.ending.taper), s.ending.at_plunge},
+      to(s.x0),
+      to(s.phi_theta0),
+      s.sense};
+}
+
+template <class R>
+Source<double> rounded(const Source<R>& source) {
+  return converted(source, [](const R& x) { return to_double(x); });
 }
 
 }  // namespace emri

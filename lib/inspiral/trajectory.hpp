@@ -1,38 +1,21 @@
-// The orbit and its phases at the nodes of a timeline, with dΦ/dt = Ω⁰ + σΩ¹.
+// The orbit and its phases at the nodes of a timeline, with dΦ/dt = Ω⁰ + σΩ¹ for each angle.
 #pragma once
 
-#include "inspiral/eccentric_inspiral.hpp"
+#include <span>
+#include <vector>
+
+#include "inspiral/inspiral.hpp"
 #include "inspiral/schedule.hpp"
-#include "numeric/arithmetic/with_vectors.hpp"
 
 namespace emri {
 
-/// One of the orbit's two angles.
-template <class T>
-struct Rotation {
-  std::vector<T> frequency;  // Ω, in units of 1/M
-  std::vector<T> chirp;      // dΩ/dt, in units of 1/M per second
-  std::vector<T> phase;
-  T final_phase = T(0.0);
-};
-
-/// A circle has a radius and no radial angle. An eccentric orbit has ln δ and e instead.
 template <class T>
 struct Trajectory {
   std::vector<Primal<T>> time;  // seconds
-  std::vector<T> radius;
-  std::vector<T> log_gap;
-  std::vector<T> eccentricity;
-  Rotation<T> azimuthal;
-  Rotation<T> radial;
+  std::vector<PathPoint<T>> points;
+  Rotations<T> angles;
   T t_end;  // when the schedule's end is reached, in seconds
 };
-
-/// The values of one panel among those of all nodes.
-template <class V>
-std::span<const V> on_panel(const std::vector<V>& values, int panel, int nodes) {
-  return std::span(values).subspan(static_cast<std::size_t>(panel) * nodes, nodes);
-}
 
 namespace trajectory_detail {
 
@@ -61,47 +44,29 @@ void turn(Rotation<T>& angle, const T& start, const T& mass_seconds, const Timel
 
 }  // namespace trajectory_detail
 
-template <class T, class R>
-Trajectory<T> trajectory(const CircleCurve<T>& curve, const Source<T>& source,
-                         const Schedule<R>& schedule) {
+template <class Curve, class T, class R>
+Trajectory<T> trajectory(const Curve& curve, const Source<T>& source, const Schedule<R>& schedule) {
   const Primal<T> unit = like(primal(source.spin), 1);
   const Inspiral<T> inspiral(curve, source, schedule.mesh);
-  const T start = inspiral.time_left(source.r0);
-  const T sigma = source.sigma();
-  Trajectory<T> path{.time = node_times(schedule.timeline, unit),
-                     .t_end = start - inspiral.time_left(T(like(unit, schedule.r_end)))};
-  for (std::vector<T>* values : {&path.radius, &path.azimuthal.frequency, &path.azimuthal.chirp})
-    values->reserve(path.time.size());
-  for (const Primal<T>& time : path.time) {
-    const Dual<T> r = inspiral.radius(start - time);
-    const Dual<T> frequency = at_spin(orbital_frequency(source.spin, r), sigma);
-    path.radius.push_back(r.value);
-    path.azimuthal.frequency.push_back(frequency.value);
-    path.azimuthal.chirp.push_back(frequency.slope);
-  }
-  trajectory_detail::turn(path.azimuthal, source.phi0, source.mass_seconds(), schedule.timeline);
-  return path;
-}
-
-template <class T, class Stage = Plainly>
-Trajectory<T> trajectory(const OrbitCurve<T>& curve, const Source<T>& source,
-                         const Schedule<double>& schedule, Stage stage = {}) {
-  const EccentricInspiral<T> inspiral(curve, source, schedule.mesh);
   const T start = inspiral.lifetime();
-  Trajectory<T> path{.time = node_times(schedule.timeline, 1.0),
-                     .t_end = inspiral.time_at(T(schedule.eccentric.end))};
-  for (const double time : path.time) {
-    const auto [w, e] = inspiral.state(start - time);
-    path.log_gap.push_back(w);
-    path.eccentricity.push_back(e);
+  Trajectory<T> path{.time = node_times(schedule.timeline, unit),
+                     .t_end = inspiral.time_at(
+                         curve.end_of(like(unit, schedule.r_end), like(unit, schedule.w_end)))};
+  // Only a curve with no shapes has its chirp in closed form.
+  std::vector<T> rates(curve.shapes().empty() ? path.time.size() : 0);
+  path.points.reserve(path.time.size());
+  for (std::size_t i = 0; i < path.time.size(); ++i)
+    path.points.push_back(
+        inspiral.state(start - path.time[i], rates.empty() ? nullptr : &rates[i]));
+  path.angles = curve.rotations(path.points);
+  for (const Angle angle : all_angles) {
+    Rotation<T>& rotation = path.angles[angle];
+    for (std::size_t i = 0; i < rotation.chirp.size(); ++i)
+      rotation.chirp[i] = rotation.chirp[i] * rates[i];
+    if (!rotation.frequency.empty())
+      trajectory_detail::turn(rotation, source.first_phase(angle), source.mass_seconds(),
+                              schedule.timeline);
   }
-  for (const auto& [azimuthal, radial] :
-       stage([&] { return curve.frequencies(path.log_gap, path.eccentricity); })) {
-    path.azimuthal.frequency.push_back(azimuthal);
-    path.radial.frequency.push_back(radial);
-  }
-  trajectory_detail::turn(path.azimuthal, source.phi0, source.mass_seconds(), schedule.timeline);
-  trajectory_detail::turn(path.radial, source.phi_r0, source.mass_seconds(), schedule.timeline);
   return path;
 }
 

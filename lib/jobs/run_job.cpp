@@ -139,8 +139,9 @@ void run_prerequisite(const Job& job, Transport& transport, Progress& progress,
                       const Limits& limits) {
   const std::optional<Request> request = job.prerequisite();
   if (!request) return;
-  progress.say(fmt::format("Building the flux table {} over all spins. Later jobs will reuse it.",
-                           request->settings.text("output")));
+  progress.say(fmt::format("Building the flux table {} for the spins {}. Later jobs will reuse it.",
+                           request->settings.text("output"),
+                           joined(request->settings.list("spin"), " to ")));
   run_with(*make_flux_job(*request), request->settings, transport, progress, limits);
 }
 

@@ -13,6 +13,10 @@ namespace {
 // Against 127-bit results, an amplitude's error reaches 12 times the solver's own measure of it,
 // and a flux has twice that.
 constexpr double safety = 48;
+// A σ-derivative loses a factor r of its digits (orbit/guide.hpp). Far out a sum is nearly all in
+// its lowest degrees, so long double for those keeps thirteen digits in it.
+constexpr double far_radius = 400;
+constexpr int last_far_degree = 3;
 
 /// The solver's measure is for values. A σ-derivative is a sum of terms of size r^(−3/2) times
 /// the value or more, so it loses further digits where it is much smaller than that.
@@ -91,7 +95,8 @@ std::vector<Mode<double>> solve_modes(int l, Fixed fixed, std::span<const ModeRe
   for (std::size_t i = 0; i < requests.size(); ++i) {
     const ModeRequest& at = requests[i];
     const double error = relative_error(scaled[i], at.r);
-    const double miss = miss_in_double(scaled[i], error, at.a, at.r, fixed);
+    double miss = miss_in_double(scaled[i], error, at.a, at.r, fixed);
+    if (l <= last_far_degree) miss = max(miss, at.r / far_radius);
     if (miss <= 1) {
       modes.push_back(finished(scaled[i], {l, at.m}, error, 1.0));
       continue;

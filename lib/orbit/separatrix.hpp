@@ -36,7 +36,7 @@ double roughly(double a, double e, double x);
 
 /// At x = 1 the result carries no derivative in x.
 template <class T>
-T separatrix(const T& a, const T& e, const T& x = T(1.0)) {
+T separatrix(const T& a, const T& e, const T& x) {
   using namespace separatrix_detail;
   if (primal(x) == 1) return on_equator(a, e);
   const double start = roughly(to_double(a), to_double(e), to_double(x));

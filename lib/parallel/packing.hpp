@@ -6,7 +6,8 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
+#include <variant>
+#include <vector>
 
 #include "support/words.hpp"
 
@@ -36,7 +37,7 @@ constexpr int field_count() {
 template <class Archive, class T>
 void transfer_fields(Archive& archive, T& value) {
   constexpr int fields = field_count<T>();
-  static_assert(fields <= 14, "add a line below");
+  static_assert(fields <= 17, "add a line below");
   EMRI_FIELDS(1, a)
   EMRI_FIELDS(2, a, b)
   EMRI_FIELDS(3, a, b, c)
@@ -51,6 +52,9 @@ void transfer_fields(Archive& archive, T& value) {
   EMRI_FIELDS(12, a, b, c, d, e, f, g, h, i, j, k, l)
   EMRI_FIELDS(13, a, b, c, d, e, f, g, h, i, j, k, l, m)
   EMRI_FIELDS(14, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
+  EMRI_FIELDS(15, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
+  EMRI_FIELDS(16, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
+  EMRI_FIELDS(17, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q)
 }
 
 #undef EMRI_FIELDS
@@ -109,6 +113,15 @@ class Archive {
     } else {
       transfer(*this, value);
     }
+  }
+
+  template <class... Kinds>
+  void one(std::variant<Kinds...>& value) {
+    std::size_t index = value.index();
+    one(index);
+    std::size_t kind = 0;
+    if (reading_) ((kind++ == index ? void(value.template emplace<Kinds>()) : void()), ...);
+    std::visit([this](auto& held) { this->one(held); }, value);
   }
 
   /// What several values share is sent once.

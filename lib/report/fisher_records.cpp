@@ -55,6 +55,8 @@ class SourceRecords {
       : quantities_(file.texts("quantities")),
         parameters_(file.shape("parameters")[0]),
         has_voices_(file.has("sources/voices")),
+        has_inclination_(file.has("sources/x0")),
+        resonance_places_(has_inclination_ ? file.shape("sources/resonance_t").at(1) : 0),
         has_biases_(file.has("sources/bias")),
         budget_parts_(file.texts("budget_parts")),
         digits_(std::stoi(file.attribute("/", "digits"))) {}
@@ -67,7 +69,15 @@ class SourceRecords {
     }
     for (const char* name : {"e0", "final_eccentricity"})
       source[name] = has_voices_ ? rows.at(name, i) : Json(0.0);
+    for (const char* name : {"x0", "final_x"})
+      source[name] = has_inclination_ ? rows.at(name, i) : Json(1.0);
     if (has_voices_) source["voices"] = rows.integer("voices", i);
+    source["resonances"] = Json::array();
+    for (std::size_t j = 0; j < resonance_places_ && rows.integer("resonance_n", i, j) > 0; ++j) {
+      source["resonances"].push_back({{"n", rows.integer("resonance_n", i, j)},
+                                      {"k", rows.integer("resonance_k", i, j)},
+                                      {"t", rows.at("resonance_t", i, j)}});
+    }
     for (std::size_t q = 0; q < quantities_.size(); ++q) {
       if (q < parameters_ && rows.integer("free", i, q) == 0) continue;
       if (q < parameters_) {
@@ -147,7 +157,9 @@ class SourceRecords {
 
   std::vector<std::string> quantities_;
   std::size_t parameters_;
-  bool has_voices_;  // Format 1 has only circular sources.
+  bool has_voices_;       // Format 1 has only circular sources.
+  bool has_inclination_;  // Format 2 has only equatorial ones.
+  std::size_t resonance_places_;
   bool has_biases_;
   std::vector<std::string> budget_parts_;
   int digits_;

@@ -3,6 +3,7 @@
 #include "config/number.hpp"
 #include "config/text.hpp"
 #include "report/fisher_records.hpp"
+#include "report/path_report.hpp"
 
 namespace emri {
 namespace {
@@ -130,12 +131,7 @@ std::string in_full(const Json& source) {
           ? ""
           : fmt::format(", errors scaled to SNR {:g}", as_double(source["scaled_to_snr"])),
       source["method"].get<std::string>());
-  if (as_double(source["e0"]) > 0) {
-    text.insert(text.size() - 1,
-                fmt::format("The eccentricity goes from {:.6g} to {:.6g}, in {} voices.\n",
-                            as_double(source["e0"]), as_double(source["final_eccentricity"]),
-                            dumped(source["voices"])));
-  }
+  text.insert(text.size() - 1, path_in_words(source) + resonances_in_words(source));
   text +=
       errors_of(source) + "\n" + biases_of(source) + correlations_of(source) + budget_of(source);
   for (const Json& warning : source["warnings"])

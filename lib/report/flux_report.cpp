@@ -139,18 +139,39 @@ Json table_summary(const Hdf5File& file) {
   for (const char* name : {"spin_nodes", "radial_nodes", "lmax", "amplitude_lmax"})
     table[name] = rows.integer(name, 0);
   table["interpolation_error"] = rows.at("interpolation_error", 0);
-  if (!file.has("eccentric")) return table;
-  const std::size_t panels = file.shape("eccentric/e_max").at(0);
-  Rows eccentric(file, "eccentric", 0, panels);
-  for (std::size_t i = 0; i < panels; ++i) {
-    Json panel{{"spin_range", eccentric.list("spin_range", i, 0, 2)}};
-    for (const char* name : {"lmax", "amplitude_lmax"}) panel[name] = eccentric.integer(name, i);
-    for (const char* name : {"e_max", "accuracy", "interpolation_error", "measured_error", "n_tail",
-                             "amplitude_error"})
-      panel[name] = eccentric.at(name, i);
-    table["eccentric"].push_back(panel);
+  for (const std::string group : {"eccentric", "inclined"}) {
+    if (!file.has(group)) continue;
+    const std::size_t count = file.shape(group + "/e_max").at(0);
+    Rows panels(file, group, 0, count);
+    for (std::size_t i = 0; i < count; ++i) {
+      Json panel{{"spin_range", panels.list("spin_range", i, 0, 2)}};
+      for (const std::string name : {"lmax", "amplitude_lmax"}) {
+        if (file.has(group + "/" + name)) panel[name] = panels.integer(name, i);
+      }
+      for (const std::string name : {"e_max", "x_min", "accuracy", "interpolation_error",
+                                     "measured_error", "n_tail", "amplitude_error"}) {
+        if (file.has(group + "/" + name)) panel[name] = panels.at(name, i);
+      }
+      table[group].push_back(panel);
+    }
   }
   return table;
+}
+
+std::string panel_rows(const Json& panels) {
+  std::string text;
+  for (const Json& panel : panels) {
+    const auto error = [&](const char* name) {
+      return shown_error(as_double(panel.value(name, Json())), 2);
+    };
+    const bool falls_short = as_double(panel["measured_error"]) > 10 * as_double(panel["accuracy"]);
+    text +=
+        fmt::format("{:7.4f} {:7.4f} {:>5} {:>10} {:>10} {:>11}{}\n",
+                    as_double(panel["spin_range"][0]), as_double(panel["spin_range"][1]),
+                    dumped(panel["lmax"]), error("interpolation_error"), error("measured_error"),
+                    error("amplitude_error"), falls_short ? "  short of --accuracy" : "");
+  }
+  return text;
 }
 
 std::string eccentric_part_of(const Json& table) {
@@ -161,16 +182,13 @@ std::string eccentric_part_of(const Json& table) {
       "p times one, which reaches 6.\n"
       " from a    to a  lmax  estimated   measured  amplitudes\n",
       as_double(table["eccentric"][0]["e_max"]));
-  for (const Json& panel : table["eccentric"]) {
-    const auto error = [&](const char* name) { return shown_error(as_double(panel[name]), 2); };
-    const bool falls_short = as_double(panel["measured_error"]) > 10 * as_double(panel["accuracy"]);
-    text +=
-        fmt::format("{:7.4f} {:7.4f} {:>5} {:>10} {:>10} {:>11}{}\n",
-                    as_double(panel["spin_range"][0]), as_double(panel["spin_range"][1]),
-                    dumped(panel["lmax"]), error("interpolation_error"), error("measured_error"),
-                    error("amplitude_error"), falls_short ? "  short of --accuracy" : "");
-  }
-  return text;
+  text += panel_rows(table["eccentric"]);
+  if (!table.contains("inclined")) return text;
+  return text + fmt::format(
+                    "Inclined orbits reach from x = 1 down to {:g}; one with x < 0 is that of the "
+                    "opposite spin.\n"
+                    "Only their rates are stored, and each source computes its own amplitudes.\n{}",
+                    as_double(table["inclined"][0]["x_min"]), panel_rows(table["inclined"]));
 }
 
 }  // namespace

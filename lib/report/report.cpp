@@ -1,11 +1,24 @@
 #include "report/report.hpp"
 
+#include "report/path_report.hpp"
+
 #include <fmt/core.h>
 
 #include "report/json.hpp"
 
 namespace emri {
 namespace {
+
+Json resonances_in(const Hdf5File& file) {
+  Json crossed = Json::array();
+  if (!file.has("resonances")) return crossed;
+  const std::size_t count = file.shape("resonances/t").at(0);
+  Rows rows(file, "resonances", 0, count);
+  for (std::size_t i = 0; i < count; ++i)
+    crossed.push_back(
+        {{"n", rows.integer("n", i)}, {"k", rows.integer("k", i)}, {"t", rows.at("t", i)}});
+  return crossed;
+}
 
 void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const Sink& sink) {
   struct Line {
@@ -25,10 +38,13 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
        {"distance", "Gpc"},
        {"dt", "s between samples"},
        {"phase_error", "rad, estimated from the flux table and its cut in l"}}};
-  constexpr std::array<Line, 4> eccentric_lines{
+  constexpr std::array<Line, 2> eccentric_lines{
       {{"e0", "the initial eccentricity; radii are semi-latus recta"},
-       {"final_eccentricity", "when the observation ends"},
-       {"voices", "harmonics (m, n) in the signal"},
+       {"final_eccentricity", "when the observation ends"}}};
+  constexpr std::array<Line, 2> inclined_lines{
+      {{"x0", "the initial cosine of the inclination"}, {"final_x", "when the observation ends"}}};
+  constexpr std::array<Line, 2> voice_lines{
+      {{"voices", "harmonics (m, k, n) in the signal"},
        {"left_out", "estimated share of the others, in squared SNR or in power"}}};
   Rows rows(file, "summary", 0, 1);
   Json source{{"status", "ok"}};
@@ -37,7 +53,11 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
   if (file.has("summary/voices")) {
     for (const Line& line : eccentric_lines) source[line.key] = rows.at(line.key, 0);
     source["voices"] = rows.integer("voices", 0);
+    source["left_out"] = rows.at("left_out", 0);
   }
+  for (const Line& line : inclined_lines)
+    source[line.key] = file.has("summary/x0") ? rows.at(line.key, 0) : Json(1.0);
+  source["resonances"] = resonances_in(file);
   if (style.form == ReportStyle::Form::json) {
     return write_document(sink, with_input_warnings({{"frame", "detector"}}, file), "sources",
                           [&](const RecordSink& record) { record(source); });
@@ -49,7 +69,12 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
     sink(fmt::format("{:<18} {:>17}  {}\n", line.key, text, line.meaning));
   };
   std::ranges::for_each(lines, print);
-  if (as_double(source.value("e0", Json())) > 0) std::ranges::for_each(eccentric_lines, print);
+  const bool is_eccentric = as_double(source.value("e0", Json())) > 0;
+  const bool is_inclined = std::abs(as_double(source["x0"])) < 1;
+  if (is_eccentric) std::ranges::for_each(eccentric_lines, print);
+  if (is_inclined) std::ranges::for_each(inclined_lines, print);
+  if (is_eccentric || is_inclined) std::ranges::for_each(voice_lines, print);
+  sink(resonances_in_words(source));
   if (!file.has("t")) sink("\nThe time series are stored only with --output FILE.h5.\n");
 }
 

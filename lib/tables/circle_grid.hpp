@@ -46,6 +46,14 @@ struct TableDomain {
   int radial_nodes = 0;
 };
 
+template <class R>
+TableDomain<double> rounded(const TableDomain<R>& domain) {
+  return {{to_double(domain.spins.low), to_double(domain.spins.high)},
+          to_double(domain.r_max),
+          domain.spin_nodes,
+          domain.radial_nodes};
+}
+
 /// The position of a spin in the table, from −1 to 1.
 template <class R, class T>
 T spin_position(const TableDomain<R>& domain, const T& a) {

@@ -3,10 +3,10 @@
 #pragma once
 
 #include "modes/indices.hpp"
-#include "numeric/arithmetic/tangent.hpp"
 #include "numeric/interpolation/chebyshev_point.hpp"
 #include "numeric/linear/matrix.hpp"
 #include "tables/circle_grid.hpp"
+#include "tables/curve.hpp"
 
 namespace emri {
 
@@ -59,70 +59,21 @@ double relative_tail(const CircleTable<double>& table, double a, double r);
 template <class R>
 CircleTable<R> blended(CircleTable<R> from, const CircleTable<R>& to, double part);
 
-/// A table at one spin, as functions of r. T may be wider than R, or carry derivatives.
-template <class T>
-class CircleCurve {
-  using Narrow = decltype(narrowed(std::declval<T>(), 0));  // depends on a, σ and the position in r
+/// As in tables/curve.hpp. A circle has only k = n = 0.
+template <class R>
+Voices voices_of(const CircleTable<R>& /*table*/, int lmax) {
+  Voices voices;
+  for (int m = 1; m <= lmax; ++m) voices.push_back({m});
+  return voices;
+}
 
- public:
-  /// Amplitudes are evaluated at the secondary spin σ, for degrees up to lmax.
-  template <class R>
-  CircleCurve(const CircleTable<R>& table, const T& a, const T& sigma, int lmax)
-      : a_(a), sigma_(sigma), map_(a, table.domain.r_max), lmax_(lmax) {
-    const ChebyshevPoint<Narrow> at(spin_position(table.domain, narrowed(a, 0)),
-                                    table.domain.spin_nodes);
-    const Narrow small = narrowed(sigma, 1);
-    const Narrow zero(like(primal(a), 0));  // gives a single spin's terms a precision
-    const auto at_spin = [&](const Matrix<R>& surface, int k) { return zero + at(surface[k]); };
-    flux_.reserve(table.flux[0].size());
-    for (int k = 0; k < std::ssize(table.flux[0]); ++k) {
-      flux_.push_back({at_spin(table.flux[0], k), at_spin(table.flux[1], k)});
-    }
-    for (int mode = 0; lmax >= lowest_degree && mode < mode_count(lmax); ++mode) {
-      const Matrix<R>* parts = &table.amplitudes[4 * mode];
-      std::vector<Complex<Narrow>>& series = amplitudes_.emplace_back();
-      series.reserve(parts[0].size());
-      for (int k = 0; k < std::ssize(parts[0]); ++k) {
-        series.push_back({at_spin(parts[0], k) + small * at_spin(parts[1], k),
-                          at_spin(parts[2], k) + small * at_spin(parts[3], k)});
-      }
-    }
+template <class R>
+std::vector<ModeIndex> modes_of(const CircleTable<R>& /*table*/, const Voices& voices, int lmax) {
+  std::vector<ModeIndex> modes;
+  for (const Voice& voice : voices) {
+    for (int l = std::max(voice.m, lowest_degree); l <= lmax; ++l) modes.push_back({l, voice.m});
   }
-
-  /// F⁰ + σF¹.
-  [[nodiscard]] Dual<T> flux(const T& r) const {
-    const T x = map_.position(r);
-    const Dual<Narrow> F = ChebyshevPoint<Narrow>(narrowed(x, 2), flux_.size())(flux_);
-    return Dual<T>(wide(F.value, x), wide(F.slope, x)) / power(r, 5);
-  }
-
-  /// A_ℓm, by ℓ and then m.
-  [[nodiscard]] std::vector<Complex<T>> amplitudes(const T& r) const {
-    const T x = map_.position(r);
-    const ChebyshevPoint<Narrow> at(narrowed(x, 2), flux_.size());
-    const T speed = 1 / sqrt(r);
-    std::vector<Complex<T>> values;
-    values.reserve(amplitudes_.size());
-    T scale = speed;
-    for (int l = lowest_degree; l <= lmax_; ++l) {
-      scale = scale * speed;
-      for (int m = 1; m <= l; ++m) {
-        const Complex<Narrow> A = at(amplitudes_[values.size()]);
-        values.push_back({wide(A.re, x) * scale, wide(A.im, x) * scale});
-      }
-    }
-    return values;
-  }
-
- private:
-  [[nodiscard]] T wide(const Narrow& y, const T& x) const { return widened(y, a_, sigma_, x); }
-
-  T a_;
-  T sigma_;
-  RadialMap<T> map_;
-  int lmax_;
-  std::vector<Dual<Narrow>> flux_;
-  std::vector<std::vector<Complex<Narrow>>> amplitudes_;
-};
+  return modes;
+}
 
 }  // namespace emri

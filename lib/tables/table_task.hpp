@@ -1,4 +1,4 @@
-// The pieces of work that make a table of eccentric orbits. Each is a pure function of its order,
+// The pieces of work that make a table of orbits. Each is a pure function of its order,
 // and returns only what goes into the table, never the modes that it took.
 #pragma once
 
@@ -8,19 +8,16 @@
 
 namespace emri {
 
-/// Tolerances are over the sizes of tables/chart.hpp.
+/// Tolerances are over the sizes of tables/coordinates.hpp.
 struct Tabulation {
-  TableCoordinates chart;
-  double tolerance = 0;       // of the interpolated rates
+  TableCoordinates coordinates;
+  double tolerance = 0;       // of the interpolated rates, or zero for a table of amplitudes alone
   double tail_tolerance = 0;  // of their sum over ℓ
   int flux_lmax = 0;          // or zero, to sum to that
   int amplitude_lmax = 0;     // or zero for no amplitudes
   double amplitude_tolerance = 0;
   int trials = 0;  // The table is tried on this many orbits that are not nodes.
 };
-
-/// x, y and z of a chart.
-using TablePoint = std::array<double, 3>;
 
 TablePoint place_of_node(const Degrees& node);
 /// Places that are not nodes, spread evenly.
@@ -40,6 +37,7 @@ struct TableWork {
   int l = 0;
   std::vector<TablePoint> places = {};
   int m = 0;
+  int k = 0;
   Interval<int> n = {};
 };
 
@@ -51,19 +49,34 @@ struct ModeBand {
   bool open_above = false;
 };
 
+/// The n of one m and k that matter.
+struct LineReach {
+  int m = 0;
+  int k = 0;
+  Interval<int> n;
+};
+
+/// Widens the reach of a line, in a list by m and k.
+void include(std::vector<LineReach>& reaches, const LineReach& line);
+
 struct TableAnswer {
-  std::vector<double> entries;         // of frequencies or rates: four for each place
-  double lost = 0;                     // the most that the cuts in m and n leave out of a G_δ⁰
-  std::vector<Interval<int>> reaches;  // of a survey: the n of each m, with low > high for none
+  std::vector<double> entries;     // of frequencies or rates: [place][function]
+  double lost = 0;                 // the most that the cuts in m, k and n leave out of a G_δ⁰
+  std::vector<LineReach> reaches;  // of a survey
   ModeBand band;
 };
 
 TableAnswer answer_to(const TableWork& order, Simd simd);
 
+/// The functions in a series of frequencies or of rates.
+inline int motion_functions(const TableCoordinates& coordinates) {
+  return coordinates.bands[tilt_shape].exists() ? 6 : 4;
+}
+
 /// Grids with no values yet.
 SparseGrid frequency_grid(const Tabulation& table);
 SparseGrid rate_grid(const Tabulation& table);
-/// The nodes at which every band begins. They include the corners of the chart.
-std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& chart);
+/// The nodes at which every band begins. They include the corners of the table.
+std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& coordinates);
 
 }  // namespace emri

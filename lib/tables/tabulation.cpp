@@ -32,7 +32,7 @@ void check_rates(double error, double tolerance) {
 }
 
 /// The orders that wait to be handed out, and what is to become of each answer.
-class Desk {
+class WorkList {
  public:
   using Use = std::function<void(TableAnswer)>;
 
@@ -54,7 +54,7 @@ class Desk {
       Tabulator::Work work{{table, kind, l}, 0, urgency};
       for (; place != places.end() && work.seconds < table_order_seconds; ++place) {
         work.order.places.push_back(*place);
-        work.seconds += seconds_at(table.chart, kind, l, *place);
+        work.seconds += seconds_at(table.coordinates, kind, l, *place);
       }
       order(std::move(work), [gathering, i = gathering->missing](TableAnswer answer) {
         gathering->answers[i] = std::move(answer);
@@ -78,14 +78,11 @@ class Desk {
 
  private:
   static TableAnswer joined(const std::vector<TableAnswer>& answers) {
-    TableAnswer all{.reaches = answers[0].reaches};
+    TableAnswer all;
     for (const TableAnswer& answer : answers) {
       all.entries.insert(all.entries.end(), answer.entries.begin(), answer.entries.end());
       all.lost = max(all.lost, answer.lost);
-      for (std::size_t m = 0; m < all.reaches.size(); ++m) {
-        all.reaches[m] = {std::min(all.reaches[m].low, answer.reaches[m].low),
-                          std::max(all.reaches[m].high, answer.reaches[m].high)};
-      }
+      for (const LineReach& line : answer.reaches) include(all.reaches, line);
     }
     return all;
   }
@@ -100,8 +97,9 @@ class Desk {
 class Refinement {
  public:
   /// `on_step` is called after the first round and after the last.
-  Refinement(Desk& desk, const Tabulation& table, Kind kind, int l, std::function<void()> on_step)
-      : desk_(desk),
+  Refinement(WorkList& work, const Tabulation& table, Kind kind, int l,
+             std::function<void()> on_step)
+      : work_(work),
         table_(table),
         kind_(kind),
         l_(l),
@@ -114,11 +112,11 @@ class Refinement {
   std::optional<double> last_height;
   double lost = 0;
   SparseSeries series;
-  SparseSeries doubt;
+  SparseSeries last_terms;
 
  private:
   void order_round() {
-    desk_.order_at(table_, kind_, l_, grid_->pending(), -++round_,
+    work_.order_at(table_, kind_, l_, grid_->pending(), -++round_,
                    [this](const TableAnswer& answer) {
                      grid_->add(answer.entries);
                      lost = max(lost, answer.lost);
@@ -134,15 +132,15 @@ class Refinement {
       throw Inaccurate("The table of the orbits' frequencies did not converge.");
     // A table with trial orbits is judged by those, once all its degrees are there.
     if (table_.trials == 0) check_rates(grid_->excess() * table_.tolerance, table_.tolerance);
-    const std::array<double, 4> floors{};
+    const std::vector<double> floors(motion_functions(table_.coordinates));
     series = series_of(grid_->terms(), grid_->coefficients(), 0, floors);
     if (kind_ == Kind::rates)
-      doubt = series_of(grid_->terms(), grid_->last_coefficients(), 0, floors);
+      last_terms = series_of(grid_->terms(), grid_->last_coefficients(), 0, floors);
     last_height = grid_->height();
     grid_.reset();
   }
 
-  Desk& desk_;
+  WorkList& work_;
   const Tabulation& table_;
   Kind kind_;
   int l_;
@@ -153,19 +151,18 @@ class Refinement {
 
 class RateTabulator {
  public:
-  RateTabulator(Desk& desk, const Tabulation& table)
-      : desk_(desk), table_(table), trials_(trial_places(table_.trials)) {
+  RateTabulator(WorkList& work, const Tabulation& table)
+      : work_(work), table_(table), trials_(trial_places(table_.trials)) {
     add_degrees(table_.flux_lmax > 0 ? table_.flux_lmax - 1 : first_degrees);
   }
 
   void finish(OrbitTable& table) {
-    table.doubt.width = 4;
     for (Refinement& degree : degrees_) {
       table.degrees.push_back(std::move(degree.series));
-      table.doubt = added(table.doubt, degree.doubt);
+      table.last_terms = added(table.last_terms, degree.last_terms);
       table.errors.row_tail += degree.lost;
     }
-    table.errors.interpolation = table.doubt.bound(0);
+    table.errors.interpolation = table.last_terms.bound(0);
     if (trials_.empty()) return;
     table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
     check_rates(table.errors.measured, table_.tolerance);
@@ -175,10 +172,10 @@ class RateTabulator {
   void add_degrees(int count) {
     if (count >= max_degree) throw Inaccurate("The table's sum over l does not converge.");
     for (int i = static_cast<int>(degrees_.size()); i < count; ++i) {
-      degrees_.emplace_back(desk_, table_, Kind::rates, i + lowest_degree,
+      degrees_.emplace_back(work_, table_, Kind::rates, i + lowest_degree,
                             [this] { look_ahead(); });
       direct_.emplace_back();
-      desk_.order_at(table_, Kind::rates, i + lowest_degree, trials_, -most_leja_nodes,
+      work_.order_at(table_, Kind::rates, i + lowest_degree, trials_, -most_leja_nodes,
                      [this, i](TableAnswer answer) { direct_[i] = std::move(answer.entries); });
     }
   }
@@ -208,13 +205,14 @@ class RateTabulator {
     std::vector<double> misses;
     for (const TablePoint& place : trials_) {
       double miss = value_at(rates, place)[0];
-      for (const std::vector<double>& entries : direct_) miss -= entries[4 * misses.size()];
+      for (const std::vector<double>& entries : direct_)
+        miss -= entries[rates.width * misses.size()];
       misses.push_back(miss);
     }
     return largest(misses);
   }
 
-  Desk& desk_;
+  WorkList& work_;
   const Tabulation& table_;
   std::deque<Refinement> degrees_;
   bool by_first_ = true;
@@ -225,16 +223,19 @@ class RateTabulator {
 /// The amplitudes of all tables, whose rows take turns.
 class AmplitudeTabulator {
  public:
-  AmplitudeTabulator(Desk& desk, const std::vector<Tabulation>& tables, Tabulator::ModeSink sink)
-      : desk_(desk), tables_(tables), sink_(std::move(sink)), errors_(tables.size()) {
+  AmplitudeTabulator(WorkList& work, const std::vector<Tabulation>& tables,
+                     Tabulator::ModeSink sink)
+      : work_(work), tables_(tables), sink_(std::move(sink)), errors_(tables.size()) {
     const int lmax = tables[0].amplitude_lmax;
     if (lmax == 0) return;
     const std::size_t harmonics = harmonic_index(lmax + 1, 0);
     rows_.resize(harmonics * tables.size());
-    amplitudes_.assign(tables.size(), {lmax, {}, std::vector<Interval<double>>(harmonics)});
+    for (const Tabulation& table : tables)
+      amplitudes_.push_back(
+          {table.coordinates, lmax, {}, std::vector<Interval<double>>(harmonics)});
     for (int l = lowest_degree; l <= lmax; ++l) {
       for (std::size_t t = 0; t < tables.size(); ++t) {
-        desk.order_at(tables[t], Kind::survey, l, first_amplitude_nodes(tables[t].chart),
+        work.order_at(tables[t], Kind::survey, l, first_amplitude_nodes(tables[t].coordinates),
                       band_urgency,
                       [=, this](const TableAnswer& answer) { open_rows(t, l, answer.reaches); });
       }
@@ -255,44 +256,54 @@ class AmplitudeTabulator {
     int l = 0;  // zero until it is surveyed
     int m = 0;
     int unanswered = 0;
-    Interval<int> n = {};                               // of all bands that were ordered
-    std::map<int, std::vector<ModeSeries>> bands = {};  // by their lowest n
+    std::map<int, Interval<int>> lines = {};  // for each k, the n of all bands that were ordered
+    std::map<std::pair<int, int>, std::vector<ModeSeries>> bands = {};  // by k and their lowest n
   };
 
-  void open_rows(std::size_t t, int l, const std::vector<Interval<int>>& reaches) {
+  [[nodiscard]] bool has_lines(const Row& row) const {
+    return tables_[row.table].coordinates.bands[e_shape].exists();
+  }
+
+  void open_rows(std::size_t t, int l, const std::vector<LineReach>& reaches) {
     const int width = modes_per_band(tables_[t]);
-    for (int m = 0; m <= l; ++m) {
-      Row& row = rows_[harmonic_index(l, m) * tables_.size() + t] = {t, l, m};
-      const int count = reaches[m].high - reaches[m].low + 1;
+    const auto row_of = [&](int m) -> Row& {
+      return rows_[harmonic_index(l, m) * tables_.size() + t];
+    };
+    for (int m = 0; m <= l; ++m) row_of(m) = {t, l, m};
+    for (const auto& [m, k, reach] : reaches) {
+      Row& row = row_of(m);
       // Whole vectors of modes cost no more than parts of them.
-      const int spare = -count & (band_step - 1);
-      row.n = {m == 0 ? 1 : reaches[m].low - spare / 2, reaches[m].high + spare - spare / 2};
-      for (int low = row.n.low; count > 0 && low <= row.n.high; low += width)
-        order_band(row, {low, std::min(low + width - 1, row.n.high)});
+      const int spare = has_lines(row) ? (reach.low - reach.high - 1) & (band_step - 1) : 0;
+      const Interval<int> n = row.lines[k] = {m == 0 && k == 0 ? 1 : reach.low - spare / 2,
+                                              reach.high + spare - spare / 2};
+      for (int low = n.low; low <= n.high; low += width)
+        order_band(row, k, {low, std::min(low + width - 1, n.high)});
     }
     pass_on();
   }
 
-  void order_band(Row& row, Interval<int> n) {
+  void order_band(Row& row, int k, Interval<int> n) {
     if (std::max(-n.low, n.high) > max_radial_index)
       throw Inaccurate("The table's amplitudes do not fall with n.");
     ++row.unanswered;
-    TableWork order{tables_[row.table], Kind::band, row.l, {}, row.m, n};
+    TableWork order{tables_[row.table], Kind::band, row.l, {}, row.m, k, n};
     const double seconds = band_seconds(order);
-    desk_.order({std::move(order), seconds, band_urgency - 1 - harmonic_index(row.l, row.m)},
-                [this, &row, n](TableAnswer answer) { add_band(row, n, std::move(answer.band)); });
+    work_.order(
+        {std::move(order), seconds, band_urgency - 1 - harmonic_index(row.l, row.m)},
+        [this, &row, k, n](TableAnswer answer) { add_band(row, k, n, std::move(answer.band)); });
   }
 
-  void add_band(Row& row, Interval<int> n, ModeBand band) {
+  void add_band(Row& row, int k, Interval<int> n, ModeBand band) {
     --row.unanswered;
-    row.bands[n.low] = std::move(band.modes);
+    row.bands[{k, n.low}] = std::move(band.modes);
     errors_[row.table] = max(errors_[row.table], band.error);
     Interval<double>& c = amplitudes_[row.table].spheroidicity[harmonic_index(row.l, row.m)];
     c = {min(c.low, band.spheroidicity.low), max(c.high, band.spheroidicity.high)};
-    if (band.open_below && n.low == row.n.low && row.m > 0)
-      order_band(row, {row.n.low -= band_step, n.low - 1});
-    if (band.open_above && n.high == row.n.high)
-      order_band(row, {n.high + 1, row.n.high += band_step});
+    Interval<int>& line = row.lines[k];
+    if (has_lines(row) && band.open_below && n.low == line.low && (row.m > 0 || k > 0))
+      order_band(row, k, {line.low -= band_step, n.low - 1});
+    if (has_lines(row) && band.open_above && n.high == line.high)
+      order_band(row, k, {n.high + 1, line.high += band_step});
     pass_on();
   }
 
@@ -308,7 +319,7 @@ class AmplitudeTabulator {
     }
   }
 
-  Desk& desk_;
+  WorkList& work_;
   const std::vector<Tabulation>& tables_;
   Tabulator::ModeSink sink_;
   std::vector<AmplitudeTable> amplitudes_;
@@ -322,15 +333,16 @@ class AmplitudeTabulator {
 class Tabulator::Parts {
  public:
   Parts(std::vector<Tabulation> all, ModeSink sink)
-      : requests(std::move(all)), amplitudes(desk, requests, std::move(sink)) {
+      : requests(std::move(all)), amplitudes(work, requests, std::move(sink)) {
     for (const Tabulation& request : requests) {
-      frequencies.emplace_back(desk, request, Kind::frequencies, 0, [] {});
-      rates.emplace_back(desk, request);
+      if (request.tolerance == 0) continue;
+      frequencies.emplace_back(work, request, Kind::frequencies, 0, [] {});
+      rates.emplace_back(work, request);
     }
   }
 
   std::vector<Tabulation> requests;
-  Desk desk;
+  WorkList work;
   std::deque<Refinement> frequencies;
   std::deque<RateTabulator> rates;
   AmplitudeTabulator amplitudes;
@@ -341,18 +353,20 @@ Tabulator::Tabulator(std::vector<Tabulation> requests, ModeSink sink)
 
 Tabulator::~Tabulator() = default;
 
-std::vector<Tabulator::Work> Tabulator::ready() { return parts_->desk.take(); }
+std::vector<Tabulator::Work> Tabulator::ready() { return parts_->work.take(); }
 
 void Tabulator::receive(std::size_t number, TableAnswer answer) {
-  parts_->desk.deliver(number, std::move(answer));
+  parts_->work.deliver(number, std::move(answer));
 }
 
 std::vector<OrbitTable> Tabulator::finish() {
   std::vector<OrbitTable> tables;
   for (std::size_t t = 0; t < parts_->requests.size(); ++t) {
-    tables.push_back({.chart = parts_->requests[t].chart,
-                      .frequencies = std::move(parts_->frequencies[t].series)});
-    parts_->rates[t].finish(tables.back());
+    tables.push_back({.coordinates = parts_->requests[t].coordinates});
+    if (!parts_->rates.empty()) {
+      tables.back().frequencies = std::move(parts_->frequencies[t].series);
+      parts_->rates[t].finish(tables.back());
+    }
     parts_->amplitudes.finish(t, tables.back());
   }
   return tables;
@@ -366,11 +380,6 @@ OrbitTable tabulate(const Tabulation& request, Simd simd) {
       tabulator.receive(number++, answer_to(work.order, simd));
   }
   return std::move(tabulator.finish()[0]);
-}
-
-void sort_modes(std::vector<ModeSeries>& modes) {
-  std::ranges::sort(modes, {},
-                    [](const ModeSeries& mode) { return std::tuple(mode.m, mode.n, mode.l); });
 }
 
 }  // namespace emri

@@ -1,4 +1,4 @@
-// Making a table of eccentric orbits to a given accuracy.
+// Making a table of orbits to a given accuracy.
 //
 // The rates of each degree have a sparse grid of their own, held to the same absolute tolerance. So
 // a high degree, whose many modes add little, gets only a few nodes, and degrees are added until
@@ -24,8 +24,8 @@ class Tabulator {
   };
   using ModeSink = std::function<void(std::size_t table, const ModeSeries&)>;
 
-  /// A sink takes the amplitudes' series as they are finished, by ℓ, m, table and n, and the
-  /// tables then hold none. All must have the same amplitude_lmax.
+  /// A sink takes the amplitudes' series as they are finished, by ℓ, m, table, k and n, and the
+  /// tables then hold none. All must have the same amplitude_lmax, and rates or none.
   explicit Tabulator(std::vector<Tabulation> requests, ModeSink sink = nullptr);
   Tabulator(const Tabulator&) = delete;
   Tabulator& operator=(const Tabulator&) = delete;
@@ -45,8 +45,5 @@ class Tabulator {
 
 /// Does all the work here and now.
 OrbitTable tabulate(const Tabulation& request, Simd simd);
-
-/// Into the order of an AmplitudeTable.
-void sort_modes(std::vector<ModeSeries>& modes);
 
 }  // namespace emri

@@ -1,4 +1,4 @@
-// What a table of eccentric orbits is expected to cost. These are fits to measured tables. Times
+// What a table of orbits is expected to cost. These are fits to measured tables. Times
 // are for one core.
 #pragma once
 
@@ -12,7 +12,7 @@ inline constexpr double table_order_seconds = 0.02;
 inline constexpr int band_step = 8;
 
 /// The work of one kind at one place.
-double seconds_at(const TableCoordinates& chart, TableWork::Kind kind, int l,
+double seconds_at(const TableCoordinates& coordinates, TableWork::Kind kind, int l,
                   const TablePoint& place);
 double band_seconds(const TableWork& order);
 

@@ -17,7 +17,9 @@ double point_at(int j) { return 2.0 * j / points - 1; }
 
 double term_of(const Voice& voice, const double* cycles, int phase_terms, int k) {
   if (k >= phase_terms) return 0;
-  return voice.m * cycles[k] + (voice.n == 0 ? 0 : voice.n * cycles[phase_terms + k]);
+  double sum = 0;
+  for (const Angle angle : all_angles) sum += voice[angle] * cycles[angle * phase_terms + k];
+  return sum;
 }
 
 }  // namespace

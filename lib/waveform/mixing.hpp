@@ -26,7 +26,7 @@ struct Mixing {
   std::vector<Harmonic> harmonics;       // by harmonic_index
 };
 
-/// For every circular orbit outside the ISCO, and for the modes of a table of eccentric ones.
+/// For every circular orbit outside the ISCO, and for the modes of a table of other orbits.
 template <class R>
 Mixing<R> fit_mixing(int lmax, const R& unit);
 Mixing<double> fit_mixing(const AmplitudeTable& table);

@@ -1,8 +1,8 @@
 // The two polarisations, each as the voices of waveform/voices.hpp:
 //
-//   z₊ = (2μ/D) Σ_ℓ [S(ϑ) + S(π − ϑ)] A_ℓmn,    z× = i (2μ/D) Σ_ℓ [S(ϑ) − S(π − ϑ)] A_ℓmn.
+//   z₊ = (2μ/D) Σ_ℓ Ŝ₊ A_ℓmkn,    z× = i (2μ/D) Σ_ℓ Ŝ₋ A_ℓmkn,    Ŝ± = S(ϑ) ± (−1)^k S(π − ϑ).
 //
-// The wave travels along k = −N̂, cosϑ = k·L̂, and h_ij = h₊(e_ϑe_ϑ − e_φe_φ) + h×(e_ϑe_φ + e_φe_ϑ).
+// The wave travels along k = −N̂, cosϑ = k·K̂, and h_ij = h₊(e_ϑe_ϑ − e_φe_φ) + h×(e_ϑe_φ + e_φe_ϑ).
 #pragma once
 
 #include "inspiral/trajectory.hpp"
@@ -23,19 +23,19 @@ struct WaveFrame {
   T sine;
 };
 
-/// Below this sinϑ, rounding would decide the direction of L̂ × k.
+/// Below this sinϑ, rounding would decide the direction of K̂ × k.
 inline constexpr double face_on_sine = 1e-12;
 
 template <class T>
 WaveFrame<T> wave_frame(const Source<T>& source) {
   const Vector3<T> k = -source.sky.vector();
-  const Vector3<T> L = source.momentum.vector();
-  const Vector3<T> node = cross(L, k);
+  const Vector3<T> K = source.sense > 0 ? source.axis.vector() : -source.axis.vector();
+  const Vector3<T> node = cross(K, k);
   const bool face_on = to_double(dot(node, node)) < square(face_on_sine);
   const Vector3<T> along = cross(face_on ? source.sky.eastward() : node, k);
   const Vector3<T> e_theta = along / sqrt(dot(along, along));
   const Vector3<T> e_phi = cross(k, e_theta);
-  return {k, e_theta, e_phi, dot(k, L), dot(node, e_phi)};
+  return {k, e_theta, e_phi, dot(k, K), dot(node, e_phi)};
 }
 
 template <class T>
@@ -44,16 +44,10 @@ struct Polarisations {
   Envelope<T> cross;
 };
 
-/// One mode of a voice, and its place among the amplitudes.
-struct VoicePart {
-  int l;
-  std::size_t amplitude;
-};
-
-/// `amplitudes_at(node)` gives A of all modes, for each node in turn, and `parts` says which of
-/// them make up each voice.
+/// `amplitudes_at(node)` gives A of all `modes`, which are in the order of their voices, for each
+/// node in turn.
 template <class T, class R, class Amplitudes>
-Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& parts,
+Polarisations<T> polarisations(const Voices& voices, std::span<const ModeIndex> modes,
                                const Amplitudes& amplitudes_at, const Mixing<R>& mixing,
                                const Source<T>& source, const Trajectory<T>& path, int lmax,
                                Convention convention) {
@@ -72,25 +66,25 @@ Polarisations<T> polarisations(const Voices& voices, const Matrix<VoicePart>& pa
 
   const Envelope<T> zero(voices.size(), std::vector<Complex<T>>(path.time.size()));
   Polarisations<T> z{zero, zero};
+  const Phases<T> spheroidicity = mapped(gathered(path.angles, &Rotation<T>::frequency),
+                                         [&](const T& omega) { return source.spin * omega; });
   ChebyshevPoint<T> at(cosine, 1);
   for (std::size_t node = 0; node < path.time.size(); ++node) {
     const std::vector<Complex<T>> A = amplitudes_at(node);
-    const T azimuthal = source.spin * path.azimuthal.frequency[node];
-    const T radial =
-        path.radial.frequency.empty() ? T(0.0) : source.spin * path.radial.frequency[node];
-    for (std::size_t v = 0; v < voices.size(); ++v) {
-      const auto [m, n] = voices[v];
-      T x = mixing.ranges[m].to_unit(m * azimuthal + n * radial);
+    for (std::size_t v = 0, mode = 0; v < voices.size(); ++v) {
+      const int m = voices[v].m;
+      T x = mixing.ranges[m].to_unit(spheroidicity.of(voices[v], node));
       // A mode is out of the range only where it is below its table's tolerance.
       if (abs(primal(x)) > 1) x = T(primal(x) < 0 ? -1.0 : 1.0);
       at.move_to(x, terms[m]);
       Complex<T> even;
       Complex<T> odd;
-      for (const VoicePart& part : parts[v]) {
-        const ViewedHarmonic<T>& harmonic = harmonics[harmonic_index(part.l, m)];
-        even += A[part.amplitude] * at(harmonic.even);
-        odd += A[part.amplitude] * at(harmonic.odd);
+      for (; mode < modes.size() && voice_of(modes[mode]) == voices[v]; ++mode) {
+        const ViewedHarmonic<T>& harmonic = harmonics[harmonic_index(modes[mode].l, m)];
+        even += A[mode] * at(harmonic.even);
+        odd += A[mode] * at(harmonic.odd);
       }
+      if (voices[v].k % 2 != 0) std::swap(even, odd);
       z.plus[v][node] = even * scale;
       z.cross[v][node] = times_i(odd) * scale;
     }

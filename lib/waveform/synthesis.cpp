@@ -31,15 +31,16 @@ class Panel {
   Panel(const ChebyshevGrid<R>& grid, int index, const Carrier<R>& carrier,
         const std::vector<Envelope<R>>& envelopes)
       : voices_(carrier.voices),
-        // Eccentric amplitudes have fewer digits. All outputs are cut alike, so no Fisher matrix
-        // amplifies this.
-        envelope_share_(carrier.phases.radial.empty() ? 1 : 1e-7),
+        // Amplitudes with side bands have fewer digits. All outputs are cut alike, so no Fisher
+        // matrix amplifies this.
+        envelope_share_(carrier.phases.has_side_bands() ? 1e-7 : 1),
         outputs_(static_cast<int>(envelopes.size())),
         phase_weights_(grid.size()),
         envelope_weights_(grid.size()) {
-    for (const std::vector<R>* phase : {&carrier.phases.azimuthal, &carrier.phases.radial}) {
-      if (phase->empty()) continue;
-      std::vector<R>& cycles = cycles_.emplace_back(grid.fit(on_panel(*phase, index, grid.size())));
+    for (const std::vector<R>& phase : carrier.phases.angles) {
+      std::vector<R>& cycles = cycles_.emplace_back();
+      if (phase.empty()) continue;
+      cycles = grid.fit(on_panel(phase, index, grid.size()));
       for (R& term : cycles) term = term / (2 * pi_like(grid.node(0)));
       weigh(phase_weights_, cycles, largest(cycles));
     }
@@ -111,7 +112,7 @@ class Panel {
                                 const Matrix<R>& rows, std::size_t terms) {
     for (std::size_t j = 0; j < terms; ++j) {
       V& sum = to.emplace_back();
-      for (std::size_t k = rows.size(); k-- > j;) sum += series[k] * rows[k][j];
+      for (std::size_t k = series.size(); k-- > j;) sum += series[k] * rows[k][j];
     }
   }
 
@@ -204,7 +205,7 @@ void sample_panels(const Carrier<R>& carrier, const std::vector<Envelope<R>>& en
   const ChebyshevGrid<R> grid(timeline.nodes, sampling.interval);
   // Blocks keep nine digits, which is too few for a circle.
   const bool by_blocks =
-      !carrier.phases.radial.empty() && carrier.voices.size() >= voices_worth_blocks;
+      carrier.phases.has_side_bands() && carrier.voices.size() >= voices_worth_blocks;
   Sampler<R> sampler(sampling, outputs, simd);
   const std::size_t stop = sampling.first + sampling.count;
   std::size_t first = sampling.first;

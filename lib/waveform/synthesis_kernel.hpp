@@ -1,5 +1,5 @@
-// Samples of a sum of voices within one panel, where their envelopes and the two phases are
-// Chebyshev series. All series share the basis, and all voices come from powers of two sines and
+// Samples of a sum of voices within one panel, where their envelopes and the phases are
+// Chebyshev series. All series share the basis, and all voices come from powers of their sines and
 // cosines.
 #pragma once
 
@@ -18,7 +18,7 @@ struct PanelSeries {
   int terms;  // of an envelope
   std::span<const Voice> voices;
   int outputs;
-  const C* cycles;              // Φ_φ/2π, and Φ_r/2π if some n is not zero: [phase][term]
+  const C* cycles;              // Φ/2π, with zeros for an angle that is absent: [angle][term]
   const Complex<C>* envelopes;  // [output][voice][term]
 };
 
@@ -33,30 +33,28 @@ class Synthesiser {
       : stride_(std::max(series.phase_terms, series.terms)),
         basis_(stride_ * Tile),
         carriers_(series.voices.size()) {
-    int m = 0;
-    int n = 0;
-    for (const Voice& voice : series.voices) {
-      m = std::max(m, voice.m);
-      n = std::max({n, voice.n, -voice.n});
+    for (const Angle angle : all_angles) {
+      int highest = 0;
+      for (const Voice& voice : series.voices)
+        highest = std::max({highest, voice[angle], -voice[angle]});
+      powers_[angle].resize(highest + 1);
     }
-    azimuthal_.resize(m + 1);
-    radial_.resize(n + 1);
   }
 
   /// Calls store(output, samples) for every output.
   template <class C, class Store>
   void evaluate(const PanelSeries<C>& series, const std::array<T, Tile>& x, Store store) {
     for (int v = 0; v < Tile; ++v) fill_chebyshev_basis(x[v], stride_, &basis_[v * stride_]);
-    fill_powers(azimuthal_, series.cycles, series.phase_terms);
-    const Turns* carriers = azimuthal_.data() + series.voices[0].m;
+    for (const Angle angle : all_angles)
+      fill_powers(powers_[angle], series.cycles + angle * series.phase_terms, series.phase_terms);
+    const Turns* carriers = powers_[phi_angle].data() + series.voices[0].m;
     // Unless the voices are the powers of the first phase, one after another.
-    if (radial_.size() > 1 ||
+    if (powers_[theta_angle].size() > 1 || powers_[r_angle].size() > 1 ||
         series.voices.back().m - series.voices[0].m >= std::ssize(carriers_)) {
-      fill_powers(radial_, series.cycles + series.phase_terms, series.phase_terms);
       for (std::size_t i = 0; i < carriers_.size(); ++i) {
-        const auto [m, n] = series.voices[i];
-        for (int v = 0; v < Tile; ++v)
-          carriers_[i][v] = azimuthal_[m][v] * (n < 0 ? conj(radial_[-n][v]) : radial_[n][v]);
+        carriers_[i] = powers_[phi_angle][series.voices[i].m];
+        turn(carriers_[i], theta_angle, series.voices[i].k);
+        turn(carriers_[i], r_angle, series.voices[i].n);
       }
       carriers = carriers_.data();
     }
@@ -74,6 +72,13 @@ class Synthesiser {
   }
 
  private:
+  void turn(Turns& carrier, Angle angle, int index) const {
+    if (index == 0) return;
+    const Turns& power = powers_[angle][index < 0 ? -index : index];
+    for (int v = 0; v < Tile; ++v)
+      carrier[v] = carrier[v] * (index < 0 ? conj(power[v]) : power[v]);
+  }
+
   template <class Sum, class Coefficient>
   std::array<Sum, Tile> sum(const Coefficient* c, int terms) const {
     std::array<Sum, Tile> total{};
@@ -99,8 +104,7 @@ class Synthesiser {
 
   int stride_;
   std::vector<T> basis_;
-  std::vector<Turns> azimuthal_;
-  std::vector<Turns> radial_;
+  std::array<std::vector<Turns>, all_angles.size()> powers_;
   std::vector<Turns> carriers_;
 };
 

@@ -115,7 +115,7 @@ void measure_polarisations(const std::string& e0) {
   }
   for (const auto& [name, value] : least) record(name, value);
   Plan<double> faded = draft();
-  if (model.is_eccentric()) fade_voices(model, faded);
+  if (!faded.source.is_circular()) fade_voices(model, faded);
   record("generator_voices", static_cast<double>(faded.voices.size()));
   record("r0", problem.source.r0);
 }

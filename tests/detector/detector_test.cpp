@@ -17,7 +17,7 @@ void over_the_sky(Visit visit) {
   for (int i = 0; i < 24 * 24; ++i) {
     Source<double> source{};
     source.sky = {std::acos(grid.node(i / 24)), 2 * pi * (i % 24) / 24, 0};
-    source.momentum = {0.3, 0.1, 0};
+    source.axis = {0.3, 0.1, 0};
     visit(wave_frame(source), grid.weight(i / 24) / 48);
   }
 }
@@ -90,12 +90,13 @@ TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
                      {"years", "0.05"},
                      {"fix", "a"}});
   const Source<double>& source = bench.plan.source;
-  const CircleCurve<double> curve(bench.model.table, source.spin, source.sigma(), 0);
+  const auto curve = curve_of(std::get<0>(bench.model.table), source.spin, source.sigma());
   const Trajectory<double> path = trajectory(curve, source, bench.plan.schedule);
   // Runge–Kutta, with r in the real part and φ in the imaginary one.
   const auto rate = [&](const Complex<double>& y) {
     return Complex<double>{
-        -infall_rate(curve, source, y.re),
+        -source.mass_ratio() / source.mass_seconds() *
+            at_spin(curve.flux(y.re) / energy_gradient(source.spin, y.re), source.sigma()),
         at_spin(orbital_frequency(source.spin, y.re), source.sigma()) / source.mass_seconds()};
   };
   Complex<double> y{source.r0, source.phi0};
@@ -107,8 +108,8 @@ TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
       const auto k3 = rate(y + h / 2 * k2);
       y += h / 6 * (k1 + 2 * k2 + 2 * k3 + rate(y + h * k3));
     }
-    ASSERT_NEAR(path.radius[node], y.re, 1e-10) << node;
-    ASSERT_NEAR(path.azimuthal.phase[node], y.im, 1e-8) << node;
+    ASSERT_NEAR(isco_radius(source.spin) + path.points[node].gap, y.re, 1e-10) << node;
+    ASSERT_NEAR(path.angles[phi_angle].phase[node], y.im, 1e-8) << node;
   }
   EXPECT_NEAR(path.t_end / bench.problem.observation.duration(), 1, 1e-13);
 }
@@ -118,13 +119,13 @@ TEST(CircleTable, InterpolatesTheSumOfModesBetweenItsNodes) {
   Draws draws(30);
   for (int i = 0; i < 6; ++i) {
     const double a = draws.uniform(0.94, 0.96);
-    const double r = draws.radius(a, bench.model.table.domain.r_max);
+    const double r = draws.radius(a, std::get<0>(bench.model.table).domain.r_max);
     Dual<double> sum;
     for (int l = 70; l >= 2; --l) {
       const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run().shares[0];
       sum += share.sum.inf + share.sum.hor;
     }
-    const Dual<double> interpolated = CircleCurve<double>(bench.model.table, a, 0.0, 0).flux(r);
+    const Dual<double> interpolated = curve_of(std::get<0>(bench.model.table), a, 0.0).flux(r);
     EXPECT_NEAR(interpolated.value / sum.value, 1, 2e-13) << a << ' ' << r;
     EXPECT_NEAR((interpolated.slope - sum.slope) / sum.value, 0, 2e-13) << a << ' ' << r;
   }
@@ -133,8 +134,10 @@ TEST(CircleTable, InterpolatesTheSumOfModesBetweenItsNodes) {
 std::vector<std::pair<Voices, Simd>> voices_and_widths() {
   std::vector<std::pair<Voices, Simd>> cases;
   for (const Simd simd : supported_simd()) {
-    cases.emplace_back(circular_voices(12), simd);
-    cases.emplace_back(Voices{{0, 2}, {1, -9}, {2, -1}, {2, 0}, {2, 14}, {4, 3}}, simd);
+    cases.emplace_back(voices_of(CircleTable<double>{}, 12), simd);
+    cases.emplace_back(Voices{{0, 0, 2}, {1, 0, -9}, {2, 0, -1}, {2, 0, 0}, {2, 0, 14}, {4, 0, 3}},
+                       simd);
+    cases.emplace_back(Voices{{0, 3, -2}, {1, -5, 1}, {2, 0, 0}, {2, 1, 4}}, simd);
   }
   return cases;
 }
@@ -143,13 +146,15 @@ TEST(Synthesis, EveryVectorWidthAndEveryStretchGiveTheSignalsDefinition) {
   const Timeline<double> timeline{{0, 7000, 9999.5, 10000}, 20};
   const auto phase_at = [](double t) { return 0.3 * t + 1e-5 * t * t; };
   const auto z_at = [](int m, double t) { return cis(m + 2e-4 * t) * (1 + 1e-4 * t) / m; };
+  const auto polar_at = [](double t) { return 0.26 * t + 7e-6 * t * t; };
   const auto radial_at = [](double t) { return 0.11 * t - 2e-6 * t * t; };
   for (const auto& [voices, simd] : voices_and_widths()) {
     Carrier<double> carrier{timeline, voices, {}};
     Envelope<double> envelope(voices.size());
     for (const double t : node_times(timeline, 1.0)) {
-      carrier.phases.azimuthal.push_back(phase_at(t));
-      if (voices[0].n != 0) carrier.phases.radial.push_back(radial_at(t));
+      carrier.phases[phi_angle].push_back(phase_at(t));
+      if (voices[0].k != 0) carrier.phases[theta_angle].push_back(polar_at(t));
+      if (voices[0].n != 0) carrier.phases[r_angle].push_back(radial_at(t));
       for (int v = 0; v < std::ssize(voices); ++v) envelope[v].push_back(z_at(v + 1, t));
     }
     for (const Sampling<double>& stretch : Sampling<double>{10001, 1.0}.stretches(6007)) {
@@ -159,7 +164,9 @@ TEST(Synthesis, EveryVectorWidthAndEveryStretchGiveTheSignalsDefinition) {
         const auto t = static_cast<double>(stretch.first + j);
         double h = 0;
         for (int v = 0; v < std::ssize(voices); ++v)
-          h += (z_at(v + 1, t) * cis(-voices[v].m * phase_at(t) - voices[v].n * radial_at(t))).re;
+          h += (z_at(v + 1, t) * cis(-voices[v].m * phase_at(t) - voices[v].k * polar_at(t) -
+                                     voices[v].n * radial_at(t)))
+                   .re;
         // The envelopes of eccentric sources are cut at nine digits.
         ASSERT_NEAR(samples[j], h, voices[0].n == 0 ? 2e-10 : 5e-9)
             << name_of(simd) << ", t = " << t;
@@ -176,13 +183,14 @@ TEST(Synthesis, BlocksGiveTheDefinitionOfALongSignalWhoseVoicesChirpFoldAndAlias
       return std::pair{0.7 * t + chirp * t * t, 0.35 * t - 2e-9 * t * t};
     };
     const auto z_at = [](int v, double t) { return cis(v + 1e-5 * t) * (1 + 3e-6 * t) / (v + 1); };
-    Carrier<double> carrier{{{0, 150000.5, 200000}, 20},
-                            {{0, 1}, {1, -2}, {1, -7}, {2, 0}, {2, 5}, {3, 3}, {4, 17}},
-                            {}};
+    Carrier<double> carrier{
+        {{0, 150000.5, 200000}, 20},
+        {{0, 0, 1}, {1, 0, -2}, {1, 0, -7}, {2, 0, 0}, {2, 0, 5}, {3, 0, 3}, {4, 0, 17}},
+        {}};
     Envelope<double> envelope(carrier.voices.size());
     for (const double t : node_times(carrier.timeline, 1.0)) {
-      carrier.phases.azimuthal.push_back(phases_at(t).first);
-      carrier.phases.radial.push_back(phases_at(t).second);
+      carrier.phases[phi_angle].push_back(phases_at(t).first);
+      carrier.phases[r_angle].push_back(phases_at(t).second);
       for (int v = 0; v < std::ssize(envelope); ++v) envelope[v].push_back(z_at(v, t));
     }
     const Sampling<double> stretch{190000, 1.0, static_cast<std::size_t>(draws.integer(0, 10000))};

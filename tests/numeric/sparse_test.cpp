@@ -9,59 +9,62 @@ namespace emri {
 namespace {
 
 template <class Function>
-SparseGrid converged_grid(Function f, double tolerance, double enough) {
-  SparseGrid grid({{4, 0, 0}, {0, 1, 0}, {0, 0, 1}}, std::vector(4, tolerance), enough);
+SparseGrid converged_grid(Function f, double tolerance, double enough, int v_terms = 0) {
+  SparseGrid grid({{4, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, v_terms}},
+                  std::vector(4, tolerance), enough);
   while (!grid.pending().empty()) {
     std::vector<double> values;
-    for (const auto& [x, y, z] : grid.pending())
-      values.insert(values.end(), {f(leja_node(x), leja_node(y), leja_node(z)), 0, 0, 0});
+    for (const auto& [x, y, z, v] : grid.pending())
+      values.insert(values.end(),
+                    {f(leja_node(x), leja_node(y), leja_node(z), leja_node(v)), 0, 0, 0});
     grid.add(values);
   }
   return grid;
 }
 
 TEST(SparseGrid, InterpolatesAFunctionAndItsGradientWithinItsOwnEstimate) {
-  using Jet = Dual<double, Tangent<double, 3>>;
+  using Jet = NarrowDual<double>;
   Draws draws(41);
   for (int trial = 0; trial < 8; ++trial) {
     const double u = draws.uniform(1, 5);
     const double v = draws.uniform(0.01, 0.5);
-    const auto f = [&]<class T>(const T& x, const T& y, const T& z) {
-      return sin(u * x + v * y * z + 1) / (3 + x * y + v * z);
+    const auto f = [&]<class T>(const T& x, const T& y, const T& z, const T& w) {
+      return sin(u * x + v * y * z + 1) / (3 + x * y + v * z + (trial % 2) * v * w * x / 2);
     };
-    const SparseGrid grid = converged_grid(f, 1e-9, 1e6);
+    const SparseGrid grid = converged_grid(f, 1e-9, 1e6, trial % 2);
     const std::array<double, 4> floors{};
     const SparseSeries series = series_of(grid.terms(), grid.coefficients(), 0, floors);
     const double estimate = series_of(grid.terms(), grid.last_coefficients(), 0, floors).bound(0);
     const Degrees terms = series.extent();
     EXPECT_LE(grid.excess(), 1);
-    EXPECT_LT(grid.size(), terms[0] * terms[1] * terms[2] / 2);
-    std::array<Jet, 3> at;  // z, x and y
-    for (int slot = 0; slot < 3; ++slot) {
+    EXPECT_LT(grid.size(), terms[0] * terms[1] * terms[2] * terms[3] / 2);
+    std::array<Jet, 4> at;  // z, x, y and v
+    for (int slot = 0; slot < 4; ++slot) {
       at[slot].value = draws.uniform(-1, 1);
       at[slot].slope.of.set(slot, 1);
     }
-    const Jet found = SeriesPlane<Jet>(series, chebyshev_basis(at[0], terms[2]))(
-        chebyshev_basis(at[1], terms[0]), chebyshev_basis(at[2], terms[1]))[0];
-    const Jet expected = f(at[1], at[2], at[0]);
+    PlanePoints<Jet, 1> point;
+    point.set(0, at[1], at[2], at[3], terms);
+    const Jet found = SeriesPlane<Jet>(series, chebyshev_basis(at[0], terms[2]))(point)[0][0];
+    const Jet expected = f(at[1], at[2], at[0], at[3]);
     EXPECT_NEAR(found.value, expected.value, min(estimate, 1e-8));
-    for (int slot = 0; slot < 3; ++slot)
+    for (int slot = 0; slot < 4; ++slot)
       EXPECT_NEAR(found.slope.of[slot], expected.slope.of[slot], 3e-7);
   }
 }
 
 TEST(SparseGrid, EndsOnNoiseAndSaysThatItMissedItsTolerance) {
   Draws draws(42);
-  const SparseGrid grid =
-      converged_grid([&](double, double, double) { return draws.uniform(0, 1e-6); }, 1e-9, 200);
+  const SparseGrid grid = converged_grid(
+      [&](double, double, double, double) { return draws.uniform(0, 1e-6); }, 1e-9, 200);
   EXPECT_LT(grid.size(), 10000);
   EXPECT_GT(grid.excess(), 100);
 }
 
 TEST(SparseGrid, EndsWhenFullHoweverFarItIsFromItsTolerance) {
   Draws draws(44);
-  const SparseGrid grid =
-      converged_grid([&](double, double, double) { return draws.uniform(0, 1); }, 1e-9, 1e4);
+  const SparseGrid grid = converged_grid(
+      [&](double, double, double, double) { return draws.uniform(0, 1); }, 1e-9, 1e4);
   EXPECT_GE(grid.size(), 40000U);
   EXPECT_LT(grid.size(), 50000);
   EXPECT_GT(grid.excess(), 1e8);

@@ -256,8 +256,8 @@ def inclined(x, polar_rate=0.9, eccentric=True):
         file["phi_theta"] = polar_rate * phi
         file["phi"][:] = np.sign(np.ravel(x)[0]) * phi
         file["harmonics/k"] = np.arange(len(file["harmonics/m"])) % 3 - 1
-        file["resonance_n"], file["resonance_k"] = [3, 2], [-2, -1]
-        file["resonance_t"] = [5 * 86400.0, 30 * 86400.0]
+        file["resonances/n"], file["resonances/k"] = [3, 2], [-2, -1]
+        file["resonances/t"] = [5 * 86400.0, 30 * 86400.0]
         if not eccentric:
             del file["e"], file["phi_r"]
         elif polar_rate == 1:  # as far from the primary, where nothing precesses

@@ -12,7 +12,7 @@ namespace {
 constexpr double spin = 0.7;
 
 Tabulation small_table() {
-  return {{{spin, spin}, {log(0.5), log(3.0)}, {}, 0, 0.5, 0.1}, 1e-3, 1e-3, 0, 2, 1e-4, 3};
+  return {{{spin, spin}, {log(0.5), log(3.0)}, {Band{{}, 0, 0.5}}, 0.1}, 1e-3, 1e-3, 0, 2, 1e-4, 3};
 }
 
 /// Answers the orders in a random sequence, after `change` has seen each answer.
@@ -34,12 +34,11 @@ OrbitTable tabulated_at_random(Change change) {
 
 /// Against the whole spectrum of an orbit that is no node, which knows nothing of bands.
 void expect_every_mode_that_matters(const OrbitTable& table) {
-  std::vector<const ModeSeries*> modes;
-  for (const ModeSeries& mode : table.amplitudes->modes) modes.push_back(&mode);
+  const std::vector<ModeIndex> modes = modes_of(table, voices_of(table, 2), 2);
   const double gap = 0.63;
   const double e = 0.487;
-  const auto found = OrbitCurve<double>(table, spin, 0.0, modes)
-                         .amplitudes(std::array{log(gap)}, std::array{e})[0];
+  const auto found = curve_of(summed(table, 0, 2), spin, 0.0, modes)
+                         .amplitudes(std::array{PathPoint<double>{log(gap), gap, {e, 0}}})[0];
   const Spectrum<double> spectrum = sum_degree({spin, separatrix(spin, e, 1.0) + gap, e}, 2,
                                                {{}, 1e-14, 1e-10}, true, chosen_simd());
   const double allowed = 4 * table.errors.amplitudes / (isco_radius(spin) + gap);
@@ -48,8 +47,7 @@ void expect_every_mode_that_matters(const OrbitTable& table) {
     Complex<double> miss = value_of(direct.mode.inf.z) / square(direct.omega.value);
     mattering += static_cast<int>(magnitude(miss) > 10 * allowed);
     for (std::size_t i = 0; i < modes.size(); ++i) {
-      if (modes[i]->m == direct.mode.index.m && modes[i]->n == direct.mode.index.n)
-        miss = miss - found[i];
+      if (modes[i] == direct.mode.index) miss = miss - found[i];
     }
     EXPECT_LT(magnitude(miss), allowed) << direct.mode.index.m << ' ' << direct.mode.index.n;
   }
@@ -66,7 +64,7 @@ TEST(Tabulator, MakesOneTableWhateverTheOrderOfTheAnswers) {
 
 TEST(Tabulator, AddsBandsWhereItsSurveyHasMissedModes) {
   expect_every_mode_that_matters(tabulated_at_random([](TableAnswer& answer) {
-    for (Interval<int>& reach : answer.reaches) reach = {1, 2};
+    for (LineReach& reach : answer.reaches) reach.n = {1, 2};
   }));
 }
 

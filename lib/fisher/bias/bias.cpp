@@ -13,7 +13,9 @@ namespace {
 constexpr double phase_tolerance = 0.02;
 constexpr double fit_tolerance = 3e-5;
 
-bool is_azimuth(Parameter p) { return p == phi0 || p == phi_r0 || p == phi_S || p == phi_K; }
+bool is_azimuth(Parameter p) {
+  return p == phi0 || p == phi_r0 || p == phi_theta0 || p == phi_S || p == phi_K;
+}
 
 /// Without what only turns or scales the amplitudes.
 Problem<double> intrinsic(Problem<double> problem) {
@@ -104,8 +106,8 @@ std::vector<double> reported(const Offset& offset, const Problem<double>& proble
   return bias;
 }
 
-std::vector<std::string> doubts_about(const Model<double>& model, const Problem<double>& problem,
-                                      const Observed& data, double mismatch, double snr) {
+std::vector<std::string> warnings_about(const Problem<double>& problem, const Observed& data,
+                                        double mismatch, double snr) {
   std::vector<std::string> warnings;
   for (const Parameter p : problem.omitted) {
     if (parameter_values(data.plan.source)[p] == 0)
@@ -118,7 +120,7 @@ std::vector<std::string> doubts_about(const Model<double>& model, const Problem<
         mismatch));
   }
   // A template from the data's own table shares its errors.
-  if (const double errors = data.phase_error * snr; !model.is_eccentric() && errors > 0.1) {
+  if (const double errors = data.phase_error * snr; problem.omits(e0) && errors > 0.1) {
     warnings.push_back(fmt::format(
         "The eccentric table's own error may add up to {:.1g} errors to each bias.", errors));
   }
@@ -148,7 +150,7 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
     give_up(rough, start.mismatch);
   const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
-                           model.is_eccentric() == data.plan.source.is_eccentric();
+                           !(problem.omits(e0) && data.plan.source.is_eccentric());
   const double snr_on_nodes =
       tries_nodes
           ? snr_by_quadrature(model, problem_at(templates, problem, rough.offset, timeline), simd)
@@ -161,7 +163,7 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
       nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
   if (!polished.obstacle.empty()) give_up(polished, start.mismatch);
   NewtonStep last = polished.next;
-  if (nodes_suffice) {  // The quadrature has the resonances of voices, which the fit lacks.
+  if (nodes_suffice) {  // The quadrature has the crossings of voices, which the fit lacks.
     last.data_snr *= snr_on_nodes / last.own_snr;
     last.own_snr = snr_on_nodes;
   }
@@ -175,7 +177,7 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
            gain * last.residual},
           problem_at(templates, problem, last.offset, timeline),
           last.data_snr,
-          doubts_about(model, problem, data, start.mismatch, gain * last.data_snr)};
+          warnings_about(problem, data, start.mismatch, gain * last.data_snr)};
   if (problem.snr > 0) fit.best.snr = gain * last.own_snr;
   const auto obstacle = obstacle_to([&] {
     fit.bias.linear =

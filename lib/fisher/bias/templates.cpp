@@ -2,7 +2,6 @@
 
 #include "detector/inner_product.hpp"
 #include "fisher/plan.hpp"
-#include "inspiral/eccentric_schedule.hpp"
 
 namespace emri {
 namespace {
@@ -18,9 +17,17 @@ Source<double> without_effects(const Problem<double>& problem, const Plan<double
   return source;
 }
 
-Plan<double> with_voices_of(const Model<double>& model, Plan<double> plan) {
-  if (model.is_eccentric() || !plan.source.is_eccentric()) return plan;
-  plan.voices = circular_voices(plan.observation.lmax);
+/// A template without the data's eccentricity has voices of its own.
+Plan<double> with_voices_of(const Model<double>& model, const Problem<double>& problem,
+                            Plan<double> plan) {
+  if (!problem.omits(e0) || !plan.source.is_eccentric()) return plan;
+  Voices own =
+      model.visit([&](const auto& table) { return voices_of(table, plan.observation.lmax); });
+  if (plan.source.is_inclined()) {
+    std::erase_if(
+        own, [&](const Voice& voice) { return !std::ranges::binary_search(plan.voices, voice); });
+  }
+  plan.voices = std::move(own);
   // The samples must resolve those voices too, but the band stays that of the data.
   const double top = plan.observation.top_voice;
   plan.observation.f_max = band_of(plan.source, plan.observation).high;
@@ -48,9 +55,11 @@ std::vector<Envelope<double>> on_voices(const Observed& data, const Voices& voic
 Observed observed(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = make_plan(model, problem, simd);
   FullSignal<double> full = observe(model, plan, plan.source);
-  const TableErrors& errors = model.eccentric.errors;
+  const auto* const orbits = std::get_if<OrbitTable>(&model.table);
+  const TableErrors errors = orbits != nullptr ? orbits->errors : TableErrors{};
+  const PathSummary path = summary_of(model, plan);
   return {std::move(plan), std::move(full.signal), std::move(full.phase_rate),
-          (errors.interpolation + errors.row_tail) * full.path.azimuthal.final_phase};
+          (errors.interpolation + errors.row_tail) * full.path.angles[phi_angle].final_phase, path};
 }
 
 Templates::Templates(const Model<double>& model, const Problem<double>& problem,
@@ -61,15 +70,15 @@ Templates::Templates(const Model<double>& model, const Problem<double>& problem,
       axes_(axes_of(problem)),
       free_(problem.free),
       truth_(without_effects(problem, data.plan)),
-      plan_(with_voices_of(model, data.plan)),
+      plan_(with_voices_of(model, problem, data.plan)),
       metric_(plan_, data.phase_rate, simd),
       shared_(plan_, {metric_.column(on_voices(data, plan_.voices)), data.signal.phase}) {
   const std::vector<double>& rows = shared_.data().rows;
   std::vector<double> power(data.phase_rate.size());
   for (std::size_t i = 0; i < rows.size(); ++i) power[i / 2 % power.size()] += square(rows[i]);
-  double allowance = most_unheard * dot_product(rows, rows);
+  double unheard = most_unheard * dot_product(rows, rows);
   for (audible_nodes_ = power.size(); audible_nodes_ > 1; --audible_nodes_) {
-    if ((allowance -= power[audible_nodes_ - 1]) < 0) break;
+    if ((unheard -= power[audible_nodes_ - 1]) < 0) break;
   }
 }
 
@@ -81,10 +90,13 @@ Source<double> Templates::source_at(const Offset& offset) const {
 
 Schedule<double> Templates::schedule_of(const Source<double>& source, double seconds) const {
   check_source(source);
-  if (!model_.is_eccentric()) return schedule_inspiral(model_.table, source, seconds, {2});
-  if (!(source.e0 > 0)) throw Inaccurate("The template's eccentricity falls to zero.");
-  Schedule<double> schedule = schedule_inspiral(model_.eccentric, source, seconds, {2});
-  if (!schedule.eccentric.stays_in_table()) throw Inaccurate("The template leaves its flux table.");
+  if (source.is_eccentric() != truth_.is_eccentric())
+    throw Inaccurate("The template's eccentricity falls to zero.");
+  if (source.is_inclined() != truth_.is_inclined())
+    throw Inaccurate("The template's inclination falls to zero.");
+  Schedule<double> schedule = model_.visit(
+      [&](const auto& table) { return schedule_inspiral(table, source, seconds, {2}); });
+  if (!schedule.stays_in_table()) throw Inaccurate("The template leaves its flux table.");
   return schedule;
 }
 
@@ -124,9 +136,9 @@ void Templates::pad(Envelope<double>& envelope) const {
 
 /// It goes on at its last distance from that of the data.
 void Templates::pad(Phases<double>& phase) const {
-  for (const auto angle : {&Phases<double>::azimuthal, &Phases<double>::radial}) {
-    std::vector<double>& own = phase.*angle;
-    const std::vector<double>& theirs = data_.signal.phase.*angle;
+  for (const Angle angle : all_angles) {
+    std::vector<double>& own = phase[angle];
+    const std::vector<double>& theirs = data_.signal.phase[angle];
     if (own.empty()) continue;
     const double lead = own.back() - theirs[own.size() - 1];
     while (own.size() < theirs.size()) own.push_back(theirs[own.size()] + lead);

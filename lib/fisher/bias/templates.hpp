@@ -2,6 +2,7 @@
 // with its free parameters moved, on the timeline and in the noise of the data.
 #pragma once
 
+#include "fisher/forecast.hpp"
 #include "fisher/quadrature/heterodyne.hpp"
 #include "fisher/quadrature/rows.hpp"
 
@@ -13,6 +14,7 @@ struct Observed {
   Signal<double> signal;
   Phases<double> phase_rate;
   double phase_error = 0;  // radians; an estimate of what its table costs
+  PathSummary path = {};
 };
 
 Observed observed(const Model<double>& model, const Problem<double>& problem, Simd simd);

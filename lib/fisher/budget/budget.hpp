@@ -7,8 +7,8 @@
 //
 // The cut of the flux sum is the exception. It changes the model smoothly, so δJ lies almost wholly
 // in the span of J, and the norm would overstate its effect by about ρ. The first-order change of
-// each error is used instead. An eccentric table has fewer digits, so fisher/budget/sensitivity.hpp
-// measures the changes of the errors themselves for all its parts.
+// each error is used instead. A table of other orbits than circles has fewer digits, so
+// fisher/budget/sensitivity.hpp measures the changes of the errors themselves for all its parts.
 #pragma once
 
 #include "fisher/covariance.hpp"
@@ -23,7 +23,7 @@ struct Budget {
   double rounding = 0;
   double sampling = 0;    // aliasing, and the interpolation of the envelopes in time
   double quadrature = 0;  // the approximations of that method
-  double n_tail = 0;      // the cuts in m and n of an eccentric flux sum
+  double n_tail = 0;      // the cuts of the flux sum in m, k and n
   double voices = 0;      // those left out
 
   /// All but the cuts in ℓ and in voices, which the user may have chosen.

@@ -1,8 +1,8 @@
 #include "fisher/budget/sensitivity.hpp"
 
+#include "fisher/budget/comparison.hpp"
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
-#include "inspiral/eccentric_schedule.hpp"
 
 namespace emri {
 namespace {
@@ -54,28 +54,78 @@ double change_of_voices(const std::vector<double>& own, const std::vector<double
   return total;
 }
 
-}  // namespace
+/// A source whose table is to be tried.
+template <class R>
+struct Probe {
+  const Model<R>& model;
+  const Problem<R>& problem;
+  const Plan<R>& plan;
+  const Derivatives<R>& exact;
+  const Covariance& covariance;
+  Effort effort;
+  Simd simd;
 
-void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
-                         const Plan<double>& plan, const Derivatives<double>& exact,
-                         const Covariance& covariance, Simd simd) {
-  const bool is_quick = problem.method == Method::quadrature;
-  const double negligible = is_quick ? quadrature_tolerance / 10 : 0;
-  const OrbitTable& table = model.eccentric;
-  Answer own;
-  const auto answer_with = [&](OrbitTable changed, double size) {
-    if (own.errors.empty()) own = answer_of(plan, exact, problem, simd);
-    Plan<double> moved = plan;
-    // The start need not be found again if the plunge barely moves.
-    if (!is_quick || size * plan.observation.duration() > 0.01 * plan.schedule.margin) {
-      const Schedule<double> again =
+  /// The plan and its derivatives with another table. A start that follows from the fluxes moves
+  /// with them if `restarts`.
+  template <class Table>
+  [[nodiscard]] std::pair<Plan<R>, Derivatives<R>> with(Table changed, bool restarts) const {
+    Plan<R> moved = plan;
+    if (restarts) {
+      const Schedule<R> again =
           schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
       moved.source.r0 = again.r0;
-      moved.source.e0 = again.eccentric.e0;
+      moved.source.e0 = again.e0;
     }
-    const Model<double> other{{}, model.mixing, std::move(changed)};
-    return answer_of(moved, exact_derivatives(other, moved, axes_of(problem), simd), problem, simd);
+    const Model<R> other{std::move(changed), model.mixing};
+    return {moved, exact_derivatives(other, moved, axes_of(problem), simd)};
+  }
+};
+
+/// A circle's table has so many digits that the changes are compared to first order.
+template <class R>
+void add_parts(Budget& budget, const CircleTable<R>& table, const Probe<R>& probe) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (probe.effort == Effort::quick) {
+      budget.flux_tail =
+          tail_gain * relative_tail(table, probe.plan.source.spin, probe.plan.schedule.r_end);
+      budget.interpolation = table.flux_error * probe.covariance.conditioning();
+      return;
+    }
+  }
+  const Comparison<R> comparison(probe.plan, probe.exact, probe.covariance, probe.simd);
+  const auto effect_of = [&](const CircleTable<R>& changed, auto measure) {
+    double size = 0;
+    for (std::size_t k = 0; k < changed.flux[0].size(); ++k) {
+      for (std::size_t j = 0; j < changed.flux[0][k].size(); ++j)
+        size +=
+            abs(to_double((changed.flux[0][k][j] - table.flux[0][k][j]) / changed.flux[0][0][0]));
+    }
+    const double part = safe_part(size, probe.problem, probe.plan);
+    return (comparison.*measure)(
+               probe.with(blended(table, changed, part), probe.problem.source.r0 == 0).second) /
+           part;
   };
+  budget.flux_tail = tail_safety * effect_of(with_tail(table), &Comparison<R>::first_order);
+  budget.interpolation = effect_of(coarsened(table), &Comparison<R>::bound);
+}
+
+void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& probe) {
+  const Problem<double>& problem = probe.problem;
+  const Plan<double>& plan = probe.plan;
+  const Covariance& covariance = probe.covariance;
+  const Simd simd = probe.simd;
+  const bool is_quick = probe.effort == Effort::quick;
+  const double negligible = is_quick ? quadrature_tolerance / 10 : 0;
+  Answer own;
+  const auto answer_with = [&](OrbitTable changed, double size) {
+    if (own.errors.empty()) own = answer_of(plan, probe.exact, problem, simd);
+    // The start need not be found again if the plunge barely moves.
+    const auto [moved, derivatives] =
+        probe.with(std::move(changed),
+                   !is_quick || size * plan.observation.duration() > 0.01 * plan.schedule.margin);
+    return answer_of(moved, derivatives, problem, simd);
+  };
+
   const double rho = covariance.conditioning();
   budget.flux_tail = min(tail_safety * rho, tail_gain) * table.errors.degree_tail;
   if (budget.flux_tail > negligible) {
@@ -86,18 +136,32 @@ void add_eccentric_parts(Budget& budget, const Model<double>& model, const Probl
   budget.interpolation = interpolation_safety *
                          (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
   if (budget.interpolation > negligible) {
-    const Answer other =
-        answer_with(coarsened(table, modes_of_voices(model, plan).series, ripple_safety),
-                    table.errors.interpolation);
+    const Answer other = answer_with(
+        coarsened(table, modes_of(table, plan.voices, plan.observation.lmax), ripple_safety),
+        table.errors.interpolation);
     const std::size_t signal = distance_column(axes_of(problem));
     budget.interpolation =
         interpolation_safety * change_of_errors(own, other) +
         change_of_voices(own.columns[signal], other.columns[signal],
                          leverages(own.columns, covariance.orthonormaliser(), simd), plan);
   }
-  // The cuts in m and n differ from node to node, so they act as errors of the interpolation do.
+  // The cuts in m, k and n differ from node to node, so they act as errors of the interpolation do.
   budget.n_tail = budget.interpolation * table.errors.row_tail / table.errors.interpolation;
-  budget.voices = plan.shares.left_out;
 }
+
+}  // namespace
+
+template <class R>
+void add_table_parts(Budget& budget, const Model<R>& model, const Problem<R>& problem,
+                     const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
+                     Effort effort, Simd simd) {
+  const Probe<R> probe{model, problem, plan, exact, covariance, effort, simd};
+  model.visit([&](const auto& table) { add_parts(budget, table, probe); });
+}
+
+#define EMRI_INSTANTIATE(R)                                                                  \
+  template void add_table_parts(Budget&, const Model<R>&, const Problem<R>&, const Plan<R>&, \
+                                const Derivatives<R>&, const Covariance&, Effort, Simd);
+EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -6,10 +6,13 @@
 
 namespace emri {
 
-/// Fills in the parts of the budget that come from an eccentric source's table and voices. For
-/// quadrature, a part is measured only if a plain estimate from the table's error matters.
-void add_eccentric_parts(Budget& budget, const Model<double>& model, const Problem<double>& problem,
-                         const Plan<double>& plan, const Derivatives<double>& exact,
-                         const Covariance& covariance, Simd simd);
+/// A quick budget measures a part only if a plain estimate from the table's error matters.
+enum class Effort { quick, thorough };
+
+/// Fills in the parts of the budget that come from the model's table.
+template <class R>
+void add_table_parts(Budget& budget, const Model<R>& model, const Problem<R>& problem,
+                     const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
+                     Effort effort, Simd simd);
 
 }  // namespace emri

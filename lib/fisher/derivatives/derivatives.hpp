@@ -1,5 +1,5 @@
-// Derivatives of the signal. With h = Σ Re[z exp(−iΦ)] and Φ = mΦ_φ + nΦ_r, each is again of that
-// form, with the same carrier and the slow envelope ∂z − iz ∂Φ. Exact and finite-difference
+// Derivatives of the signal. With h = Σ Re[z exp(−iΦ)] and Φ = mΦ_φ + kΦ_θ + nΦ_r, each is again of
+// that form, with the same carrier and the slow envelope ∂z − iz ∂Φ. Exact and finite-difference
 // derivatives differ only in how they find that envelope.
 #pragma once
 

@@ -8,8 +8,8 @@
 
 namespace emri {
 
-/// The derivatives that one pass carries. Those of most sources fit: ln_D needs none, since the
-/// signal is proportional to 1/D, and at many digits all orbits are circles.
+/// The derivatives that one pass carries. Those of an equatorial source fit: ln_D needs none, since
+/// the signal is proportional to 1/D, and at many digits all orbits are circles.
 template <class R>
 inline constexpr int gradient_slots = std::is_same_v<R, double> ? 12 : 10;
 

@@ -40,13 +40,17 @@ void add_difference(Envelope<R>& sum, const R& weight, const Envelope<R>& minus_
 }  // namespace
 
 template <class R>
-std::vector<double> stencil_steps(const Derivatives<R>& exact, const std::vector<Axis>& axes,
-                                  const std::vector<double>& given) {
+std::vector<double> stencil_steps(const Derivatives<R>& exact, const Problem<R>& problem) {
+  const std::vector<Axis> axes = axes_of(problem);
+  const std::vector<double>& given = problem.steps;
   const double signal = largest_in(exact, distance_column(axes));
   const auto harmonics = static_cast<double>(exact.envelopes[0][0].size());
   std::vector<double> steps;
   for (std::size_t i = 0; i < axes.size(); ++i) {
-    const double sensitivity = harmonics * max(1, largest_in(exact, i) / signal);
+    double sensitivity = harmonics * max(1, largest_in(exact, i) / signal);
+    // The side bands have a branch point at x = 1.
+    if (axes[i].parameter == x0)
+      sensitivity = max(sensitivity, 4 / to_double(1 - problem.source.x0));
     if (!(sensitivity < infinity)) throw Inaccurate("A derivative is not a finite number.");
     const double automatic =
         std::exp2(std::floor(-0.25 * bits_of(exact.t_end) - std::log2(sensitivity)));
@@ -99,12 +103,11 @@ Derivatives<R> stencil_derivatives(Derivatives<R> exact, const Voices& voices,
   return exact;
 }
 
-#define EMRI_INSTANTIATE(R)                                                                   \
-  template std::vector<double> stencil_steps(const Derivatives<R>&, const std::vector<Axis>&, \
-                                             const std::vector<double>&);                     \
-  template Signal<R> stencil_point(const Model<R>&, const Plan<R>&, const Axis&, double);     \
-  template Derivatives<R> stencil_derivatives(                                                \
-      Derivatives<R>, const Voices&, const std::vector<Axis>&, const std::vector<double>&,    \
+#define EMRI_INSTANTIATE(R)                                                                \
+  template std::vector<double> stencil_steps(const Derivatives<R>&, const Problem<R>&);    \
+  template Signal<R> stencil_point(const Model<R>&, const Plan<R>&, const Axis&, double);  \
+  template Derivatives<R> stencil_derivatives(                                             \
+      Derivatives<R>, const Voices&, const std::vector<Axis>&, const std::vector<double>&, \
       const StencilDifferences<R>&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

@@ -15,8 +15,7 @@ inline constexpr std::array<int, 4> stencil_offsets{-2, -1, 1, 2};
 /// The step for each axis: the one given, or else a power of two that changes the signal by about
 /// the fourth root of the roundoff. The truncation error is then below the roundoff.
 template <class R>
-std::vector<double> stencil_steps(const Derivatives<R>& exact, const std::vector<Axis>& axes,
-                                  const std::vector<double>& given);
+std::vector<double> stencil_steps(const Derivatives<R>& exact, const Problem<R>& problem);
 
 /// δΦ, δz and δt_end of the source displaced by `amount`.
 template <class R>

@@ -3,11 +3,11 @@
 namespace emri {
 namespace {
 
-// Where the phases of the resonances happen to agree, their sum is nearly the real error. A
-// resonance that is cut short can also exceed its stationary-phase value, by up to 17%.
+// Where the phases of the crossings happen to agree, their sum is nearly the real error. A
+// crossing that is cut short can also exceed its stationary-phase value, by up to 17%.
 constexpr double crosstalk_margin = 1.5;
-// The doubt of a stationary-phase value, however slowly all else changes.
-constexpr double least_doubt = 0.05;
+// The error of a stationary-phase value, however slowly all else changes.
+constexpr double least_error = 0.05;
 
 }  // namespace
 
@@ -22,7 +22,8 @@ Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& deriva
   for (std::size_t u = 0; u < voices.size(); ++u) {
     for (std::size_t v = 0; v < u; ++v) {
       for (const int sign : {-1, 1}) {
-        beats_[{voices[u].m + sign * voices[v].m, voices[u].n + sign * voices[v].n}]
+        beats_[{voices[u].m + sign * voices[v].m, voices[u].k + sign * voices[v].k,
+                voices[u].n + sign * voices[v].n}]
             .pairs.push_back({u, v, sign});
       }
     }
@@ -44,21 +45,21 @@ void Crosstalk::follow(const Voice& indices, Beat& beat,
     parts[i] += 1 / (1 + power(patience * sqrt(square(now) + chirp), 3));
     if ((now < 0) == (next < 0)) continue;
     const double way = now / (now - next);
-    Resonance resonance =
-        resonance_near(std::lerp(times_[i], times_[i + 1], way), indices, derivatives);
+    Crossing crossing =
+        crossing_near(std::lerp(times_[i], times_[i + 1], way), indices, derivatives);
     const double seconds =
-        resonance.doubt * min(sqrt(2 * std::numbers::pi / chirp), timeline_.duration() / 0.75);
+        crossing.error * min(sqrt(2 * std::numbers::pi / chirp), timeline_.duration() / 0.75);
     parts[i] += seconds * (1 - way) / steps_[i];
     parts[i + 1] += seconds * way / steps_[i + 1];
-    if (resonance.doubt < 1) beat.resonances.push_back(std::move(resonance));
+    if (crossing.error < 1) beat.crossings.push_back(std::move(crossing));
   }
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (parts[i] > 1e-5) beat.doubts.emplace_back(i, parts[i]);
+    if (parts[i] > 1e-5) beat.errors.emplace_back(i, parts[i]);
   }
 }
 
-Crosstalk::Resonance Crosstalk::resonance_near(double time, const Voice& indices,
-                                               const Derivatives<double>& derivatives) const {
+Crosstalk::Crossing Crosstalk::crossing_near(double time, const Voice& indices,
+                                             const Derivatives<double>& derivatives) const {
   const int n = grid_.size();
   const int panel = static_cast<int>(std::ranges::upper_bound(timeline_.edges, time) -
                                      timeline_.edges.begin() - 1);
@@ -77,7 +78,7 @@ Crosstalk::Resonance Crosstalk::resonance_near(double time, const Voice& indices
   const double chirp = chebyshev_value(slope, x) / half_length;
   const std::vector<double> phase = series_of(derivatives.phase);
 
-  // The next term is the square of the resonance's width over the time in which all else changes.
+  // The next term is the square of the crossing's width over the time in which all else changes.
   const double width = 1 / sqrt(abs(chirp));
   const double end = timeline_.duration();
   const double steady =
@@ -86,9 +87,9 @@ Crosstalk::Resonance Crosstalk::resonance_near(double time, const Voice& indices
                 max(timeline_.fall / 6, (end - timeline_.fall - time) / 3),
                 chirp / chebyshev_value(chebyshev_derivative(slope), x) * square(half_length)},
                [](double a, double b) { return abs(a) < abs(b); });
-  const double doubt = least_doubt + square(width / steady) + 2 * chebyshev_tail(phase) +
+  const double error = least_error + square(width / steady) + 2 * chebyshev_tail(phase) +
                        abs(chebyshev_value(rate, x)) * width;
-  if (!(doubt < 1 && abs(x) < 1.01)) return {first, {}, 0, 0, 1};
+  if (!(error < 1 && abs(x) < 1.01)) return {first, {}, 0, 0, 1};
 
   std::vector<double> basis = chebyshev_basis(x, n);
   basis[0] = 0.5;
@@ -96,7 +97,7 @@ Crosstalk::Resonance Crosstalk::resonance_near(double time, const Voice& indices
   for (int j = 0; j < n; ++j)
     weights[j] = 2 * grid_.value_at(basis, j) / n / sqrt(steps_[first + j]);
   return {first, std::move(weights), sqrt(2 * std::numbers::pi) * width,
-          -chebyshev_value(phase, x) - std::copysign(std::numbers::pi / 4, chirp), doubt};
+          -chebyshev_value(phase, x) - std::copysign(std::numbers::pi / 4, chirp), error};
 }
 
 /// Re(a conj b + b conj a) is half of |a + b|² − |a − b|². As such the products keep all their
@@ -106,15 +107,15 @@ void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& colum
   Matrix<double> sums(columns.size());
   Matrix<double> differences(columns.size());
   for (const auto& [indices, beat] : beats_) {
-    for (const Resonance& resonance : beat.resonances) {
-      const Complex<double> turn = cis(resonance.angle);
-      const double scale = sqrt(resonance.seconds / 2);
+    for (const Crossing& crossing : beat.crossings) {
+      const Complex<double> turn = cis(crossing.angle);
+      const double scale = sqrt(crossing.seconds / 2);
       for (std::size_t i = 0; i < columns.size(); ++i) {
         const auto density = [&](std::size_t channel, std::size_t voice) {
           const double* row =
-              &columns[i][channel + 2 * (voice * times_.size() + resonance.first_node)];
+              &columns[i][channel + 2 * (voice * times_.size() + crossing.first_node)];
           Complex<double> z;
-          for (const double weight : resonance.weights) {
+          for (const double weight : crossing.weights) {
             z += Complex<double>{row[0], row[1]} * weight;
             row += 2;
           }
@@ -140,12 +141,12 @@ void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& colum
   }
 }
 
-double Crosstalk::doubt(const Matrix<double>& directions) const {
+double Crosstalk::error(const Matrix<double>& directions) const {
   double worst = 0;
   for (const std::vector<double>& direction : directions) {
     double total = 0;
     for (const auto& [indices, beat] : beats_) {
-      for (const auto& [node, part] : beat.doubts) {
+      for (const auto& [node, part] : beat.errors) {
         Complex<double> sum;
         for (std::size_t row = 2 * node; row < direction.size(); row += channel_rows_) {
           for (const Pair& pair : beat.pairs) {

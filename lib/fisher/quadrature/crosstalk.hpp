@@ -17,7 +17,7 @@ class Crosstalk {
   void add_products(Matrix<Ball>& products, const Matrix<double>& columns, Simd simd) const;
 
   /// The largest part of any of these whitened columns' unit length that the rest may add.
-  [[nodiscard]] double doubt(const Matrix<double>& directions) const;
+  [[nodiscard]] double error(const Matrix<double>& directions) const;
 
  private:
   /// A voice of negative frequency meets the conjugate of another, so indices may add as well.
@@ -27,23 +27,23 @@ class Crosstalk {
     int sign;
   };
 
-  struct Resonance {
+  struct Crossing {
     std::size_t first_node;
     std::vector<double> weights;  // take the rows of its panel to their density at its time
     double seconds;               // √(2π/|ψ̈|), for the phase ψ of the beat
     double angle;                 // of the integral of exp(−iψ)
-    double doubt;                 // relative; 1 if stationary phase does not hold
+    double error;                 // relative; 1 if stationary phase does not hold
   };
 
   struct Beat {
     std::vector<Pair> pairs;
-    std::vector<Resonance> resonances;
-    std::vector<std::pair<std::size_t, double>> doubts;  // the part of a node's product
+    std::vector<Crossing> crossings;
+    std::vector<std::pair<std::size_t, double>> errors;  // the part of a node's product
   };
 
   void follow(const Voice& indices, Beat& beat, const Derivatives<double>& derivatives) const;
-  [[nodiscard]] Resonance resonance_near(double time, const Voice& indices,
-                                         const Derivatives<double>& derivatives) const;
+  [[nodiscard]] Crossing crossing_near(double time, const Voice& indices,
+                                       const Derivatives<double>& derivatives) const;
 
   Timeline<double> timeline_;
   double plunge_;

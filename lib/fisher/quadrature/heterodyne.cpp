@@ -15,9 +15,9 @@ constexpr int most_pieces = 256;
 
 Phases<double> lead_over(const Phases<double>& signal, const Phases<double>& other) {
   Phases<double> lead = signal;
-  for (std::size_t node = 0; node < lead.size(); ++node) {
-    lead.azimuthal[node] -= other.azimuthal[node];
-    if (!lead.radial.empty()) lead.radial[node] -= other.radial[node];
+  for (const Angle angle : all_angles) {
+    for (std::size_t node = 0; node < lead[angle].size(); ++node)
+      lead[angle][node] -= other[angle][node];
   }
   return lead;
 }

@@ -3,16 +3,15 @@
 #include "fisher/plan.hpp"
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
-#include "orbit/elements.hpp"
 
 namespace emri {
 namespace {
 
-/// The many voices of an eccentric source make do with the nodes that quadrature found enough.
+/// The many voices of a source with side bands make do with the nodes that quadrature found enough.
 Plan<double> checked_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   try {
     Plan<double> plan = by_quadrature(model, problem, simd).plan;
-    return model.is_eccentric() ? plan : make_plan(model, problem, simd);
+    return plan.source.is_circular() ? make_plan(model, problem, simd) : plan;
   } catch (const Inaccurate& error) {
     throw Inaccurate(std::string("The heterodyned likelihood does not hold for this source. ") +
                      error.what());
@@ -22,10 +21,11 @@ Plan<double> checked_plan(const Model<double>& model, const Problem<double>& pro
 /// Amplitudes need far fewer digits than phases, the more so as data and trials share them.
 Model<double> with_fewer_terms(Model<double> model) {
   constexpr double floor = 1e-5;
-  if (!model.is_eccentric()) return model;
-  AmplitudeTable table = *model.eccentric.amplitudes;
+  auto* const orbits = std::get_if<OrbitTable>(&model.table);
+  if (orbits == nullptr) return model;
+  AmplitudeTable table = *orbits->amplitudes;
   for (ModeSeries& mode : table.modes) mode.series = pruned(mode.series, floor);
-  model.eccentric.amplitudes = std::make_shared<const AmplitudeTable>(std::move(table));
+  orbits->amplitudes = std::make_shared<const AmplitudeTable>(std::move(table));
   for (auto& harmonic : model.mixing.harmonics) harmonic.drop_last_terms_below(floor);
   return model;
 }
@@ -53,11 +53,11 @@ Whitened HeterodynedLikelihood::whitened(const Source<double>& source) const {
           std::move(full.signal.phase)};
 }
 
-/// An eccentric inspiral sees to that itself.
-bool HeterodynedLikelihood::is_within_mesh(const Source<double>& source) const {
-  if (model_.is_eccentric()) return source.e0 >= 0 && source.e0 <= max_eccentricity;
-  const RadialMesh<double>& mesh = plan_.schedule.mesh;
-  return source.r0 > plan_.schedule.r_end && source.r0 <= mesh.isco + exp(mesh.edges.back());
+/// The inspiral itself refuses a start outside its mesh or its table.
+bool HeterodynedLikelihood::is_like_the_truth(const Source<double>& source) const {
+  return source.r0 > 0 && source.e0 >= 0 && source.e0 <= max_eccentricity && source.x0 > -1 &&
+         source.is_eccentric() == plan_.source.is_eccentric() &&
+         source.is_inclined() == plan_.source.is_inclined();
 }
 
 double HeterodynedLikelihood::operator()(const std::vector<double>& values) const {
@@ -73,9 +73,9 @@ double HeterodynedLikelihood::operator()(const std::vector<double>& values) cons
     if (const double prior = problem_.priors[free()[i]]; prior > 0)
       distance += square((values[i] - centre[i]) / prior);
   }
-  if (!is_within_mesh(source)) return -infinity;
+  if (!is_like_the_truth(source)) return -infinity;
   const auto obstacle = obstacle_to([&] {
-    check_spin_coverage(model_.spins(), source.spin);
+    check_spin_coverage(spins_of(model_), source);
     check_source(source);
     distance += data_.less(whitened(source)).square;
   });

@@ -23,7 +23,7 @@ class HeterodynedLikelihood {
 
  private:
   [[nodiscard]] Whitened whitened(const Source<double>& source) const;
-  [[nodiscard]] bool is_within_mesh(const Source<double>& source) const;
+  [[nodiscard]] bool is_like_the_truth(const Source<double>& source) const;
 
   Model<double> model_;
   Problem<double> problem_;

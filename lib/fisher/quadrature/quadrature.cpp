@@ -19,7 +19,7 @@ constexpr double untried_information = 0.2;
 constexpr double least_taper_orbits = 4;
 
 /// Estimates of the error x (see fisher/budget/budget.hpp), by cause.
-struct Doubts {
+struct ErrorParts {
   double convergence = 0;  // of the sum over nodes
   double bandwidth = 0;    // the noise is not constant across a harmonic's own width
   double band_edge = 0;    // a harmonic is neither clearly inside the band nor clearly outside
@@ -42,8 +42,8 @@ double sum_error(const std::vector<double>& leverage, const Timeline<double>& ti
 }
 
 /// `leverage` is [voice][node], counted as if the band had no edges.
-Doubts doubts_of(std::vector<double> leverage, const NodeMetric& metric, const Plan<double>& plan,
-                 Simd simd) {
+ErrorParts error_parts_of(std::vector<double> leverage, const NodeMetric& metric,
+                          const Plan<double>& plan, Simd simd) {
   const std::vector<double>& hertz = metric.hertz();
   const Timeline<double>& timeline = plan.schedule.timeline;
   const Interval<double> band = band_of(plan.source, plan.observation);
@@ -68,18 +68,18 @@ Doubts doubts_of(std::vector<double> leverage, const NodeMetric& metric, const P
   const std::vector<double> lower = noise_near(plan, below, simd)[0];
   const std::vector<double>& middle = metric.noise();
 
-  Doubts doubts;
+  ErrorParts parts;
   for (std::size_t i = 0; i < hertz.size(); ++i) {
     const double inside = min(hertz[i] - band.low, band.high - hertz[i]);
-    doubts.band_edge += 0.5 * leverage[i] / (1 + power(abs(inside) / (2 * width[i]), 4));
+    parts.band_edge += 0.5 * leverage[i] / (1 + power(abs(inside) / (2 * width[i]), 4));
     if (inside < 0) leverage[i] = 0;
     const double slope = abs(higher[i] - lower[i]) / (2 * middle[i]);
     const double curvature = abs(higher[i] + lower[i] - 2 * middle[i]) / middle[i];
-    doubts.bandwidth += bandwidth_share * leverage[i] *
-                        (slope * modulation[i] / width[i] + slope * slope + curvature);
+    parts.bandwidth += bandwidth_share * leverage[i] *
+                       (slope * modulation[i] / width[i] + slope * slope + curvature);
   }
-  doubts.convergence = sum_error(leverage, timeline);
-  return doubts;
+  parts.convergence = sum_error(leverage, timeline);
+  return parts;
 }
 
 /// The whitened columns of unit length that the error of each free parameter rests on.
@@ -98,8 +98,8 @@ Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<do
 
 void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
   const Timeline<double>& timeline = plan.schedule.timeline;
-  const double radians = min(phase_rate.azimuthal.front() * timeline.rise(),
-                             phase_rate.azimuthal.back() * timeline.fall);
+  const double radians = min(phase_rate[phi_angle].front() * timeline.rise(),
+                             phase_rate[phi_angle].back() * timeline.fall);
   if (radians < 2 * std::numbers::pi * least_taper_orbits)
     throw Inaccurate("The signal has too few cycles.");
 }
@@ -111,45 +111,40 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     check_cycles(plan, derivatives.phase_rate);
-    if (model.is_eccentric() && halvings == 0)
-      keep_informative_voices(plan, derivatives, problem, simd);
+    const bool has_side_bands = derivatives.phase.has_side_bands();
+    if (has_side_bands && halvings == 0) keep_informative_voices(plan, derivatives, problem, simd);
     const NodeMetric metric(plan, derivatives.phase_rate, simd);
     const Matrix<double> heard = metric.columns(derivatives);
     Matrix<Ball> products = products_of(heard, simd);
     std::optional<Crosstalk> crosstalk;
-    if (model.is_eccentric())
-      crosstalk.emplace(plan, derivatives).add_products(products, heard, simd);
+    if (has_side_bands) crosstalk.emplace(plan, derivatives).add_products(products, heard, simd);
     const Covariance covariance = covariance_of(products, problem);
     const Matrix<double> B = covariance.orthonormaliser();
     const std::vector<double> leverage = metric.by_node(
         metric.is_within_band() ? leverages(heard, B, simd)
                                 : leverages(metric.columns(derivatives, Edges::ignored), B, simd));
-    const Doubts doubts = doubts_of(leverage, metric, plan, simd);
-    if (!(doubts.band_edge < quadrature_tolerance / 3))
+    const ErrorParts parts = error_parts_of(leverage, metric, plan, simd);
+    if (!(parts.band_edge < quadrature_tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
-    if (!(doubts.bandwidth < quadrature_tolerance))
+    if (!(parts.bandwidth < quadrature_tolerance))
       throw Inaccurate("The noise varies across a harmonic.");
-    if (!(doubts.convergence < quadrature_tolerance / 3)) {
+    if (!(parts.convergence < quadrature_tolerance / 3)) {
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
     Budget budget{.rounding = rounding_part(covariance, 1.0),
-                  .quadrature = doubts.convergence + doubts.bandwidth + doubts.band_edge};
+                  .quadrature = parts.convergence + parts.bandwidth + parts.band_edge};
+    Plan<double> loudest = plan;
     if (crosstalk) {
-      const double overlap = crosstalk->doubt(telling_directions(heard, B, simd));
+      const double overlap = crosstalk->error(telling_directions(heard, B, simd));
       if (!(overlap < crosstalk_tolerance))
         throw Inaccurate("Voices stay at one frequency for too long.");
       budget.quadrature += overlap;
-      Plan<double> loudest = plan;
       drop_least_voices(loudest, derivatives, leverage, untried_information);
-      add_eccentric_parts(budget, model, problem, loudest, derivatives, covariance, simd);
-      budget.voices = plan.shares.left_out;
-    } else {
-      budget.flux_tail =
-          tail_gain * relative_tail(model.table, plan.source.spin, plan.schedule.r_end);
-      budget.interpolation = model.table.flux_error * covariance.conditioning();
     }
-    if (!(budget.numerical() < (model.is_eccentric() ? crosstalk_tolerance : quadrature_tolerance)))
+    add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick, simd);
+    budget.voices = plan.shares.left_out;
+    if (!(budget.numerical() < (has_side_bands ? crosstalk_tolerance : quadrature_tolerance)))
       throw Inaccurate("Its estimated error is too large.");
     return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget)};
   }

@@ -8,7 +8,7 @@ namespace emri {
 
 /// The largest estimated error of the standard deviations that the method accepts.
 inline constexpr double quadrature_tolerance = 3e-3;
-/// The same with the products of different voices, which an eccentric source adds.
+/// The same with the products of different voices, which a source with side bands adds.
 inline constexpr double crosstalk_tolerance = 1e-2;
 
 struct Quadrature {

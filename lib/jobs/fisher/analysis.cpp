@@ -45,7 +45,7 @@ class FullAnalysis {
     Matrix<Ball> products = {};
   };
 
-  /// Only now are an eccentric source's voices known, and with them its samples.
+  /// Only now are the voices of a source with side bands known, and with them its samples.
   static void check_room(Outcome<Prepared<R>>& outcome) {
     const Plan<R>& plan = outcome.value.plan;
     try {
@@ -54,7 +54,7 @@ class FullAnalysis {
               .memory_bytes,
           "Lower --years or --lmax, or raise --voice-tolerance.");
     } catch (const BadInput& error) {
-      outcome = {Status::bad_input, error.what(), {}};
+      outcome = {Status::bad_input, error.what(), Prepared<R>()};
     }
   }
 
@@ -72,7 +72,7 @@ class FullAnalysis {
   [[nodiscard]] Variant variant_of(std::size_t i, int decade) const {
     const Problem<R>& problem = cases_[i].problem;
     if (problem.method != Method::stencil) return {i, decade, {}};
-    std::vector<double> steps = stencil_steps(prepared_[i].exact, axes_of(problem), problem.steps);
+    std::vector<double> steps = stencil_steps(prepared_[i].exact, problem);
     for (double& step : steps) step *= std::pow(10.0, decade);
     return {i, decade, steps};
   }
@@ -272,10 +272,10 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
     remaining.push_back(std::move(full));
   }
   // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
-  const bool eccentric = std::ranges::any_of(
-      remaining, [](const Case<R>& c) { return c.problem.source.is_eccentric(); });
-  const int in_double = eccentric ? std::clamp(scheduler.workers() / 2, 2, 32)
-                                  : std::clamp(scheduler.workers(), 16, 256);
+  const bool is_large = std::ranges::any_of(
+      remaining, [](const Case<R>& c) { return !c.problem.source.is_circular(); });
+  const int in_double = is_large ? std::clamp(scheduler.workers() / 2, 2, 32)
+                                 : std::clamp(scheduler.workers(), 16, 256);
   const std::size_t together = std::is_same_v<R, double> && !check ? in_double : 1;
   const bool count_sources = remaining.size() > together && !scheduler.progress().shows_overall();
   for (std::size_t first = 0; first < remaining.size(); first += together) {

@@ -5,7 +5,7 @@
 #include "fisher/derivatives/stability.hpp"
 #include "jobs/fisher/cost.hpp"
 #include "jobs/fisher/tasks.hpp"
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/provider.hpp"
 
 namespace emri {
 

@@ -21,9 +21,7 @@ Forecast<R> blank_forecast() {
           no_value,
           {no_value, no_value, no_value, no_value, no_value, no_value, no_value, no_value},
           {},
-          none,
-          no_value,
-          0};
+          {no_value, no_value, no_value}};
 }
 
 void put_bound(ResultWriter& file, const std::string& dataset, double x, Towards /*side*/) {
@@ -50,7 +48,7 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecas
   if (problem != nullptr) {
     values = parameter_values(problem->source);
     values[r0] = forecast.r0;
-    if (problem->source.final_eccentricity > 0) values[e0] = forecast.e0;
+    if (problem->source.final_eccentricity > 0) values[e0] = R(forecast.path.e0);
     for (const Parameter p : problem->free) free[p] = 1;
   }
   for (const Parameter p : parameters) {
@@ -61,6 +59,16 @@ void write_fiducial(ResultWriter& file, const Problem<R>* problem, const Forecas
   put(file, "sources/secondary_mass", problem != nullptr ? problem->source.secondary_mass : none);
   put(file, "sources/distance", problem != nullptr ? problem->source.distance : none);
   put(file, "sources/scaled_to_snr", problem != nullptr && problem->snr > 0 ? problem->snr : none);
+}
+
+/// A row has a place for each resonance that a source can cross.
+void write_resonances(ResultWriter& file, const std::vector<OrbitalResonance>& crossed) {
+  for (std::size_t i = 0; i < listed_resonances; ++i) {
+    const OrbitalResonance own = i < crossed.size() ? crossed[i] : OrbitalResonance{0, 0, no_value};
+    file.put("sources/resonance_n", own.n);
+    file.put("sources/resonance_k", own.k);
+    file.put("sources/resonance_t", own.seconds);
+  }
 }
 
 }  // namespace
@@ -104,9 +112,13 @@ void write_source(ResultWriter& file, const FileParameters& parameters, const Se
   put(file, "sources/snr", forecast.snr);
   put(file, "sources/r0", forecast.r0);
   put(file, "sources/t_end", forecast.t_end);
-  put(file, "sources/e0", forecast.e0);
-  file.put("sources/final_eccentricity", forecast.final_eccentricity);
-  file.put("sources/voices", forecast.voices);
+  put(file, "sources/e0", R(forecast.path.e0));
+  file.put("sources/final_eccentricity", forecast.path.final_eccentricity);
+  file.put("sources/x0",
+           outcome.ok() ? problem->source.sense * to_double(problem->source.x0) : no_value);
+  file.put("sources/final_x", forecast.path.final_x);
+  file.put("sources/voices", forecast.path.voices);
+  write_resonances(file, forecast.path.resonances);
   for (const Parameter p : parameters) put(file, "sources/sigma", forecast.sigma[p]);
   for (int q = parameter_count; q < quantity_count; ++q)
     put(file, "sources/sigma", forecast.sigma[q]);
@@ -125,6 +137,8 @@ void write_source(ResultWriter& file, const FileParameters& parameters, const Se
 template <class R>
 void write_stencil(ResultWriter& file, const FileParameters& parameters, std::size_t source,
                    const Problem<R>& problem, const Analysis<R>& analysis) {
+  if (problem.source.is_inclined())
+    return;  // With its hundreds of voices that would be a gigabyte.
   const std::vector<Axis> axes = axes_of(problem);
   for (std::size_t i = 0; i < analysis.differences.size(); ++i) {
     for (std::size_t k = 0; k < analysis.differences[i].size(); ++k) {
@@ -138,8 +152,8 @@ void write_stencil(ResultWriter& file, const FileParameters& parameters, std::si
                                             static_cast<double>(delta.phase.size())});
       put(file, "stencil/delta_t_end", delta.t_end);
       put(file, "stencil/time", node_times(analysis.timeline, delta.t_end));
-      put(file, "stencil/delta_phase", delta.phase.azimuthal);
-      put(file, "stencil/delta_radial_phase", delta.phase.radial);
+      put(file, "stencil/delta_phase", delta.phase[phi_angle]);
+      put(file, "stencil/delta_radial_phase", delta.phase[r_angle]);
       for (const Voice& voice : analysis.voices)
         file.put("stencil/voices", std::array{1.0 * voice.m, 1.0 * voice.n});
       put(file, "stencil/delta_amplitude", delta.channels);

@@ -8,8 +8,7 @@ struct Fitted {
   Fit fit;
   double r0;
   double t_end;
-  EccentricSchedule eccentric;
-  int voices;
+  PathSummary path;
 };
 
 using Fits = std::map<std::size_t, Outcome<Fitted>>;
@@ -38,11 +37,9 @@ void add_fits(Fits& fits, Scheduler& scheduler, const std::vector<Case<double>>&
   }
   auto k = fitted.begin();
   for (Outcome<Fit>& fit : round.try_run(scheduler, "fits")) {
-    const auto& [plan, signal, phase_rate, phase_error] = data[*k].value;
-    fits[group[*k++]] = {fit.status,
-                         fit.message,
-                         {std::move(fit.value), plan.source.r0, signal.t_end,
-                          plan.schedule.eccentric, static_cast<int>(plan.voices.size())}};
+    const auto& [plan, signal, phase_rate, phase_error, path] = data[*k].value;
+    fits[group[*k++]] = {
+        fit.status, fit.message, {std::move(fit.value), plan.source.r0, signal.t_end, path}};
   }
 }
 
@@ -66,9 +63,7 @@ void add_fit(Analysis<double>& analysis, const Fitted& fitted) {
   forecast.snr = fitted.fit.snr;
   forecast.r0 = fitted.r0;
   forecast.t_end = fitted.t_end;
-  forecast.e0 = fitted.eccentric.e0;
-  forecast.final_eccentricity = fitted.eccentric.final_eccentricity;
-  forecast.voices = fitted.voices;
+  forecast.path = fitted.path;
   forecast.warnings.insert(forecast.warnings.begin(), fitted.fit.warnings.begin(),
                            fitted.fit.warnings.end());
 }

@@ -40,7 +40,7 @@ class FisherJob : public Job {
         unit_(unit),
         files_(files_of(settings_)),
         sources_(request),
-        models_(unit) {
+        tables_(unit) {
     if (settings_.flag("check_stability")) {
       check_ = {settings_.number("perturbation", 0, 1e100),
                 static_cast<std::uint64_t>(settings_.integer("seed", 0, INT_MAX))};
@@ -48,13 +48,13 @@ class FisherJob : public Job {
     const std::string& table = settings_.text("flux_table");
     const bool to_build =
         !table.empty() && settings_.given("catalogue") && !std::filesystem::exists(table);
-    if (!table.empty() && !to_build) models_.read(table, digits);
+    if (!table.empty() && !to_build) tables_.read(table, digits);
     survey();
     if (to_build) plan_shared_table(table);
     if (!table.empty())
       table_fingerprint_ = fingerprint_line(
-          "flux_table", to_build ? make_flux_job(*shared_table_)->input() : models_.table_input());
-    if (!to_build) cost_ += models_.cost();
+          "flux_table", to_build ? make_flux_job(*shared_table_)->input() : tables_.table_input());
+    if (!to_build) cost_ += tables_.cost();
     check_memory(cost_.memory_bytes, "Use fewer --digits, or a --flux-lmax.");
   }
 
@@ -68,8 +68,8 @@ class FisherJob : public Job {
   [[nodiscard]] std::optional<Request> prerequisite() const override { return shared_table_; }
 
   void run(Scheduler& scheduler, ResultWriter& file) override {
-    if (shared_table_) models_.read(settings_.text("flux_table"), digits_);
-    models_.compute(scheduler);
+    if (shared_table_) take_shared_table();
+    tables_.compute(scheduler);
     write_fisher_names(file, parameters_, check_.has_value(), with_biases_);
     file.set_attribute("frame", "detector");
     file.set_row("columns/cells", {sources_.columns().size()});
@@ -99,7 +99,7 @@ class FisherJob : public Job {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
     }
-    models_.require(problem, flux_lmax_of(settings));
+    tables_.require(problem, flux_lmax_of(settings));
     return {std::move(settings), std::move(problem)};
   }
 
@@ -110,7 +110,7 @@ class FisherJob : public Job {
       try {
         const Checked source = checked(i);
         if (!sources_.is_population())
-          models_.check_plunge(source.problem, flux_lmax_of(source.settings));
+          tables_.check_plunge(source.problem, flux_lmax_of(source.settings));
         cost_ += cost_of_analysis(source.problem, check_.has_value());
         cost_.disk_bytes +=
             (keeps_stencils() && source.problem.method == Method::stencil ? 2e6 : 3e3) *
@@ -129,21 +129,36 @@ class FisherJob : public Job {
       throw BadInput((sources_.size() > 1 ? "No source can be used. " : "") + first_refusal);
   }
 
-  /// One table over all spins, which later catalogues can use too.
+  /// Now that the table is there, each source is asked again what it needs of it.
+  void take_shared_table() {
+    tables_.read(settings_.text("flux_table"), digits_);
+    for (std::size_t i = 0; i < sources_.size(); ++i) {
+      try {
+        checked(i);
+      } catch (const BadInput&) {
+        // Its row will say so.
+      }
+    }
+  }
+
+  /// One table for the whole catalogue, which later catalogues can use too.
   void plan_shared_table(const std::string& path) {
     Settings table(options_of(Program::flux));
     table.set("grid", "chebyshev");
     table.set("spin", fmt::format("{},{}", -max_spin, max_spin));
-    table.set("r_max", fmt::format("{}", max(shared_table_radius, std::ceil(models_.outermost()))));
-    table.set("amplitude_lmax", std::to_string(std::max(6, models_.waveform_lmax())));
-    if (const OrbitTables::Reach& reach = models_.eccentric().reach(); reach.e_max > 0) {
+    table.set("r_max", fmt::format("{}", max(shared_table_radius,
+                                             std::ceil(tables_.circles().outermost()))));
+    table.set("amplitude_lmax", std::to_string(std::max(6, tables_.circles().waveform_lmax())));
+    if (const OrbitTables::Reach& reach = tables_.orbits().reach(); reach.lmax > 0) {
+      if (reach.x_min < 1) table.set("x_min", fmt::format("{:.2f}", reach.x_min - 0.005));
       table.set("e_max", fmt::format("{:.2f}", reach.e_max + 0.005));
       // Eccentric orbits are dear, so only the spins that are needed.
-      const Interval<double> circles = models_.circular_spins();
+      const Interval<double> circles = tables_.circles().spins();
       table.set("spin", fmt::format("{},{}", min(reach.spins.low, circles.low),
                                     max(reach.spins.high, circles.high)));
       table.set("r_max", fmt::format("{}", max(table.number("r_max"), std::ceil(reach.r_max))));
-      table.set("amplitude_lmax", std::to_string(std::max(reach.lmax, models_.waveform_lmax())));
+      table.set("amplitude_lmax",
+                std::to_string(std::max(reach.lmax, tables_.circles().waveform_lmax())));
     }
     table.set("output", path);
     if (digits_ > 0) table.set("digits", std::to_string(digits_));
@@ -162,8 +177,8 @@ class FisherJob : public Job {
       try {
         Checked source = checked(i);
         const int flux_lmax = flux_lmax_of(source.settings);
-        cases.push_back({source.problem, models_.of(source.problem, flux_lmax), sources_.label(i),
-                         i / chunk_sources, models_.of_template(source.problem, flux_lmax)});
+        cases.push_back({source.problem, tables_.of(source.problem, flux_lmax), sources_.label(i),
+                         i / chunk_sources, tables_.of_template(source.problem, flux_lmax)});
         rows.push_back({Status::ok, "", std::move(source.settings)});
       } catch (const BadInput& error) {
         rows.push_back({Status::bad_input, error.what(), std::nullopt});
@@ -197,7 +212,7 @@ class FisherJob : public Job {
   R unit_;
   JobFiles files_;
   Sources sources_;
-  Models<R> models_;
+  TableProvider<R> tables_;
   std::optional<StabilityCheck> check_;
   std::optional<Request> shared_table_;
   std::string table_fingerprint_;

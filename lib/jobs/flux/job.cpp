@@ -45,6 +45,9 @@ void check_combination(const Request& request) {
         "--whole-sum needs --digits or --certify, and does not go with --grid chebyshev. Otherwise "
         "set --tolerance.");
   }
+  if (settings.given("x_min") && !settings.given("e_max"))
+    throw BadInput(
+        "--x-min concerns a table of eccentric orbits: give --grid chebyshev and --e-max too.");
   if (settings.given("accuracy") && !settings.given("e_max"))
     throw BadInput("--accuracy concerns the eccentric orbits of a table: give --e-max too.");
   if (settings.given("e_max") && settings.given("digits"))
@@ -102,7 +105,7 @@ class FluxJob : public Job {
       ComputedTable<R> computed = compute_table(scheduler, *table_, earlier_);
       write_table(file, computed.table);
       points_ = std::move(computed.points);
-      if (!panels_.empty()) compute_range(scheduler, panels_, file);
+      if (range_) compute_range(scheduler, *range_, file);
     } else {
       compute(scheduler, sums_, points_);
       if constexpr (!std::is_same_v<R, double>) {
@@ -154,7 +157,7 @@ class FluxJob : public Job {
   }
 
   [[nodiscard]] Cost estimate() const {
-    if (!panels_.empty()) return cost_of_sums(sums_, points_) += cost_of_tables(panels_);
+    if (range_) return cost_of_sums(sums_, points_) += cost_of_range(*range_);
     if (!mode_) return cost_of_sums(sums_, points_);
     const auto count = static_cast<double>(points_.size());
     return {count, count * mode_seconds(sums_.modes, mode_->l), 3 * count * sizeof(Mode<R>),
@@ -191,11 +194,15 @@ class FluxJob : public Job {
   void plan_table() {
     const bool eccentric = settings_.given("e_max");
     const int usual_amplitude_lmax = eccentric ? 4 : 12;
-    if (eccentric && !settings_.given("spin")) settings_.set("spin", "-0.99,0.99");
+    const double x_min = settings_.given("x_min") ? settings_.number("x_min", -1, 1) : 1;
+    if (eccentric && !settings_.given("spin"))
+      settings_.set("spin", x_min < 1 ? "-0.999,0.999" : "-0.99,0.99");
     const std::vector<R> a = spins_of(settings_, wide_);
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
-    TableDomain<R> domain = table_domain(Interval<R>{*lowest, *highest},
-                                         outer_radius(eccentric ? "100" : "21", *lowest), true);
+    Interval<R> spins{*lowest, *highest};
+    if (x_min == -1) spins = {min(spins.low, -spins.high), max(spins.high, -spins.low)};
+    TableDomain<R> domain =
+        table_domain(spins, outer_radius(eccentric ? "100" : "21", spins.low), true);
     if (settings_.given("radial_nodes"))
       domain.radial_nodes = settings_.integer("radial_nodes", 6, 2000);
     if (settings_.given("spin_nodes")) domain.spin_nodes = settings_.integer("spin_nodes", 3, 1000);
@@ -208,16 +215,19 @@ class FluxJob : public Job {
     table_ = {domain, sums_, !settings_.given("radial_nodes") && !settings_.given("spin_nodes")};
     points_ = unsummed(table_nodes(domain));
     if (eccentric)
-      plan_eccentric_table({to_double(*lowest), to_double(*highest)}, to_double(domain.r_max));
+      plan_range({to_double(*lowest), to_double(*highest)}, to_double(domain.r_max), x_min);
   }
 
-  void plan_eccentric_table(const Interval<double>& spins, double r_max) {
-    const double accuracy = settings_.given("accuracy") ? settings_.number("accuracy", 1e-10, 1e-3)
-                                                        : default_table_accuracy;
-    panels_ = range_panels(spins, r_max, settings_.number("e_max", 0.01, max_eccentricity),
-                           accuracy, sums_.lmax, sums_.kept_lmax);
-    for (Tabulation& panel : panels_)
-      panel.tail_tolerance = sums_.tolerance.value_or(panel.tail_tolerance);
+  void plan_range(const Interval<double>& spins, double r_max, double x_min) {
+    range_ = {spins,
+              r_max,
+              settings_.number("e_max", 0.01, max_eccentricity),
+              x_min,
+              settings_.given("accuracy") ? settings_.number("accuracy", 1e-10, 1e-3)
+                                          : default_table_accuracy,
+              sums_.tolerance.value_or(0),
+              sums_.lmax,
+              sums_.kept_lmax};
   }
 
   void read_earlier(const std::string& path) {
@@ -241,7 +251,7 @@ class FluxJob : public Job {
   SumSettings sums_;
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
-  std::vector<Tabulation> panels_;  // of eccentric orbits
+  std::optional<TableRange> range_;  // of the orbits other than circles
   std::vector<PointFlux<R>> points_;
   std::vector<PointFlux<R>> earlier_;
 };

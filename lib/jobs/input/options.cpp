@@ -63,6 +63,8 @@ Options flux_options() {
       {"spin_nodes", integer, Scope::job, "", "Spins in a Chebyshev table [enough to converge]"},
       {"e_max", number, Scope::job, "",
        "A Chebyshev table also serves eccentric sources, up to this eccentricity"},
+      {"x_min", number, Scope::job, "",
+       "That table also serves inclined sources, with x from this up to 1"},
       {"accuracy", number, Scope::job, "", "Of the rates on that table's eccentric orbits [1e-8]"},
       {"amplitude_lmax", integer, Scope::job, "",
        "A Chebyshev table keeps amplitudes up to this degree [12; 4 with --e-max]"},
@@ -133,6 +135,8 @@ Options source_options() {
        {},
        {"e0"}},
       option_for(phi_r0),
+      option_for(x0),
+      option_for(phi_theta0),
       option_for(extra_flux, numbers),
       {"extra_flux_file", path, Scope::job, "",
        "A table of p and g, or p, e and g, in place of (p/10)^N"},
@@ -144,7 +148,8 @@ Options source_options() {
        "Seconds over which the window closes [1/40 of the signal; its last orbits if it is cut at "
        "the plunge]"},
       {"voice_tolerance", number, Scope::source, "",
-       "The share of an eccentric signal that its faintest voices may take with them [1e-7 for a "
+       "The share of an eccentric or inclined signal that its faintest voices may take with them "
+       "[1e-7 for a "
        "waveform, 2e-4 for quadrature, else 1e-5]"},
       {"lmax", integer, Scope::source, "4", "Highest degree in the waveform"},
       {"flux_lmax", integer, Scope::source, "", "Cut the flux sum here [summed to a tolerance]"},

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "fisher/orientation.hpp"
 #include "inspiral/cosmology.hpp"
 #include "jobs/input/noise_settings.hpp"
 #include "jobs/number_io.hpp"
@@ -65,11 +66,11 @@ void apply_eccentricity(const Settings& settings, Source<R>& source, const R& un
   };
   source.e0 = eccentricity("e0");
   source.final_eccentricity = eccentricity("final_eccentricity");
-  if (source.is_eccentric() && !std::is_same_v<R, double>) {
+  if (!source.is_circular() && !std::is_same_v<R, double>) {
     throw BadInput(
-        "The tables of an eccentric inspiral have about ten digits, so it does not go with "
-        "--digits. "
-        "Only emri_flux takes eccentric orbits to more.");
+        "The tables of an eccentric or inclined inspiral have about ten digits, so it does not go "
+        "with "
+        "--digits. Only emri_flux takes such orbits to more.");
   }
 }
 
@@ -139,13 +140,18 @@ void apply_omissions(const Settings& settings, Problem<R>& problem) {
 
 template <class R>
 Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
-  Source<R> source{};
-  source.sky.across = source.momentum.across = like(unit, 0);
+  auto source = Source<R>();
+  source.sky.across = source.axis.across = like(unit, 0);
   source.extra_flux = take_extra_flux(settings, files, unit);
+  if (settings.given("x0"))
+    check_inclination_cosine("--x0", settings.text("x0"), number_value(settings.text("x0")));
   for (const ParameterRow<R>& row : parameter_table<R>)
     row.place(source) =
         number_in(settings, std::string(row.option), row.limits.low, row.limits.high, unit);
   if (!settings.given("distance")) source.distance = unit;
+  if (!settings.given("x0")) source.x0 = unit;
+  source.sense = source.x0 < 0 ? -1 : 1;
+  apply_sense(source);
   source.ending = {number_in(settings, "final_gap", 1e-3, 1e3, unit),
                    number_in(settings, "end_taper", 1e-3, 1e10, unit),
                    settings.flag("until_plunge")};
@@ -182,6 +188,7 @@ Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& 
   const std::string& method = settings.text("method");
   problem.method = static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) -
                                        method_names.begin());
+  put_in_regular_form(problem);
   if (problem.method != Method::stencil &&
       (!settings.text("step").empty() || settings.flag("check_stability"))) {
     throw BadInput("--step and --check-stability concern the stencil: use --method stencil.");

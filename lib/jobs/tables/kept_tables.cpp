@@ -1,7 +1,7 @@
 #include "jobs/tables/kept_tables.hpp"
 
 #include "fisher/plan.hpp"
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/provider.hpp"
 
 namespace emri {
 namespace {
@@ -15,61 +15,71 @@ Plan<double> drafted(const Model<double>& model, const Problem<double>& problem)
   return draft_plan(model, problem.source, problem.observation, coarse_grading);
 }
 
-bool starts_within(const TableCoordinates& chart, const Source<double>& source) {
-  const double w = log(source.r0 - separatrix(source.spin, source.e0));
-  return chart.spins.contains(source.spin) && w + mesh_margin <= chart.log_gaps.high &&
-         log(mesh_height * final_gap(source)) >= chart.log_gaps.low &&
-         chart.edges(chart.x_of(w)).contains(source.e0);
+bool starts_within(const CircleTable<double>& table, const Problem<double>& problem) {
+  return table.domain.spins.contains(problem.source.spin) &&
+         outermost_radius(problem.source, problem.observation.duration()) <= table.domain.r_max;
+}
+
+bool starts_within(const OrbitTable& table, const Problem<double>& problem) {
+  const Source<double>& source = problem.source;
+  const TableCoordinates& own = table.amplitudes->coordinates;
+  const double w = log(source.r0 - separatrix(source.spin, source.e0, source.x0));
+  return own.spins.contains(source.spin) && w + mesh_margin <= own.log_gaps.high &&
+         log(mesh_height * final_gap(source)) >= own.log_gaps.low &&
+         std::ranges::all_of(own.shapes(), [&](ShapeAxis shape) {
+           return own.edges(shape, own.x_of(w)).contains(source.off_circle()[shape]);
+         });
 }
 
 /// Nothing, unless a table that was made for another source covers this one.
 std::optional<Plan<double>> drafted_within(const Model<double>& model,
                                            const Problem<double>& problem) {
-  const Source<double>& source = problem.source;
-  if (!model.is_eccentric()) {
-    const TableDomain<double>& domain = model.table.domain;
-    if (!domain.spins.contains(source.spin) ||
-        outermost_radius(source, problem.observation.duration()) > domain.r_max)
-      return std::nullopt;
-    return drafted(model, problem);
-  }
-  if (!starts_within(model.eccentric.chart, source)) return std::nullopt;
+  if (!model.visit([&](const auto& table) { return starts_within(table, problem); }))
+    return std::nullopt;
   try {
     Plan<double> plan = drafted(model, problem);
-    if (plan.schedule.eccentric.stays_in_table()) return plan;
+    if (plan.schedule.stays_in_table()) return plan;
   } catch (const Inaccurate&) {
     // The path leaves the tube. Any other cause shows again in the source's own table.
   }
   return std::nullopt;
 }
 
+/// Which of the two side bands it has.
+OffCircle<bool> kind_of(const Source<double>& source) {
+  return {source.is_eccentric(), source.is_inclined()};
+}
+
 /// A source whose table covers the neighbours of this one.
 Problem<double> with_room(Problem<double> problem) {
   Source<double>& source = problem.source;
   problem.free = {spin_a};
-  if (source.is_eccentric()) {
-    source.ending.gap = neighbouring_gap * final_gap(source);
-  } else {
+  if (source.is_circular()) {
     source.r0 = radial_room * source.r0;
+  } else {
+    source.ending.gap = neighbouring_gap * final_gap(source);
   }
   source.extra_flux = {};  // It leaves the path alone, and need not hold in that room.
   return problem;
 }
 
+/// An inclined source has amplitudes of its own even with a stored table.
+bool is_own(const KeptTables& tables, const Source<double>& source) {
+  return tables.path.empty() || source.is_inclined();
+}
+
 KeptTable made_table(const KeptTables& tables, Problem<double> problem,
                      const std::function<bool()>& interrupted) {
-  Models<double> models(1.0);
-  if (tables.path.empty()) {
-    models.eccentric().leave_room_for_sampling();
-    problem = with_room(std::move(problem));
-  } else {
-    models.read(tables.path, 0);
-  }
+  TableProvider<double> models(1.0);
+  models.orbits().leave_room_for_sampling();
+  if (!tables.path.empty()) models.read(tables.path, 0);
+  if (is_own(tables, problem.source)) problem = with_room(std::move(problem));
   models.require(problem, tables.flux_lmax);
   Progress progress(tables.style);
   KeptTable made{std::make_shared<const Model<double>>(
-      local_model(models, problem, tables.flux_lmax, progress, interrupted))};
-  if (made.model->is_eccentric()) made.share = models.eccentric().panel_share(problem.source.spin);
+                     local_model(models, problem, tables.flux_lmax, progress, interrupted)),
+                 kind_of(problem.source)};
+  if (!problem.source.is_circular()) made.share = models.orbits().panel_share(problem.source.spin);
   return made;
 }
 
@@ -78,11 +88,11 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
 TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
                     const std::function<bool()>& interrupted) {
   const double spin = problem.source.spin;
-  for (const auto& [model, share] : tables.kept) {
-    if (model->is_eccentric() != problem.source.is_eccentric()) continue;
-    if (tables.path.empty()) {
+  for (const auto& [model, kind, share] : tables.kept) {
+    if (kind != kind_of(problem.source)) continue;
+    if (is_own(tables, problem.source)) {
       if (auto plan = drafted_within(*model, problem)) return {model, std::move(*plan)};
-    } else if (model->spins().contains(spin) && spin > share.low && spin <= share.high) {
+    } else if (spins_of(*model).contains(spin) && spin > share.low && spin <= share.high) {
       return {model, drafted(*model, problem)};
     }
   }

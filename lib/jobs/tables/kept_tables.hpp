@@ -11,6 +11,7 @@ namespace emri {
 
 struct KeptTable {
   std::shared_ptr<const Model<double>> model;
+  OffCircle<bool> kind{};                       // whether its sources are eccentric, and inclined
   Interval<double> share{-infinity, infinity};  // of the spins, if it is one panel of a file
 };
 

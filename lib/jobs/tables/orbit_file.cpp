@@ -1,12 +1,11 @@
 #include "jobs/tables/orbit_file.hpp"
 
 #include "modes/indices.hpp"
-#include "tables/tabulation.hpp"
 
 namespace emri {
 namespace {
 
-enum Content : int { of_frequencies, of_rates, of_doubt, of_amplitudes };
+enum Content : int { of_frequencies, of_rates, of_last_terms, of_amplitudes };
 enum IndexColumn {
   its_panel,
   its_content,
@@ -17,18 +16,37 @@ enum IndexColumn {
   its_terms,
   index_columns
 };
-constexpr int series_width = 4;
+/// The names and the widths of one kind's datasets.
+struct Layout {
+  std::string group;
+  int functions;
+  std::size_t fibre_columns;  // x, y, the count in z, and for inclined orbits v
 
-void write_series(ResultWriter& file, std::size_t panel, Content content, int l, int m, int n,
-                  const SparseSeries& series) {
-  const std::size_t terms = series.coefficients.size() / series_width;
-  file.put("eccentric_series/index",
-           std::array<double, index_columns>{
-               static_cast<double>(panel), static_cast<double>(content), 1.0 * l, 1.0 * m, 1.0 * n,
-               static_cast<double>(series.fibres.size()), static_cast<double>(terms)});
-  for (const auto& [x, y, count] : series.fibres)
-    file.put("eccentric_series/fibres", std::array{1.0 * x, 1.0 * y, 1.0 * count});
-  file.put("eccentric_series/coefficients", series.coefficients);
+  explicit Layout(PanelKind kind)
+      : group(kind == inclined_panel ? "inclined" : "eccentric"),
+        functions(kind == inclined_panel ? 6 : 4),
+        fibre_columns(kind == inclined_panel ? 4 : 3) {}
+
+  [[nodiscard]] std::string of_panels(const std::string& name) const { return group + "/" + name; }
+  [[nodiscard]] std::string of_series(const std::string& name) const {
+    return group + "_series/" + name;
+  }
+};
+
+void write_series(ResultWriter& file, const Layout& layout, std::size_t panel, Content content,
+                  const ModeIndex& mode, const SparseSeries& series) {
+  const std::size_t terms = series.coefficients.size() / layout.functions;
+  file.put(
+      layout.of_series("index"),
+      std::array<double, index_columns>{
+          static_cast<double>(panel), static_cast<double>(content), 1.0 * mode.l, 1.0 * mode.m,
+          1.0 * mode.n, static_cast<double>(series.fibres.size()), static_cast<double>(terms)});
+  const std::string fibres = layout.of_series("fibres");
+  for (const auto& [v, x, y, count] : series.fibres) {
+    const std::array row{1.0 * x, 1.0 * y, 1.0 * count, 1.0 * v};
+    file.put(fibres, std::span(row).first(layout.fibre_columns));
+  }
+  file.put(layout.of_series("coefficients"), series.coefficients);
 }
 
 /// Reads a dataset forwards, many short runs of rows at a time.
@@ -59,123 +77,152 @@ class RowReader {
   std::vector<double> held_;
 };
 
-SparseSeries read_series(const double* row, RowReader& all_fibres, RowReader& all_terms) {
-  SparseSeries series{series_width, {}, {}};
+SparseSeries read_series(const Layout& layout, const double* row, RowReader& all_fibres,
+                         RowReader& all_terms) {
+  SparseSeries series{layout.functions, {}, {}};
   if (row[its_fibres] == 0) return series;
   series.coefficients = all_terms.peek(row[its_terms]);
   const std::vector<double> fibres = all_fibres.peek(row[its_fibres]);
-  series.fibres.reserve(fibres.size() / 3);
+  const std::size_t columns = layout.fibre_columns;
+  series.fibres.reserve(fibres.size() / columns);
   double terms = 0;
-  for (std::size_t i = 0; i + 2 < fibres.size(); i += 3) {
-    if (!(std::min({fibres[i], fibres[i + 1], fibres[i + 2]}) >= 0 &&
-          fibres[i] + fibres[i + 1] < 1000))
+  for (std::size_t i = 0; i + columns <= fibres.size(); i += columns) {
+    const double v = columns > 3 ? fibres[i + 3] : 0;
+    if (!(std::min({fibres[i], fibres[i + 1], fibres[i + 2], v}) >= 0 &&
+          fibres[i] + fibres[i + 1] + v < 1000))
       throw std::runtime_error("a series has a term of no possible degree.");
-    series.fibres.push_back({static_cast<int>(fibres[i]), static_cast<int>(fibres[i + 1]),
-                             static_cast<int>(fibres[i + 2])});
+    series.fibres.push_back({static_cast<int>(v), static_cast<int>(fibres[i]),
+                             static_cast<int>(fibres[i + 1]), static_cast<int>(fibres[i + 2])});
     terms += fibres[i + 2];
   }
-  if (terms * series_width != static_cast<double>(series.coefficients.size()) ||
+  if (terms * layout.functions != static_cast<double>(series.coefficients.size()) ||
       !(largest(series.coefficients) < infinity))
     throw std::runtime_error("a series lacks some of its terms.");
   return series;
 }
 
-double scalar_of(const Hdf5File& file, const std::string& name, std::size_t entry) {
-  return file.numbers("eccentric/" + name).at(entry);
-}
-
-void write_panel(ResultWriter& file, std::size_t panel, const OrbitTable& table, double accuracy) {
-  const TableCoordinates& chart = table.chart;
-  file.put("eccentric/spin_range", std::array{chart.spins.low, chart.spins.high});
-  file.put("eccentric/log_gap_range", std::array{chart.log_gaps.low, chart.log_gaps.high});
-  file.put("eccentric/e_max", chart.headroom);
-  file.put("eccentric/soft_gap", chart.soft_gap);
-  file.put("eccentric/lmax", static_cast<double>(table.degrees.size() + 1));
-  file.put("eccentric/amplitude_lmax", table.amplitudes->lmax);
-  file.put("eccentric/accuracy", accuracy);
-  file.put("eccentric/interpolation_error", table.errors.interpolation);
-  file.put("eccentric/measured_error", table.errors.measured);
-  file.put("eccentric/n_tail", table.errors.row_tail);
-  file.put("eccentric/amplitude_error", table.errors.amplitudes);
-  for (const Interval<double>& range : table.amplitudes->spheroidicity)
-    file.put("eccentric_series/spheroidicity", std::array{range.low, range.high});
-  write_series(file, panel, of_frequencies, 0, 0, 0, table.frequencies);
-  write_series(file, panel, of_doubt, 0, 0, 0, table.doubt);
+void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
+                 const OrbitTable& table, double accuracy) {
+  const TableCoordinates& coordinates = table.coordinates;
+  const auto put = [&](const std::string& name, const auto& value) {
+    file.put(layout.of_panels(name), value);
+  };
+  put("spin_range", std::array{coordinates.spins.low, coordinates.spins.high});
+  put("log_gap_range", std::array{coordinates.log_gaps.low, coordinates.log_gaps.high});
+  put("e_max", coordinates.bands[e_shape].headroom);
+  put("soft_gap", coordinates.soft_gap);
+  put("lmax", static_cast<double>(table.degrees.size() + 1));
+  put("accuracy", accuracy);
+  put("interpolation_error", table.errors.interpolation);
+  put("measured_error", table.errors.measured);
+  put("n_tail", table.errors.row_tail);
+  if (table.amplitudes) {
+    put("amplitude_lmax", 1.0 * table.amplitudes->lmax);
+    put("amplitude_error", table.errors.amplitudes);
+    for (const Interval<double>& range : table.amplitudes->spheroidicity)
+      file.put(layout.of_series("spheroidicity"), std::array{range.low, range.high});
+  } else {
+    put("tilt_max", coordinates.bands[tilt_shape].headroom);
+    put("x_min", least_first_cosine(coordinates));
+  }
+  write_series(file, layout, panel, of_frequencies, {}, table.frequencies);
+  write_series(file, layout, panel, of_last_terms, {}, table.last_terms);
   int l = lowest_degree;
   for (const SparseSeries& degree : table.degrees)
-    write_series(file, panel, of_rates, l++, 0, 0, degree);
+    write_series(file, layout, panel, of_rates, {l++}, degree);
+}
+
+/// Without its series.
+AmplitudeTable amplitudes_of(const Hdf5File& file, const StoredPanel& own, std::size_t panel,
+                             int lmax) {
+  AmplitudeTable amplitudes{own.coordinates, lmax, {}, {}};
+  const std::vector<double> ranges = file.numbers("eccentric_series/spheroidicity");
+  const std::size_t first = panel * harmonic_index(own.amplitude_lmax + 1, 0);
+  for (std::size_t i = first; i < first + harmonic_index(lmax + 1, 0); ++i)
+    amplitudes.spheroidicity.push_back({ranges.at(2 * i), ranges.at(2 * i + 1)});
+  return amplitudes;
 }
 
 }  // namespace
 
-void EccentricWriter::add(std::size_t panel, const ModeSeries& mode) {
-  write_series(file_, panel, of_amplitudes, mode.l, mode.m, mode.n, mode.series);
+void PanelWriter::add(std::size_t panel, const ModeSeries& mode) {
+  write_series(file_, Layout(kind_), panel, of_amplitudes, mode.index, mode.series);
   if ((unflushed_ += mode.series.coefficients.size()) < 1 << 19) return;
   file_.flush();
   unflushed_ = 0;
 }
 
-void EccentricWriter::finish(const std::vector<OrbitTable>& panels, double accuracy) {
-  for (std::size_t i = 0; i < panels.size(); ++i) write_panel(file_, i, panels[i], accuracy);
+void PanelWriter::finish(const std::vector<OrbitTable>& panels, double accuracy) {
+  for (std::size_t i = 0; i < panels.size(); ++i)
+    write_panel(file_, Layout(kind_), i, panels[i], accuracy);
 }
 
-std::vector<EccentricPanel> read_eccentric_panels(const Hdf5File& file) {
-  std::vector<EccentricPanel> panels;
-  for (std::size_t i = 0; i < file.shape("eccentric/e_max").at(0); ++i) {
-    const auto range_of = [&](const std::string& name) {
-      return Interval<double>{scalar_of(file, name, 2 * i), scalar_of(file, name, 2 * i + 1)};
+std::vector<StoredPanel> read_panels(const Hdf5File& file, PanelKind kind) {
+  const Layout layout(kind);
+  std::vector<StoredPanel> panels;
+  if (!file.has(layout.group)) return panels;
+  for (std::size_t i = 0; i < file.shape(layout.of_panels("e_max")).at(0); ++i) {
+    const auto scalar = [&](const std::string& name) {
+      return file.numbers(layout.of_panels(name)).at(i);
     };
-    panels.push_back({{range_of("spin_range"),
-                       range_of("log_gap_range"),
-                       {},
-                       0,
-                       scalar_of(file, "e_max", i),
-                       scalar_of(file, "soft_gap", i)},
-                      static_cast<int>(scalar_of(file, "lmax", i)),
-                      static_cast<int>(scalar_of(file, "amplitude_lmax", i))});
+    const auto range = [&](const std::string& name) {
+      const std::vector<double> ends = file.numbers(layout.of_panels(name));
+      return Interval<double>{ends.at(2 * i), ends.at(2 * i + 1)};
+    };
+    const bool inclined = kind == inclined_panel;
+    const OffCircle<Band> bands{Band{{}, 0, scalar("e_max")},
+                                Band{{}, 0, inclined ? scalar("tilt_max") : 0}};
+    panels.push_back({{range("spin_range"), range("log_gap_range"), bands, scalar("soft_gap")},
+                      static_cast<int>(scalar("lmax")),
+                      inclined ? 0 : static_cast<int>(scalar("amplitude_lmax"))});
   }
   if (panels.empty()) throw std::runtime_error("it has no panel.");
   return panels;
 }
 
-OrbitTable read_eccentric_table(const Hdf5File& file, std::size_t panel, int lmax) {
-  const EccentricPanel own = read_eccentric_panels(file).at(panel);
-  OrbitTable table{.chart = own.chart,
-                   .errors = {.interpolation = scalar_of(file, "interpolation_error", panel),
-                              .row_tail = scalar_of(file, "n_tail", panel),
-                              .amplitudes = scalar_of(file, "amplitude_error", panel),
-                              .measured = scalar_of(file, "measured_error", panel)}};
-  AmplitudeTable amplitudes{lmax, {}, {}};
-  const std::vector<double> ranges = file.numbers("eccentric_series/spheroidicity");
-  const std::size_t first = panel * harmonic_index(own.amplitude_lmax + 1, 0);
-  for (std::size_t i = first; i < first + harmonic_index(lmax + 1, 0); ++i)
-    amplitudes.spheroidicity.push_back({ranges.at(2 * i), ranges.at(2 * i + 1)});
-  const std::vector<double> index = file.numbers("eccentric_series/index");
-  RowReader fibres(file, "eccentric_series/fibres", 3);
-  RowReader terms(file, "eccentric_series/coefficients", series_width);
+OrbitTable read_panel(const Hdf5File& file, PanelKind kind, std::size_t panel, int lmax) {
+  const Layout layout(kind);
+  const StoredPanel own = read_panels(file, kind).at(panel);
+  const auto scalar = [&](const std::string& name) {
+    return file.numbers(layout.of_panels(name)).at(panel);
+  };
+  const bool has_amplitudes = kind == equatorial_panel;
+  OrbitTable table{.coordinates = own.coordinates,
+                   .errors = {.interpolation = scalar("interpolation_error"),
+                              .row_tail = scalar("n_tail"),
+                              .amplitudes = has_amplitudes ? scalar("amplitude_error") : 0,
+                              .measured = scalar("measured_error")}};
+  AmplitudeTable amplitudes =
+      has_amplitudes ? amplitudes_of(file, own, panel, lmax) : AmplitudeTable{};
+  const std::vector<double> index = file.numbers(layout.of_series("index"));
+  RowReader fibres(file, layout.of_series("fibres"), layout.fibre_columns);
+  RowReader terms(file, layout.of_series("coefficients"), layout.functions);
   for (std::size_t at = 0; at + index_columns <= index.size(); at += index_columns) {
     const double* row = &index[at];
     if (!(std::min(row[its_fibres], row[its_terms]) >= 0 && row[its_fibres] + row[its_terms] < 1e9))
       throw std::runtime_error("a series has no possible length.");
     const int content =
         row[its_panel] == static_cast<double>(panel) ? static_cast<int>(row[its_content]) : -1;
-    const auto series = [&] { return read_series(row, fibres, terms); };
+    const auto series = [&] { return read_series(layout, row, fibres, terms); };
     if (content == of_frequencies) table.frequencies = series();
-    if (content == of_doubt) table.doubt = series();
+    if (content == of_last_terms) table.last_terms = series();
     if (content == of_rates) table.degrees.push_back(series());
     if (content == of_amplitudes && row[its_l] <= lmax) {
       if (!(row[its_l] >= lowest_degree && row[its_m] >= 0 && row[its_m] <= row[its_l]))
         throw std::runtime_error("a mode has no possible indices.");
-      amplitudes.modes.push_back({static_cast<int>(row[its_l]), static_cast<int>(row[its_m]),
-                                  static_cast<int>(row[its_n]), series()});
+      amplitudes.modes.push_back({{static_cast<int>(row[its_l]), static_cast<int>(row[its_m]), 0,
+                                   static_cast<int>(row[its_n])},
+                                  series()});
     }
     fibres.skip(row[its_fibres]);
     terms.skip(row[its_terms]);
   }
-  if (table.degrees.empty() || table.frequencies.fibres.empty() || amplitudes.modes.empty())
+  if (table.degrees.empty() || table.frequencies.fibres.empty() ||
+      (has_amplitudes && amplitudes.modes.empty()))
     throw std::runtime_error("series are missing.");
   sort_modes(amplitudes.modes);
-  table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes));
+  if (has_amplitudes)
+    table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes));
   return table;
 }
 

@@ -1,4 +1,6 @@
-// A table of eccentric orbits to and from the group eccentric/ of data-schemas/flux.json.
+// The panels of a stored table to and from the groups eccentric/ and inclined/ of
+// data-schemas/flux.json. The first holds equatorial orbits with their amplitudes, and the second
+// the rates of inclined ones.
 #pragma once
 
 #include "store/result_file.hpp"
@@ -6,10 +8,12 @@
 
 namespace emri {
 
+enum PanelKind : int { equatorial_panel, inclined_panel };
+
 /// Takes the amplitudes mode by mode, so that they need never be held together.
-class EccentricWriter {
+class PanelWriter {
  public:
-  explicit EccentricWriter(ResultWriter& file) : file_(file) {}
+  PanelWriter(ResultWriter& file, PanelKind kind) : file_(file), kind_(kind) {}
 
   void add(std::size_t panel, const ModeSeries& mode);
   /// All but the series of the amplitudes.
@@ -17,18 +21,20 @@ class EccentricWriter {
 
  private:
   ResultWriter& file_;
+  PanelKind kind_;
   std::size_t unflushed_ = 0;
 };
 
-/// Only the amplitudes up to lmax are read.
-OrbitTable read_eccentric_table(const Hdf5File& file, std::size_t panel, int lmax);
-
-/// Its chart and its last degrees, without the series.
-struct EccentricPanel {
-  TableCoordinates chart;
+/// Its coordinates and its last degrees, without the series.
+struct StoredPanel {
+  TableCoordinates coordinates;
   int flux_lmax = 0;
   int amplitude_lmax = 0;
 };
-std::vector<EccentricPanel> read_eccentric_panels(const Hdf5File& file);
+/// By rising spin. There are none if the file lacks that kind.
+std::vector<StoredPanel> read_panels(const Hdf5File& file, PanelKind kind);
+
+/// Only the amplitudes up to lmax are read.
+OrbitTable read_panel(const Hdf5File& file, PanelKind kind, std::size_t panel, int lmax);
 
 }  // namespace emri

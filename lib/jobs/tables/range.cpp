@@ -32,32 +32,57 @@ std::vector<Interval<double>> spins_of_panels(Interval<double> spins) {
   return panels;
 }
 
+/// The same for the range's spins and, if it has orbits with x < 0, for their opposites.
+std::vector<Interval<double>> spins_of_panels(const TableRange& range) {
+  const auto [low, high] = range.spins;
+  if (range.x_min >= 0) return spins_of_panels(range.spins);
+  const Interval<double> sizes{min(abs(low), abs(high)), max(abs(low), abs(high))};
+  if (low * high <= 0 || spin_coordinate(sizes.low) < least_spin_width)
+    return spins_of_panels(Interval<double>{-sizes.high, sizes.high});
+  std::vector<Interval<double>> panels = spins_of_panels(Interval<double>{-sizes.high, -sizes.low});
+  std::ranges::copy(spins_of_panels(sizes), std::back_inserter(panels));
+  return panels;
+}
+
 }  // namespace
 
-std::vector<Tabulation> range_panels(Interval<double> spins, double r_max, double e_max,
-                                     double accuracy, int flux_lmax, int amplitude_lmax) {
+std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
+  const bool inclined = kind == inclined_panel;
+  if (inclined && range.x_min == 1) return {};
   // At high e the power is spread over many more modes, which would take too much room.
-  const double amplitude_tolerance = min(1e-3, 3e3 * accuracy * max(1, square(e_max / 0.45)));
+  const double amplitude_tolerance =
+      min(1e-3, 3e3 * range.accuracy * max(1, square(range.e_max / 0.45)));
+  const double tilt = inclined ? tilt_of(max(range.x_min, 0) - inclination_margin) : 0;
   std::vector<Tabulation> panels;
-  for (const Interval<double>& own : spins_of_panels(spins)) {
-    const Interval<double> log_gaps{log(least_table_gap),
-                                    log(r_max - isco_radius(own.high)) + mesh_margin};
-    panels.push_back({{own, log_gaps, {}, 0, e_max, range_soft_gap},
-                      accuracy,
-                      accuracy / 2,
-                      flux_lmax,
-                      amplitude_lmax,
-                      amplitude_tolerance,
-                      trial_orbits});
+  for (const Interval<double>& own : spins_of_panels(range)) {
+    const Interval<double> log_gaps{
+        log(least_table_gap),
+        log(range.r_max - min(isco_radius(own.high), inclined ? 5 : infinity)) + mesh_margin};
+    panels.push_back(
+        {{own, log_gaps, {Band{{}, 0, range.e_max}, Band{{}, 0, tilt}}, range_soft_gap},
+         range.accuracy,
+         range.tail_tolerance > 0 ? range.tail_tolerance : range.accuracy / 2,
+         range.flux_lmax,
+         inclined ? 0 : range.amplitude_lmax,
+         amplitude_tolerance,
+         trial_orbits});
   }
   return panels;
 }
 
-void compute_range(Scheduler& scheduler, const std::vector<Tabulation>& panels,
-                   ResultWriter& file) {
-  EccentricWriter writer(file);
-  const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
-  writer.finish(tabulate(panels, scheduler, sink), panels[0].tolerance);
+void compute_range(Scheduler& scheduler, const TableRange& range, ResultWriter& file) {
+  for (const PanelKind kind : {equatorial_panel, inclined_panel}) {
+    const std::vector<Tabulation> panels = range_panels(range, kind);
+    if (panels.empty()) continue;
+    PanelWriter writer(file, kind);
+    const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
+    writer.finish(tabulate(panels, scheduler, sink), range.accuracy);
+  }
+}
+
+Cost cost_of_range(const TableRange& range) {
+  return cost_of_tables(range_panels(range, equatorial_panel)) +=
+         cost_of_tables(range_panels(range, inclined_panel));
 }
 
 Cost cost_of_tables(const std::vector<Tabulation>& tables) {

@@ -49,7 +49,10 @@ std::vector<OrbitTable> tabulate(const std::vector<Tabulation>& requests, Schedu
                                  Tabulator::ModeSink sink) {
   Tabulator tabulator(requests, std::move(sink));
   TableFlow flow(tabulator);
-  scheduler.begin("the table of eccentric orbits", cost_of_tabulation(requests).seconds);
+  scheduler.begin(requests[0].coordinates.bands[tilt_shape].exists()
+                      ? "the table of inclined orbits"
+                      : "the table of eccentric orbits",
+                  cost_of_tabulation(requests).seconds);
   scheduler.run(flow, OnFailure::keep_going);
   flow.raise_failure();
   return tabulator.finish();

@@ -94,7 +94,9 @@ template <class R>
 double expected_voices(const Source<R>& source, const Observation<R>& observation) {
   const double e =
       min(to_double(max(source.e0, 2 * source.final_eccentricity)), max_initial_eccentricity);
-  return observation.lmax * (source.is_eccentric() ? 4 + 14 * e / std::pow(1 - e, 1.3) : 1);
+  const double tilt = to_double(source.off_circle()[tilt_shape]);
+  return observation.lmax * (source.is_eccentric() ? 4 + 14 * e / std::pow(1 - e, 1.3) : 1) *
+         (source.is_inclined() ? 3 + 1.5 * observation.lmax * tilt : 1);
 }
 
 /// The cost of transform_products for one source.
@@ -104,7 +106,7 @@ Cost cost_of_products(const Source<R>& source, const Observation<R>& observation
   const std::size_t samples = sampling_of(source, observation).count;
   const double channels = channel_count(observation.response);
   const double series = channels * static_cast<double>(samples * signals);
-  const double synthesis = (source.is_eccentric() ? 0.4e-9 : 0.12e-9 * panel_nodes(source.spin)) *
+  const double synthesis = (source.is_circular() ? 0.12e-9 * panel_nodes(source.spin) : 0.2e-9) *
                            expected_voices(source, observation);
   const double transform = (std::is_same_v<R, double> ? 1.3e-9 : 0.6e-9) * std::log2(samples);
   const std::size_t pieces = signals + samples / 2048;

@@ -8,24 +8,21 @@ namespace {
 std::vector<double> smooth_peak_shares(const Model<double>& model, const Plan<double>& plan) {
   constexpr int steps = 8;
   const Source<double>& source = plan.source;
-  const VoiceModes modes = modes_of_voices(model, plan);
-  const OrbitCurve<double> curve(model.eccentric, source.spin, source.sigma(), modes.series);
-  const EccentricInspiral<double> inspiral(curve, source, plan.schedule.mesh);
-  const Interval<double> log_gaps{
-      max(inspiral.state(plan.schedule.margin).first, plan.schedule.eccentric.end),
-      log(source.r0 - separatrix(source.spin, source.e0))};
-  std::vector<double> w;
-  std::vector<double> e;
-  for (int step = 0; step <= steps; ++step) {
-    w.push_back(log_gaps.from_unit(2.0 * step / steps - 1));
-    e.push_back(inspiral.eccentricity_at(w.back()));
-  }
+  const OrbitTable& table = std::get<OrbitTable>(model.table);
+  const std::vector<ModeIndex> modes = modes_of(table, plan.voices, plan.observation.lmax);
+  const auto curve = curve_of(table, source.spin, source.sigma(), modes);
+  const Inspiral<double> inspiral(curve, source, plan.schedule.mesh);
+  const Interval<double> log_gaps{max(inspiral.state(plan.schedule.margin).w, plan.schedule.w_end),
+                                  log(source.r0 - curve.separatrix_at(source.off_circle()))};
+  std::vector<PathPoint<double>> points;
+  for (int step = 0; step <= steps; ++step)
+    points.push_back(inspiral.at_gap(log_gaps.from_unit(2.0 * step / steps - 1)));
   std::vector<double> peaks(plan.voices.size());
-  for (const std::vector<Complex<double>>& A : curve.amplitudes(w, e)) {
+  for (const std::vector<Complex<double>>& A : curve.amplitudes(points)) {
     std::vector<double> powers(peaks.size());
     double total = 0;
-    for (std::size_t v = 0; v < powers.size(); ++v) {
-      for (const VoicePart& part : modes.parts[v]) powers[v] += norm(A[part.amplitude]);
+    for (std::size_t v = 0, i = 0; v < powers.size(); ++v) {
+      for (; i < modes.size() && voice_of(modes[i]) == plan.voices[v]; ++i) powers[v] += norm(A[i]);
       total += powers[v];
     }
     for (std::size_t v = 0; v < powers.size(); ++v) peaks[v] += power(powers[v] / total, 8);

@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "jobs/input/source_settings.hpp"
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/provider.hpp"
 #include "jobs/tasks/transforms.hpp"
 #include "jobs/waveform/spectrum.hpp"
 
@@ -11,24 +11,38 @@ namespace {
 
 constexpr std::size_t stretch_samples = std::size_t{1} << 18;
 
-constexpr std::array orbit_names{"r", "phi", "e", "phi_r"};
-
-/// The first two of those on a circle, and else all four.
+/// The orbit in the user's terms, by the names of its datasets.
 template <class R>
-Matrix<R> orbit_at_nodes(const Trajectory<R>& path, const R& spin) {
-  if (path.eccentricity.empty()) return {path.radius, path.azimuthal.phase};
-  std::vector<R> p(path.time.size());
-  for (std::size_t node = 0; node < p.size(); ++node)
-    p[node] = separatrix(spin, path.eccentricity[node]) + exp(path.log_gap[node]);
-  return {p, path.azimuthal.phase, path.eccentricity, path.radial.phase};
+std::map<std::string, std::vector<R>> orbit_at_nodes(const Trajectory<R>& path,
+                                                     const Source<R>& source) {
+  std::map<std::string, std::vector<R>> orbit;
+  const R innermost = innermost_radius(source);
+  for (std::size_t node = 0; node < path.points.size(); ++node) {
+    const auto& [w, gap, off] = path.points[node];
+    const R x = cosine_of(off[tilt_shape]);
+    orbit["r"].push_back(
+        (source.is_circular() ? innermost : separatrix(source.spin, off[e_shape], x)) + gap);
+    orbit["phi"].push_back(source.sense * path.angles[phi_angle].phase[node]);
+    if (source.is_eccentric()) {
+      orbit["e"].push_back(off[e_shape]);
+      orbit["phi_r"].push_back(path.angles[r_angle].phase[node]);
+    }
+    if (source.is_inclined()) {
+      orbit["x"].push_back(source.sense * x);
+      orbit["phi_theta"].push_back(path.angles[theta_angle].phase[node] -
+                                   (source.first_phase(theta_angle) - source.phi_theta0));
+    }
+  }
+  return orbit;
 }
 
 /// Slow real quantities as envelopes on a carrier that stands still.
 template <class R>
-Carried<R> standing(const Timeline<R>& timeline, const Matrix<R>& quantities) {
+Carried<R> standing(const Timeline<R>& timeline,
+                    const std::map<std::string, std::vector<R>>& quantities) {
   const R zero = like(timeline.duration(), 0);
-  Carried<R> carried{{timeline, {{0, 0}}, {std::vector<R>(timeline.size(), zero)}}, {}};
-  for (const std::vector<R>& values : quantities) {
+  Carried<R> carried{{timeline, {Voice{}}, {{std::vector<R>(timeline.size(), zero)}}}, {}};
+  for (const auto& [name, values] : quantities) {
     std::vector<Complex<R>>& harmonic = carried.envelopes.emplace_back(1)[0];
     for (const R& value : values) harmonic.push_back({value, zero});
   }
@@ -42,7 +56,7 @@ void write_closing(Scheduler& scheduler, ResultWriter& file, const FullSignal<R>
   constexpr std::size_t count = 1000;
   const R& duration = channels.carrier.timeline.duration();
   const double orbits =
-      to_double(duration * full.phase_rate.azimuthal.back()) / (2 * std::numbers::pi);
+      to_double(duration * full.phase_rate[phi_angle].back()) / (2 * std::numbers::pi);
   const auto steps = static_cast<std::size_t>(count * max(1, orbits / 4));
   const Sampling<R> closing{count + 1, duration / static_cast<double>(steps), steps - count};
   const Matrix<R> samples = sample(scheduler, channels, closing);
@@ -62,19 +76,20 @@ class WaveformJob : public Job {
         files_(files_of(settings_)),
         problem_(source_of(settings_, files_, unit)),
         flux_lmax_(flux_lmax_of(settings_)),
-        models_(unit),
+        tables_(unit),
         sampling_(stored_sampling(problem_.observation)) {
     problem_.free.clear();
-    if (settings_.given("flux_table")) models_.read(settings_.text("flux_table"), digits);
-    models_.require(problem_, flux_lmax_);
-    models_.check_plunge(problem_, flux_lmax_);
-    cost_ = models_.cost();
+    if (settings_.given("flux_table")) tables_.read(settings_.text("flux_table"), digits);
+    tables_.require(problem_, flux_lmax_);
+    tables_.check_plunge(problem_, flux_lmax_);
+    cost_ = tables_.cost();
     cost_ += cost_of_products(problem_.source, problem_.observation, 1);
     check_memory(cost_.memory_bytes, "Lower --years or --lmax.");
     if (with_series_) {
-      const double values = ((problem_.source.is_eccentric() ? 7 : 5) +
-                             channel_count(problem_.observation.response)) *
-                            static_cast<double>(sampling_.count);
+      const double values =
+          (5 + (problem_.source.is_eccentric() ? 2 : 0) + (problem_.source.is_inclined() ? 2 : 0) +
+           channel_count(problem_.observation.response)) *
+          static_cast<double>(sampling_.count);
       cost_ +=
           {0, 2e-8 * values * slowdown(unit), 0, values * (digits > 0 ? 50 + 1.4 * digits : 8)};
     }
@@ -84,20 +99,20 @@ class WaveformJob : public Job {
   [[nodiscard]] std::string input() const override {
     const bool tabled = settings_.given("flux_table");
     return settings_.as_toml(true) + files_.fingerprint +
-           (tabled ? fingerprint_line("flux_table", models_.table_input()) : "");
+           (tabled ? fingerprint_line("flux_table", tables_.table_input()) : "");
   }
   [[nodiscard]] std::string notes() const override { return files_.notes; }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
 
   void run(Scheduler& scheduler, ResultWriter& file) override {
-    models_.compute(scheduler);
+    tables_.compute(scheduler);
     Round<WaveformTask<R>> round;
     round.add({problem_}, 1e-3 * slowdown(sampling_.interval), "the inspiral",
-              models_.of(problem_, flux_lmax_));
+              tables_.of(problem_, flux_lmax_));
     const SlowWaveform<R> waveform = round.run(scheduler, "inspiral").at(0);
-    sampling_ = stored_sampling(
-        waveform.plan.observation);  // An eccentric source's follows from its voices.
+    sampling_ =
+        stored_sampling(waveform.plan.observation);  // With side bands it follows from the voices.
     check_memory(cost_of_products(waveform.plan.source, waveform.plan.observation, 1).memory_bytes,
                  "Lower --years or --lmax, or raise --voice-tolerance.");
 
@@ -108,7 +123,7 @@ class WaveformJob : public Job {
     if (!snr.is_finite()) throw Inaccurate("The source has no signal in the band.");
     write_summary(file, waveform, like(sampling_.interval, snr.midpoint()));
     write_spectrum(file, waveform);
-    write_separatrix(file, to_double(problem_.source.spin));
+    write_separatrix(file, to_double(problem_.source.spin), waveform.plan.schedule.last);
     if (with_series_) write_series(scheduler, file, waveform);
   }
 
@@ -130,7 +145,7 @@ class WaveformJob : public Job {
   void write_summary(ResultWriter& file, const SlowWaveform<R>& waveform, const R& snr) const {
     const Source<R>& source = waveform.plan.source;
     const Trajectory<R>& path = waveform.full.path;
-    const R turned = path.azimuthal.final_phase - source.phi0;
+    const R turned = path.angles[phi_angle].final_phase - source.phi0;
     file.set_attribute("frame", "detector");
     put(file, "summary/snr", snr);
     put(file, "summary/primary_mass", source.primary_mass);
@@ -139,8 +154,15 @@ class WaveformJob : public Job {
     put(file, "summary/r0", source.r0);
     put(file, "summary/r_end", waveform.plan.schedule.r_end);
     put(file, "summary/e0", source.e0);
-    file.put("summary/final_eccentricity", waveform.plan.schedule.eccentric.final_eccentricity);
-    file.put("summary/voices", static_cast<double>(waveform.plan.voices.size()));
+    file.put("summary/final_eccentricity", waveform.path.final_eccentricity);
+    file.put("summary/x0", source.sense * to_double(source.x0));
+    file.put("summary/final_x", waveform.path.final_x);
+    file.put("summary/voices", waveform.path.voices);
+    for (const auto& [n, k, seconds] : waveform.path.resonances) {
+      file.put("resonances/n", n);
+      file.put("resonances/k", k);
+      file.put("resonances/t", seconds);
+    }
     file.put("summary/left_out", waveform.plan.shares.left_out);
     put(file, "summary/t_end", path.t_end);
     put(file, "summary/cycles", turned / (2 * pi_like(turned)));
@@ -156,7 +178,8 @@ class WaveformJob : public Job {
     const FullSignal<R>& full = waveform.full;
     const Timeline<R>& timeline = waveform.plan.schedule.timeline;
     const Response response = problem_.observation.response;
-    const Carried<R> orbit = standing(timeline, orbit_at_nodes(full.path, problem_.source.spin));
+    const auto quantities = orbit_at_nodes(full.path, waveform.plan.source);
+    const Carried<R> orbit = standing(timeline, quantities);
     Carried<R> strain{carrier_of(waveform.plan, full.signal.phase),
                       {full.polarisations.plus, full.polarisations.cross}};
     for (Envelope<R>& channel : reported_channels(full, waveform.plan))
@@ -174,7 +197,8 @@ class WaveformJob : public Job {
         times[j] = stretch.interval * static_cast<double>(stretch.first + j);
       put(file, "t", times);
       const Matrix<R> slow = sample(scheduler, orbit, stretch);
-      for (std::size_t i = 0; i < slow.size(); ++i) put(file, orbit_names[i], slow[i]);
+      auto series = slow.begin();
+      for (const auto& quantity : quantities) put(file, quantity.first, *series++);
       const Matrix<R> fast = sample(scheduler, strain, stretch);
       for (std::size_t i = 0; i < names.size(); ++i) put(file, names[i], fast[i]);
       file.flush();
@@ -187,7 +211,7 @@ class WaveformJob : public Job {
   JobFiles files_;
   Problem<R> problem_;
   int flux_lmax_;
-  Models<R> models_;
+  TableProvider<R> tables_;
   Sampling<R> sampling_;
   Cost cost_;
 };

@@ -10,6 +10,6 @@ namespace emri {
 template <class R>
 void write_spectrum(ResultWriter& file, const SlowWaveform<R>& waveform);
 
-void write_separatrix(ResultWriter& file, double spin);
+void write_separatrix(ResultWriter& file, double spin, const OffCircle<double>& last);
 
 }  // namespace emri

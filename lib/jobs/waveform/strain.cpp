@@ -8,8 +8,9 @@ namespace emri {
 
 void sample_strain(const Model<double>& model, Plan<double> draft, double interval, double taper,
                    std::span<std::complex<double>> strain) {
-  const std::vector<double> factors =
-      model.is_eccentric() ? fade_voices(model, draft) : std::vector(draft.voices.size(), 1.0);
+  const std::vector<double> factors = draft.source.is_circular()
+                                          ? std::vector(draft.voices.size(), 1.0)
+                                          : fade_voices(model, draft);
   const Plan<double> plan = resolved(model, std::move(draft));
   FullSignal<double> full = observe_quickly(model, plan, plan.source, chosen_simd());
   Polarisations<double> z = in_ecliptic_basis(std::move(full.polarisations), plan.source);
@@ -23,7 +24,7 @@ void sample_strain(const Model<double>& model, Plan<double> draft, double interv
   const auto heard =
       static_cast<std::size_t>(min(static_cast<double>(strain.size()), end / interval + 1));
   // The orbit's own phases, which have no Doppler term.
-  synthesise_complex(carrier_of(plan, {full.path.azimuthal.phase, full.path.radial.phase}),
+  synthesise_complex(carrier_of(plan, gathered(full.path.angles, &Rotation<double>::phase)),
                      std::move(z.plus), std::move(z.cross), interval, strain.first(heard),
                      chosen_simd());
   std::fill(strain.begin() + static_cast<std::ptrdiff_t>(heard), strain.end(), 0.0);

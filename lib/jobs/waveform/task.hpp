@@ -1,7 +1,7 @@
 // One source's waveform in slow form, with what emri_waveform prints of it.
 #pragma once
 
-#include "fisher/parameters.hpp"
+#include "fisher/forecast.hpp"
 #include "jobs/tasks/round.hpp"
 
 namespace emri {
@@ -11,9 +11,10 @@ struct SlowWaveform {
   Plan<R> plan;
   FullSignal<R> full;
 
-  R dephasing;            // φ less that of a twin with χ = 0 and the same r0 and e0
+  R dephasing;            // φ less that of a twin with χ = 0 and the same r0, e0 and x0
   R dephasing_time;       // when: the end of the observation, unless the twin plunges before
   double flux_error = 0;  // relative; an estimate
+  PathSummary path = {};
 };
 
 template <class R>

@@ -86,8 +86,12 @@ struct Tangent {
 template <class R, int N>
 inline constexpr int layers<Tangent<R, N>> = 2;
 
-// A long calculation on only three numbers needs only three slots. Narrow its inputs, and widen its
+// A long calculation on only a few numbers needs only a few slots. Narrow its inputs, and widen its
 // result by the chain rule. A type without a Tangent passes through both unchanged.
+
+/// In double a fourth slot fills the vector and costs nothing.
+template <class R>
+using NarrowDual = Dual<R, Tangent<R, std::is_same_v<R, double> ? 4 : 3>>;
 
 template <class T>
 T narrowed(const T& x, int /*slot*/) {
@@ -95,21 +99,23 @@ T narrowed(const T& x, int /*slot*/) {
 }
 
 template <class R, int N>
-Dual<R, Tangent<R, 3>> narrowed(const Dual<R, Tangent<R, N>>& x, int slot) {
-  Dual<R, Tangent<R, 3>> narrow(x.value);
+NarrowDual<R> narrowed(const Dual<R, Tangent<R, N>>& x, int slot) {
+  NarrowDual<R> narrow(x.value);
   narrow.slope.of.set(slot, R(1.0));
   return narrow;
 }
 
-template <class T>
-T widened(const T& y, const T& /*x0*/, const T& /*x1*/, const T& /*x2*/) {
-  return y;
-}
-
-template <class R, class D>
-Dual<R, D> widened(const Dual<R, Tangent<R, 3>>& y, const Dual<R, D>& x0, const Dual<R, D>& x1,
-                   const Dual<R, D>& x2) {
-  return {y.value, x0.slope * y.slope.of[0] + x1.slope * y.slope.of[1] + x2.slope * y.slope.of[2]};
+/// `first` and `others` are what went into the slots, in their order.
+template <class Narrow, class T, class... Others>
+T widened(const Narrow& y, const T& first, const Others&... others) {
+  if constexpr (std::is_same_v<Narrow, T>) {
+    return y;
+  } else {
+    T wide(y.value, first.slope * y.slope.of[0]);
+    int slot = 0;
+    ((wide.slope += others.slope * y.slope.of[++slot]), ...);
+    return wide;
+  }
 }
 
 }  // namespace emri

@@ -1,6 +1,7 @@
-// A sparse series of four functions at one z, as functions of x and y.
+// Four functions of a sparse series at one z, as functions of x, y and v.
 #pragma once
 
+#include "numeric/arithmetic/difference.hpp"
 #include "numeric/arithmetic/tangent.hpp"
 #include "numeric/interpolation/sparse_series.hpp"
 
@@ -34,13 +35,36 @@ struct Four<double> {
   [[nodiscard]] double operator[](int f) const { return values[f]; }
 };
 
-using Jet = Dual<double, Tangent<double, 3>>;
+/// With differences, so do their values and their changes.
+template <>
+struct Four<Difference<double>> {
+  using Number = Difference<double>;
+  Four<double> values;
+  Four<double> changes;
 
-/// With derivatives, z, x and y must be the slots 0, 1 and 2. Each basis then depends on its own
-/// slot alone, so each sum, over z, then y and then x, has just one more derivative than the last.
+  void add(const double* c, const Number& factor) {
+    values.add(c, factor.value);
+    changes.add(c, factor.change);
+  }
+  void add(const Four& other, double factor) {
+    values.add(other.values, factor);
+    changes.add(other.changes, factor);
+  }
+  void add(const Four& other, const Number& factor) {
+    values.add(other.values, factor.value);
+    changes.add(other.changes, factor.displaced());
+    changes.add(other.values, factor.change);
+  }
+  [[nodiscard]] Number operator[](int f) const { return {values[f], changes[f]}; }
+};
+
+using Jet = NarrowDual<double>;
+
+/// With derivatives, z, x, y and v must be the slots 0 to 3. Each basis then depends on its own
+/// slot alone, so each sum, over z, y, x and then v, has just one more derivative than the last.
 template <int Sums>
 struct Jets {
-  static constexpr std::array<int, 3> slots{0, 2, 1};
+  static constexpr std::array<int, 4> slots{0, 2, 1, 3};
   std::array<Four<double>, Sums + 1> parts;
 
   void add(const double* c, const Jet& factor) {
@@ -68,18 +92,25 @@ using Sum = std::conditional_t<std::is_same_v<N, Jet>, Jets<Sums>, Four<N>>;
 
 }  // namespace plane_detail
 
-/// The bases in x and y at a few points, which share the work of fetching each term.
+/// The bases in x, y and v at a few points, which share the work of fetching each term.
 template <class N, std::size_t Count>
 struct PlanePoints {
-  std::vector<std::array<N, Count>> x;  // [term][point]
-  std::vector<std::array<N, Count>> y;
+  using Basis = std::vector<std::array<N, Count>>;  // [term][point]
+  Basis x;
+  Basis y;
+  Basis v;
 
-  /// The points that are never set give zero.
-  void set(std::size_t point, const std::vector<N>& x_basis, const std::vector<N>& y_basis) {
-    x.resize(x_basis.size());
-    y.resize(y_basis.size());
-    for (std::size_t k = 0; k < x.size(); ++k) x[k][point] = x_basis[k];
-    for (std::size_t k = 0; k < y.size(); ++k) y[k][point] = y_basis[k];
+  /// `terms` is the extent of the series. The points that are never set give zero.
+  void set(std::size_t point, const N& at_x, const N& at_y, const N& at_v, const Degrees& terms) {
+    const auto fill = [point](Basis& basis, const N& at, int count) {
+      basis.resize(count);
+      basis[0][point] = N(1.0);
+      for (int k = 1; k < count; ++k)
+        basis[k][point] = k == 1 ? at : 2 * at * basis[k - 1][point] - basis[k - 2][point];
+    };
+    fill(x, at_x, terms[0]);
+    fill(y, at_y, terms[1]);
+    fill(v, at_v, terms[3]);
   }
 };
 
@@ -91,30 +122,27 @@ class SeriesPlane {
  public:
   using Values = std::array<N, 4>;
 
-  SeriesPlane() = default;
-  SeriesPlane(const SparseSeries& series, const std::vector<N>& z_basis) : fibres_(series.fibres) {
+  /// Of the four functions from `first` on.
+  SeriesPlane(const SparseSeries& series, const std::vector<N>& z_basis, int first = 0)
+      : fibres_(series.fibres) {
     terms_.reserve(fibres_.size());
-    const double* c = series.coefficients.data();
+    std::size_t place = first;
     for (const SparseSeries::Fibre& fibre : fibres_) {
       Term sum;
-      for (int k = 0; k < fibre.count; ++k, c += 4) sum.add(c, z_basis[k]);
+      for (int k = 0; k < fibre.count; ++k, place += series.width)
+        sum.add(&series.coefficients[place], z_basis[k]);
       terms_.push_back(sum);
     }
   }
 
   template <std::size_t Count>
   [[nodiscard]] std::array<Values, Count> operator()(const PlanePoints<N, Count>& at) const {
-    std::array<plane_detail::Sum<N, 3>, Count> totals;
+    std::array<plane_detail::Sum<N, 4>, Count> totals;
     for (std::size_t t = 0; t < terms_.size();) {
-      const int x = fibres_[t].x;
-      std::array<plane_detail::Sum<N, 2>, Count> rows;
-      for (; t < terms_.size() && fibres_[t].x == x; ++t) {
-        const std::array<N, Count>& y = at.y[fibres_[t].y];
+      const int v = fibres_[t].v;
+      const auto layers = sum_layer(at, t);
 #pragma GCC unroll 4
-        for (std::size_t i = 0; i < Count; ++i) rows[i].add(terms_[t], y[i]);
-      }
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < Count; ++i) totals[i].add(rows[i], at.x[x][i]);
+      for (std::size_t i = 0; i < Count; ++i) totals[i].add(layers[i], at.v[v][i]);
     }
     std::array<Values, Count> values;
     for (std::size_t i = 0; i < Count; ++i)
@@ -122,28 +150,39 @@ class SeriesPlane {
     return values;
   }
 
-  [[nodiscard]] Values operator()(const std::vector<N>& x_basis,
-                                  const std::vector<N>& y_basis) const {
-    PlanePoints<N, 1> at;
-    at.set(0, x_basis, y_basis);
-    return (*this)(at)[0];
-  }
-
-  /// The series in y of each function at one x, with `count` terms.
-  [[nodiscard]] std::array<std::vector<N>, 4> at_x(const std::vector<double>& x_basis,
-                                                   int count) const {
-    std::vector<Term> sums(count);
+  /// Appends the series in y at one x, for each function and then each of `layers` terms in v.
+  void append_at_x(std::vector<std::vector<N>>& series, const std::vector<double>& x_basis,
+                   int count, int layers) const {
+    std::vector<Term> sums(static_cast<std::size_t>(count) * layers);
     for (std::size_t t = 0; t < terms_.size(); ++t)
-      sums[fibres_[t].y].add(terms_[t], x_basis[fibres_[t].x]);
-    std::array<std::vector<N>, 4> series;
+      sums[fibres_[t].v * count + fibres_[t].y].add(terms_[t], x_basis[fibres_[t].x]);
     for (int f = 0; f < 4; ++f) {
-      series[f].reserve(count);
-      for (const Term& sum : sums) series[f].push_back(sum[f]);
+      for (int v = 0; v < layers; ++v) {
+        std::vector<N>& own = series.emplace_back(count);
+        for (int y = 0; y < count; ++y) own[y] = sums[v * count + y][f];
+      }
     }
-    return series;
   }
 
  private:
+  /// The terms from `t` on that share its v. Leaves `t` after them.
+  template <std::size_t Count>
+  [[nodiscard]] auto sum_layer(const PlanePoints<N, Count>& at, std::size_t& t) const {
+    std::array<plane_detail::Sum<N, 3>, Count> layers;
+    for (const int v = fibres_[t].v; t < terms_.size() && fibres_[t].v == v;) {
+      const int x = fibres_[t].x;
+      std::array<plane_detail::Sum<N, 2>, Count> rows;
+      for (; t < terms_.size() && fibres_[t].x == x && fibres_[t].v == v; ++t) {
+        const std::array<N, Count>& y = at.y[fibres_[t].y];
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < Count; ++i) rows[i].add(terms_[t], y[i]);
+      }
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < Count; ++i) layers[i].add(rows[i], at.x[x][i]);
+    }
+    return layers;
+  }
+
   std::span<const SparseSeries::Fibre> fibres_;  // The series must outlive its plane.
   std::vector<Term> terms_;
 };

@@ -78,36 +78,43 @@ SparseGrid::SparseGrid(const std::vector<Degrees>& start, std::vector<double> to
     : tolerances_(std::move(tolerances)), enough_(enough) {
   for (const Degrees& term : start) {
     request(term);
-    for (int axis = 0; axis < 3; ++axis) varies_[axis] = varies_[axis] || term[axis] > 0;
+    for (int axis = 0; axis < axes; ++axis) varies_[axis] = varies_[axis] || term[axis] > 0;
   }
   list_pending();
 }
 
 std::optional<std::size_t> SparseGrid::place_of(const Degrees& term) const {
-  const auto [x, y, z] = term;
-  if (z >= std::ssize(lines_) || y >= std::ssize(lines_[z]) || x >= std::ssize(lines_[z][y].places))
+  const auto [x, y, z, v] = term;
+  if (v >= std::ssize(lines_) || z >= std::ssize(lines_[v]) || y >= std::ssize(lines_[v][z]) ||
+      x >= std::ssize(lines_[v][z][y].places))
     return std::nullopt;
-  return lines_[z][y].places[x];
+  return lines_[v][z][y].places[x];
 }
 
 /// A term needs all those below it.
 void SparseGrid::request(const Degrees& term) {
-  const auto [x, y, z] = term;
-  if (z >= std::ssize(lines_)) lines_.resize(z + 1);
-  if (y >= std::ssize(lines_[z])) lines_[z].resize(y + 1);
-  if (lines_[z][y].wanted > x) return;
-  lines_[z][y].wanted = x + 1;
-  if (y > 0) request(moved(term, 1, -1));
-  if (z > 0) request(moved(term, 2, -1));
+  const auto entry = [](auto& list, int i) -> auto& {
+    if (i >= std::ssize(list)) list.resize(i + 1);
+    return list[i];
+  };
+  Line& line = entry(entry(entry(lines_, term[3]), term[2]), term[1]);
+  if (line.wanted > term[0]) return;
+  line.wanted = term[0] + 1;
+  for (int axis = 1; axis < axes; ++axis) {
+    if (term[axis] > 0) request(moved(term, axis, -1));
+  }
 }
 
 /// Each node comes after all those below it.
 void SparseGrid::list_pending() {
   pending_.clear();
-  for (int z = 0; z < std::ssize(lines_); ++z) {
-    for (int y = 0; y < std::ssize(lines_[z]); ++y) {
-      for (int x = static_cast<int>(lines_[z][y].places.size()); x < lines_[z][y].wanted; ++x)
-        pending_.push_back({x, y, z});
+  for (int v = 0; v < std::ssize(lines_); ++v) {
+    for (int z = 0; z < std::ssize(lines_[v]); ++z) {
+      for (int y = 0; y < std::ssize(lines_[v][z]); ++y) {
+        const Line& line = lines_[v][z][y];
+        for (int x = static_cast<int>(line.places.size()); x < line.wanted; ++x)
+          pending_.push_back({x, y, z, v});
+      }
     }
   }
 }
@@ -122,7 +129,7 @@ double SparseGrid::over_tolerance(std::span<const double> values) const {
 }
 
 std::span<const double> SparseGrid::surplus_of(std::size_t t) const {
-  return std::span(surpluses_[2]).subspan(t * tolerances_.size(), tolerances_.size());
+  return std::span(surpluses_[last_axis()]).subspan(t * tolerances_.size(), tolerances_.size());
 }
 
 void SparseGrid::add(std::span<const double> values) {
@@ -136,7 +143,7 @@ void SparseGrid::add(std::span<const double> values) {
     const std::size_t t = terms_.size();
     std::span<const double> so_far = values.subspan(i * width, width);
     height_ = max(height_, over_tolerance(so_far));
-    for (int axis = 0; axis < 3; ++axis) {
+    for (int axis = 0; axis <= last_axis(); ++axis) {
       std::vector<double>& rows = surpluses_[axis];
       rows.insert(rows.end(), so_far.begin(), so_far.end());
       for (int k = 0; k < term[axis]; ++k) {
@@ -145,7 +152,7 @@ void SparseGrid::add(std::span<const double> values) {
       }
       so_far = std::span(rows).last(width);
     }
-    lines_[term[2]][term[1]].places.push_back(t);
+    lines_[term[3]][term[2]][term[1]].places.push_back(t);
     terms_.push_back(term);
     if (over_tolerance(so_far) > threshold) follow(term);
   }
@@ -153,7 +160,7 @@ void SparseGrid::add(std::span<const double> values) {
 }
 
 void SparseGrid::follow(const Degrees& term) {
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; axis < axes; ++axis) {
     // In x, which needs the most terms, several at a time: one alone may be small by chance.
     const int steps = std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
     if (varies_[axis]) request(moved(term, axis, steps));
@@ -161,7 +168,7 @@ void SparseGrid::follow(const Degrees& term) {
 }
 
 bool SparseGrid::is_last(const Degrees& term) const {
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; axis < axes; ++axis) {
     if (varies_[axis] && !place_of(moved(term, axis, 1))) return true;
   }
   return false;
@@ -179,7 +186,7 @@ Matrix<double> SparseGrid::to_chebyshev(std::vector<double> c) const {
   const Matrix<double>& chebyshev = leja_basis().chebyshev;
   const std::size_t width = tolerances_.size();
   const auto row = [&](std::size_t t) { return std::span(c).subspan(t * width, width); };
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; axis < axes; ++axis) {
     // Each term gives to those below it, before any term above it has given to it.
     for (std::size_t t = 0; t < terms_.size(); ++t) {
       if (std::ranges::all_of(row(t), [](double value) { return value == 0; })) continue;
@@ -195,10 +202,10 @@ Matrix<double> SparseGrid::to_chebyshev(std::vector<double> c) const {
   return rows;
 }
 
-Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_[2]); }
+Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_[last_axis()]); }
 
 Matrix<double> SparseGrid::last_coefficients() const {
-  std::vector<double> last(surpluses_[2].size());
+  std::vector<double> last(surpluses_[last_axis()].size());
   for (std::size_t t = 0; t < terms_.size(); ++t) {
     if (is_last(terms_[t])) std::ranges::copy(surplus_of(t), &last[t * tolerances_.size()]);
   }

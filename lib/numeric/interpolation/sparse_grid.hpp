@@ -1,4 +1,4 @@
-// Interpolation on [−1, 1]³ that chooses its own nodes.
+// Interpolation on [−1, 1]⁴ that chooses its own nodes.
 //
 // Leja's points are nested one by one, so a function gets one node for each term of its
 // interpolant, and none is ever discarded. The surplus at a new node, by which the interpolant so
@@ -44,7 +44,7 @@ class SparseGrid {
   [[nodiscard]] std::vector<std::vector<double>> last_coefficients() const;
 
  private:
-  /// The terms along x at one y and z.
+  /// The terms along x at one y, z and v.
   struct Line {
     std::vector<std::size_t> places;  // in terms_
     int wanted = 0;
@@ -52,6 +52,7 @@ class SparseGrid {
 
   [[nodiscard]] double over_tolerance(std::span<const double> values) const;
   [[nodiscard]] std::span<const double> surplus_of(std::size_t t) const;
+  [[nodiscard]] int last_axis() const { return varies_[3] ? 3 : 2; }
   [[nodiscard]] bool is_last(const Degrees& term) const;
   [[nodiscard]] std::optional<std::size_t> place_of(const Degrees& term) const;
   void request(const Degrees& term);
@@ -59,14 +60,16 @@ class SparseGrid {
   void list_pending();
   [[nodiscard]] std::vector<std::vector<double>> to_chebyshev(std::vector<double> c) const;
 
-  std::array<bool, 3> varies_{};
+  static constexpr int axes = std::tuple_size_v<Degrees>;
+  std::array<bool, axes> varies_{};
   std::vector<double> tolerances_;
   double enough_;
   std::vector<Degrees> pending_;
   std::vector<Degrees> terms_;
-  std::vector<std::vector<Line>> lines_;  // [z][y]
-  /// Taken along x, then y, then z, a surplus needs only the terms on three lines through its own.
-  std::array<std::vector<double>, 3> surpluses_;  // [axis][term][function]
+  std::vector<std::vector<std::vector<Line>>> lines_;  // [v][z][y]
+  /// Taken along one axis after another, a surplus needs only the terms on the lines through its
+  /// own.
+  std::array<std::vector<double>, axes> surpluses_;  // [axis][term][function]
   double height_ = 0;
 };
 

@@ -5,16 +5,19 @@
 namespace emri {
 namespace {
 
-/// For each (x, y), the coefficients as [k][function].
-using Fibres = std::map<std::pair<int, int>, std::vector<double>>;
+/// For each (v, x, y), the coefficients as [k][function].
+using Fibres = std::map<std::array<int, 3>, std::vector<double>>;
 
-std::pair<int, int> degrees_of(const SparseSeries::Fibre& fibre) { return {fibre.x, fibre.y}; }
+std::array<int, 3> degrees_of(const SparseSeries::Fibre& fibre) {
+  return {fibre.v, fibre.x, fibre.y};
+}
 
 SparseSeries flattened(const Fibres& fibres, int width) {
   SparseSeries series{width, {}, {}};
   for (const auto& [place, values] : fibres) {
     if (values.empty()) continue;
-    series.fibres.push_back({place.first, place.second, static_cast<int>(values.size()) / width});
+    series.fibres.push_back(
+        {place[0], place[1], place[2], static_cast<int>(values.size()) / width});
     series.coefficients.insert(series.coefficients.end(), values.begin(), values.end());
   }
   return series;
@@ -23,10 +26,10 @@ SparseSeries flattened(const Fibres& fibres, int width) {
 }  // namespace
 
 Degrees SparseSeries::extent() const {
-  Degrees counts{1, 1, 1};
+  Degrees counts{1, 1, 1, 1};
   for (const Fibre& fibre : fibres) {
     counts = {std::max(counts[0], fibre.x + 1), std::max(counts[1], fibre.y + 1),
-              std::max(counts[2], fibre.count)};
+              std::max(counts[2], fibre.count), std::max(counts[3], fibre.v + 1)};
   }
   return counts;
 }
@@ -47,15 +50,15 @@ SparseSeries series_of(const std::vector<Degrees>& terms,
     for (std::size_t t = 0; t < terms.size(); ++t) {
       if (std::ssize(values[t]) < first + width) continue;
       const auto own = std::span(values[t]).subspan(first, width);
-      const auto [x, y, k] = terms[t];
+      const auto [x, y, k, v] = terms[t];
       const std::size_t end = static_cast<std::size_t>(k + 1) * width;
       if (filling) {
-        const auto fibre = fibres.find({x, y});
+        const auto fibre = fibres.find({v, x, y});
         if (fibre != fibres.end() && end <= fibre->second.size())
           std::copy(own.begin(), own.end(), &fibre->second[end - width]);
       } else if (!std::equal(own.begin(), own.end(), floors.begin(),
                              [](double c, double floor) { return abs(c) <= floor; })) {
-        std::vector<double>& fibre = fibres[{x, y}];
+        std::vector<double>& fibre = fibres[{v, x, y}];
         fibre.resize(std::max(fibre.size(), end));
       }
     }
@@ -102,15 +105,27 @@ SparseSeries pruned(const SparseSeries& series, double floor) {
   return flattened(fibres, series.width);
 }
 
+SparseSeries at_lowest_y(const SparseSeries& series) {
+  Fibres fibres;
+  const double* c = series.coefficients.data();
+  for (const auto& [v, x, y, count] : series.fibres) {
+    std::vector<double>& sums = fibres[{v, x, 0}];
+    const std::size_t length = static_cast<std::size_t>(count) * series.width;
+    sums.resize(std::max(sums.size(), length));
+    for (std::size_t i = 0; i < length; ++i, ++c) sums[i] += y % 2 == 0 ? *c : -*c;
+  }
+  return flattened(fibres, series.width);
+}
+
 SparseSeries without_last_terms(SparseSeries series) {
   const Degrees terms = series.extent();
-  std::vector counts(terms[0] + 2, std::vector<int>(terms[1] + 1));
-  for (const SparseSeries::Fibre& fibre : series.fibres) counts[fibre.x][fibre.y] = fibre.count;
+  std::vector counts(terms[3] + 1, std::vector(terms[0] + 2, std::vector<int>(terms[1] + 1)));
+  for (const auto& [v, x, y, count] : series.fibres) counts[v][x][y] = count;
   double* c = series.coefficients.data();
-  for (const SparseSeries::Fibre& fibre : series.fibres) {
-    const int successors = std::max({counts[fibre.x + 1][fibre.y], counts[fibre.x + 2][fibre.y],
-                                     counts[fibre.x][fibre.y + 1], fibre.count - 1});
-    for (int k = 0; k < fibre.count; ++k, c += series.width) {
+  for (const auto& [v, x, y, count] : series.fibres) {
+    const int successors = std::max({counts[v][x + 1][y], counts[v][x + 2][y], counts[v][x][y + 1],
+                                     counts[v + 1][x][y], count - 1});
+    for (int k = 0; k < count; ++k, c += series.width) {
       if (k >= successors) std::fill(c, c + series.width, 0.0);
     }
   }

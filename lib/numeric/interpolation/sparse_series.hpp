@@ -1,4 +1,4 @@
-// Chebyshev series in three variables (x, y, z) that keep only some of their terms. One series
+// Chebyshev series in four variables (x, y, z, v) that keep only some of their terms. One series
 // holds several functions, which share those terms.
 #pragma once
 
@@ -10,18 +10,19 @@
 
 namespace emri {
 
-using Degrees = std::array<int, 3>;
+using Degrees = std::array<int, 4>;
 
 struct SparseSeries {
-  /// The terms T_x T_y T_k, for k < count.
+  /// The terms T_v T_x T_y T_k(z), for k < count.
   struct Fibre {
+    int v;
     int x;
     int y;
     int count;
   };
 
   int width = 0;                     // the number of functions
-  std::vector<Fibre> fibres;         // by x and then y
+  std::vector<Fibre> fibres;         // by v, x and y
   std::vector<double> coefficients;  // [fibre][k][function]
 
   /// How many terms each variable needs of its basis.
@@ -41,6 +42,9 @@ SparseSeries added(const SparseSeries& first, const SparseSeries& second, double
 
 /// The series without the terms at the end of each fibre that are all below `floor`.
 SparseSeries pruned(const SparseSeries& series, double floor);
+
+/// The series at y = −1, which no longer depends on y.
+SparseSeries at_lowest_y(const SparseSeries& series);
 
 /// The series without the terms that no other follows, in any variable.
 SparseSeries without_last_terms(SparseSeries series);

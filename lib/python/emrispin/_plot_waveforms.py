@@ -65,14 +65,13 @@ def _inclination(axes: Any, result: WaveformResult) -> None:
     axes.plot(_thinned(result.t) / _DAY, _thinned(result.x))
     axes.set(xlabel="t [days]", ylabel=r"$x = \cos I$")
     axes.ticklabel_format(axis="y", useOffset=False)
-    if "resonance_t" not in result.datasets:
+    if "resonances/t" not in result.datasets:
         return
-    crossings = zip(result.resonance_t, result.resonance_n, result.resonance_k, strict=True)
+    crossings = zip(*(result["resonances/" + key] for key in "tnk"), strict=True)
     for i, (t, n, k) in enumerate(sorted(crossings)):
         label = rf"${n:.0f}\,\Omega_r {k:+.0f}\,\Omega_\theta = 0$"
         axes.axvline(t / _DAY, color=f"C{1 + i % 9}", linestyle="--", linewidth=1, label=label)
-    if len(result.resonance_t):
-        axes.legend(title="resonances", fontsize="small")
+    axes.legend(title="resonances", fontsize="small")
 
 
 def _envelope(axes: Any, result: WaveformResult) -> None:

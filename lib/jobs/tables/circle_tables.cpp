@@ -1,8 +1,8 @@
-#include "jobs/tables/source_tables.hpp"
+#include "jobs/tables/circle_tables.hpp"
 
 #include <fmt/core.h>
 
-#include "parallel/local.hpp"
+#include "inspiral/start.hpp"
 
 namespace emri {
 namespace {
@@ -19,36 +19,22 @@ void merge(Group& group) {
 }  // namespace
 
 template <class R>
-void Models<R>::Need::include(const Need& other) {
+void CircleTables<R>::Need::include(const Need& other) {
   spins = {min(spins.low, other.spins.low), max(spins.high, other.spins.high)};
   r_max = max(r_max, other.r_max);
   lmax = std::max(lmax, other.lmax);
   spin_derivatives = spin_derivatives || other.spin_derivatives;
-  roomy = roomy || other.roomy;
+  for_far_fits = for_far_fits || other.for_far_fits;
 }
 
 template <class R>
-void Models<R>::read(const std::string& path, int digits) {
-  const Hdf5File file = open_fluxes(path, digits);
+void CircleTables<R>::read(const std::string& path, const Hdf5File& file) {
   given_ = read_table(file, path, unit_);
-  eccentric_.read(path, file);
-  table_input_ = file.attribute("/", "input");
   for (auto& [flux_lmax, group] : groups_) merge(group);
 }
 
 template <class R>
-void Models<R>::require(const Problem<R>& problem, int flux_lmax) {
-  if constexpr (std::is_same_v<R, double>) {
-    if (problem.source.is_eccentric()) {
-      eccentric_.require(problem, flux_lmax);
-      if (!problem.omits(e0)) return;
-    }
-  }
-  require_circle(problem, flux_lmax);
-}
-
-template <class R>
-void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax) {
+void CircleTables<R>::require(const Problem<R>& problem, int flux_lmax) {
   const Source<double> source = rounded(problem.source);
   const int lmax = problem.observation.lmax;
   if (given_) {
@@ -71,10 +57,7 @@ void Models<R>::require_circle(const Problem<R>& problem, int flux_lmax) {
 }
 
 template <class R>
-void Models<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
-  if constexpr (std::is_same_v<R, double>) {
-    if (problem.source.is_eccentric()) return eccentric_.check_plunge(problem, flux_lmax);
-  }
+void CircleTables<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
   const Source<double> source = rounded(problem.source);
   if (source.r0 == 0 && !source.extra_flux.is_present) return;
   if (flux_lmax == 0 && given_) flux_lmax = given_->lmax;
@@ -84,7 +67,7 @@ void Models<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
 }
 
 template <class R>
-double Models<R>::outermost() const {
+double CircleTables<R>::outermost() const {
   double r_max = 0;
   for (const auto& [flux_lmax, group] : groups_) {
     for (const Need& need : group.needs) r_max = max(r_max, need.r_max);
@@ -93,7 +76,7 @@ double Models<R>::outermost() const {
 }
 
 template <class R>
-Interval<double> Models<R>::circular_spins() const {
+Interval<double> CircleTables<R>::spins() const {
   Interval<double> spins{infinity, -infinity};
   for (const auto& [flux_lmax, group] : groups_) {
     for (const Need& need : group.needs)
@@ -104,7 +87,7 @@ Interval<double> Models<R>::circular_spins() const {
 }
 
 template <class R>
-int Models<R>::waveform_lmax() const {
+int CircleTables<R>::waveform_lmax() const {
   int lmax = lowest_degree;
   for (const auto& [flux_lmax, group] : groups_) {
     for (const Need& need : group.needs) lmax = std::max(lmax, need.lmax);
@@ -113,9 +96,9 @@ int Models<R>::waveform_lmax() const {
 }
 
 template <class R>
-TableRequest<R> Models<R>::request_for(const Need& need, int flux_lmax) const {
+TableRequest<R> CircleTables<R>::request_for(const Need& need, int flux_lmax) const {
   Interval<R> spins = need.spins;
-  if (need.roomy && need.spin_derivatives) {
+  if (need.for_far_fits && need.spin_derivatives) {
     spins = {max(spin_at(spin_coordinate(spins.low) - 1), like(unit_, -max_spin)),
              min(spin_at(spin_coordinate(spins.high) + 1), like(unit_, max_spin))};
   }
@@ -124,8 +107,8 @@ TableRequest<R> Models<R>::request_for(const Need& need, int flux_lmax) const {
 }
 
 template <class R>
-Cost Models<R>::cost() const {
-  Cost cost = eccentric_.cost();
+Cost CircleTables<R>::cost() const {
+  Cost cost;
   for (const auto& [flux_lmax, group] : groups_) {
     for (const Need& need : given_ ? std::vector<Need>() : group.needs) {
       const TableRequest<R> request = request_for(need, flux_lmax);
@@ -137,7 +120,7 @@ Cost Models<R>::cost() const {
 }
 
 template <class R>
-void Models<R>::compute(Scheduler& scheduler) {
+void CircleTables<R>::compute(Scheduler& scheduler) {
   for (auto& [flux_lmax, group] : groups_) {
     for (Need& need : group.needs) {
       const CircleTable<R> table =
@@ -148,43 +131,17 @@ void Models<R>::compute(Scheduler& scheduler) {
     }
   }
   if (given_) given_->points = {};
-  eccentric_.compute(scheduler);
 }
 
 template <class R>
-const std::shared_ptr<const Context>& Models<R>::of(const Problem<R>& problem,
-                                                    int flux_lmax) const {
-  if constexpr (std::is_same_v<R, double>) {
-    if (problem.source.is_eccentric()) return eccentric_.of(problem, flux_lmax);
-  }
-  return of_circle(problem.source.spin, flux_lmax);
-}
-
-template <class R>
-std::shared_ptr<const Context> Models<R>::of_template(const Problem<R>& problem,
-                                                      int flux_lmax) const {
-  if (problem.omitted.empty()) return nullptr;
-  return problem.omits(e0) ? of_circle(problem.source.spin, flux_lmax) : of(problem, flux_lmax);
-}
-
-template <class R>
-const std::shared_ptr<const Context>& Models<R>::of_circle(const R& spin, int flux_lmax) const {
+std::shared_ptr<const Context> CircleTables<R>::of(const Problem<R>& problem, int flux_lmax) const {
   const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
   return std::find_if(needs.begin(), needs.end() - 1,
-                      [&](const Need& need) { return need.spins.low == spin; })
+                      [&](const Need& need) { return need.spins.low == problem.source.spin; })
       ->model;
 }
 
-Model<double> local_model(Models<double>& models, const Problem<double>& problem, int flux_lmax,
-                          Progress& progress, const std::function<bool()>& interrupted) {
-  check_memory(models.cost().memory_bytes, "Lower lmax, or give a flux_lmax.");
-  LocalTransport transport(handle_task);
-  Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
-  models.compute(scheduler);
-  return unpack<Model<double>>(models.of(problem, flux_lmax)->words);
-}
-
-template class Models<double>;
-template class Models<BigFloat>;
+template class CircleTables<double>;
+template class CircleTables<BigFloat>;
 
 }  // namespace emri

@@ -1,11 +1,12 @@
-#include "inspiral/eccentric_schedule.hpp"
+#include "inspiral/start.hpp"
 
 #include <fmt/core.h>
 
 namespace emri {
 namespace {
 
-using PlainInspiral = EccentricInspiral<double>;
+/// A mesh leaves this much room below the tolerance, for the sources near its own.
+constexpr double mesh_roughness = 0.01;
 
 /// The first panel is short at high e, since the rates have a branch point at e = 1 just behind it.
 /// All are made shorter until they resolve the rates.
@@ -13,7 +14,7 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
                              double e) {
   const double inner = log(mesh_height * final_gap(source));
   source.e0 = e;
-  source.r0 = separatrix(source.spin, e) + exp(w);
+  source.r0 = separatrix(source.spin, e, source.x0) + exp(w);
   for (double widest = 0.8; widest > 0.04; widest *= 0.6) {
     std::vector<double> edges{w + mesh_margin};
     for (double width = max(widest * (1 - e), 2 * mesh_margin); edges.back() > inner;
@@ -22,18 +23,18 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
       edges.push_back(room <= width ? inner : edges.back() - min(width, room / 2));
     }
     std::reverse(edges.begin(), edges.end());
-    RadialMesh<double> mesh{isco_radius(source.spin), edges, panel_nodes(1.0)};
-    if (PlainInspiral(curve, source, mesh, true).roughness() <= 1) return mesh;
+    RadialMesh<double> mesh{edges, panel_nodes(1.0)};
+    if (Inspiral<double>(curve, source, mesh, true).roughness() <= mesh_roughness) return mesh;
   }
   throw Inaccurate("The quadrature of the inspiral did not converge.");
 }
 
-[[noreturn]] void refuse_eccentricity(const TableCoordinates& chart, double e,
+[[noreturn]] void refuse_eccentricity(const TableCoordinates& coordinates, double e,
                                       const std::string& what) {
   throw BadInput(fmt::format(
       "{} {:.12g} is outside the flux table, which ends at e = {:g}. Make a table with a "
       "larger --e-max, or omit --flux-table.",
-      what, e, chart.headroom));
+      what, e, coordinates.bands[e_shape].headroom));
 }
 
 /// Newton's iteration for ln δ and ln e at the start, with a Jacobian by differences.
@@ -75,21 +76,21 @@ class StartPolisher {
   [[nodiscard]] Source<double> source_at(const Pair& x) const {
     Source<double> source = asked_;
     if (asked_.final_eccentricity > 0) source.e0 = exp(x[1]);
-    if (asked_.r0 == 0) source.r0 = separatrix(source.spin, source.e0) + exp(x[0]);
+    if (asked_.r0 == 0) source.r0 = separatrix(source.spin, source.e0, source.x0) + exp(x[0]);
     return source;
   }
 
   [[nodiscard]] Pair miss_at(const Pair& x) const {
-    const PlainInspiral inspiral(curve_, source_at(x), mesh_);
+    const Inspiral<double> inspiral(curve_, source_at(x), mesh_);
     const auto of_e = [&](double e) {
       return asked_.final_eccentricity > 0 ? log(e / asked_.final_eccentricity) : 0;
     };
     if (asked_.r0 == 0)
-      return {inspiral.time_at(end_) / duration_ - 1, of_e(inspiral.eccentricity_at(end_))};
+      return {inspiral.time_at(end_) / duration_ - 1, of_e(inspiral.at_gap(end_).off[e_shape])};
     const double longest = inspiral.time_at(end_ + log(last_height));
     if (asked_.ending.at_plunge && duration_ > longest)
-      return {0, of_e(inspiral.eccentricity_at(end_))};
-    return {0, of_e(inspiral.state(inspiral.lifetime() - min(duration_, longest)).second)};
+      return {0, of_e(inspiral.at_gap(end_).off[e_shape])};
+    return {0, of_e(inspiral.state(inspiral.lifetime() - min(duration_, longest)).off[e_shape])};
   }
 
   const OrbitCurve<double>& curve_;
@@ -101,24 +102,34 @@ class StartPolisher {
 
 }  // namespace
 
-void check_coverage(const TableCoordinates& chart, const Source<double>& source) {
-  check_spin_coverage(chart.spins, source.spin);
-  if (log(mesh_height * final_gap(source)) < chart.log_gaps.low - 1e-9) {
+void check_coverage(const TableCoordinates& coordinates, const Source<double>& source) {
+  check_spin_coverage(coordinates.spins, source);
+  if (log(mesh_height * final_gap(source)) < coordinates.log_gaps.low - 1e-9) {
     if (source.ending.gap > 0) {
-      throw BadInput(fmt::format(
-          "--final-gap {} is outside the flux table, whose eccentric orbits serve gaps from {:.3g} "
-          "up. Give a larger one, or omit --flux-table.",
-          source.ending.gap, exp(chart.log_gaps.low) / mesh_height));
+      throw BadInput(
+          fmt::format("--final-gap {} is outside the flux table, whose eccentric or inclined "
+                      "orbits serve gaps from {:.3g} "
+                      "up. Give a larger one, or omit --flux-table.",
+                      source.ending.gap, exp(coordinates.log_gaps.low) / mesh_height));
     }
     throw BadInput(fmt::format(
-        "The mass ratio {:g} is outside the flux table, whose eccentric orbits serve those from "
+        "The mass ratio {:g} is outside the flux table, whose eccentric or inclined orbits serve "
+        "those from "
         "{:.2g} up. Omit --flux-table.",
-        source.mass_ratio(), std::pow(exp(chart.log_gaps.low) / (4 * mesh_height), 2.5)));
+        source.mass_ratio(), std::pow(exp(coordinates.log_gaps.low) / (4 * mesh_height), 2.5)));
   }
-  if (chart.is_tube()) return;
-  if (source.e0 > chart.headroom) refuse_eccentricity(chart, source.e0, "--e0");
-  if (source.final_eccentricity > chart.headroom)
-    refuse_eccentricity(chart, source.final_eccentricity, "--final-eccentricity");
+  if (coordinates.is_tube()) return;
+  if (source.is_inclined() && source.x0 < least_first_cosine(coordinates) - 1e-3) {
+    throw BadInput(
+        fmt::format("--x0 {:g} is outside the flux table, which ends at |x| = {:.6g}. Make a table "
+                    "with a lower "
+                    "--x-min, or omit --flux-table.",
+                    source.sense * source.x0, least_first_cosine(coordinates)));
+  }
+  if (source.e0 > coordinates.bands[e_shape].headroom)
+    refuse_eccentricity(coordinates, source.e0, "--e0");
+  if (source.final_eccentricity > coordinates.bands[e_shape].headroom)
+    refuse_eccentricity(coordinates, source.final_eccentricity, "--final-eccentricity");
 }
 
 void check_start(const OrbitTable& table, const RoughStart& start, const Source<double>& source,
@@ -134,52 +145,26 @@ void check_start(const OrbitTable& table, const RoughStart& start, const Source<
   if (source.r0 > 0) check_duration(source, share * duration_seconds, start.longest_seconds);
 }
 
-Schedule<double> schedule_inspiral(const OrbitTable& table, Source<double> source,
-                                   double duration_seconds, Grading grading) {
-  const TableCoordinates& chart = table.chart;
-  check_coverage(chart, source);
+Start<double> find_start(const OrbitTable& table, Source<double> source, double duration_seconds) {
+  const TableCoordinates& coordinates = table.coordinates;
+  check_coverage(coordinates, source);
   const RoughStart start = rough_start(table, source, duration_seconds);
   check_start(table, start, source, duration_seconds, 0.999);
   if (start.verdict != RoughStart::Verdict::inside) {
-    if (chart.is_tube()) throw Inaccurate("The inspiral leaves its flux table.");
+    if (coordinates.is_tube()) throw Inaccurate("The inspiral leaves its flux table.");
     if (start.verdict == RoughStart::Verdict::beyond_the_eccentricities)
-      refuse_eccentricity(chart, start.e, "An initial eccentricity above");
+      refuse_eccentricity(coordinates, start.e, "An initial eccentricity above");
     throw BadInput(fmt::format(
         "This source starts outside the flux table, which ends at about p = {:.4g}. Make a table "
         "with a larger --r-max, or omit --flux-table.",
-        separatrix(source.spin, start.e) + exp(chart.log_gaps.high - mesh_margin)));
+        separatrix(source.spin, start.e, source.x0) +
+            exp(coordinates.log_gaps.high - mesh_margin)));
   }
-  const OrbitCurve<double> curve(table, source.spin, source.sigma());
+  const auto curve = curve_of(table, source.spin, source.sigma());
   RadialMesh<double> mesh = mesh_from(curve, source, start.w, start.e);
   source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
-  const PlainInspiral inspiral(curve, source, mesh);
-  const double end = log(final_gap(source));
-  Schedule<double> schedule{
-      source.r0, separatrix(source.spin, inspiral.eccentricity_at(end)) + final_gap(source), mesh};
-  set_times(schedule, source,
-            {inspiral.time_at(end), inspiral.time_at(end + log(last_height)), inspiral.lifetime()},
-            duration_seconds, grading);
-  schedule.eccentric = {source.e0, inspiral.state(schedule.margin).second, end,
-                        inspiral.excursion()};
-  return schedule;
-}
-
-double longest_duration(const OrbitTable& table, const Source<double>& source) {
-  const OrbitCurve<double> curve(table, source.spin, source.sigma());
-  const RadialMesh<double> mesh =
-      mesh_from(curve, source, log(source.r0 - separatrix(source.spin, source.e0)), source.e0);
-  return PlainInspiral(curve, source, mesh).time_at(log(last_height * final_gap(source)));
-}
-
-double start_per_second(const OrbitTable& table, Source<double> source,
-                        const RadialMesh<double>& mesh) {
-  const OrbitCurve<double> curve(table, source.spin, source.sigma());
-  const double step = 1e-5 * (source.r0 - separatrix(source.spin, source.e0));
-  const auto t_end = [&, r0 = source.r0](double shift) {
-    source.r0 = r0 + shift;
-    return PlainInspiral(curve, source, mesh).time_at(log(final_gap(source)));
-  };
-  return 2 * step / (t_end(step) - t_end(-step));
+  Inspiral<double> inspiral(curve, source, mesh);
+  return {std::move(source), std::move(mesh), std::move(inspiral)};
 }
 
 }  // namespace emri

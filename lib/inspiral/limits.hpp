@@ -1,0 +1,63 @@
+// Where an inspiral ends, and the limits of the model on a source.
+#pragma once
+
+#include <string>
+
+#include "inspiral/source.hpp"
+#include "orbit/separatrix.hpp"
+
+namespace emri {
+
+inline constexpr double min_mass_ratio = 1e-10;
+inline constexpr double max_mass_ratio = 1e-2;
+inline constexpr double max_sigma = 1e-2;
+/// The limit on |σG¹/G⁰| at r_end.
+inline constexpr double max_spin_correction = 0.1;
+inline constexpr double max_initial_eccentricity = 0.85;
+/// As fractions of the final gap: where an observation must have ended, and where the mesh begins.
+/// The slack lets an r0 that was rounded, or found with other fluxes, be reused.
+inline constexpr double last_height = 0.5;
+inline constexpr double mesh_height = 0.375;
+/// How far in ln δ the mesh of any orbit but a circle reaches beyond its start.
+inline constexpr double mesh_margin = 0.02;
+
+/// By default 4 q^(2/5): this far outside the ISCO or the separatrix, the transition to plunge
+/// begins.
+template <class R>
+R final_gap(const Source<R>& source) {
+  return source.ending.gap > 0 ? source.ending.gap : 4 * exp(2 * log(source.mass_ratio()) / 5);
+}
+
+/// The separatrix of the source's inclination at e = 0, which on the equator is the ISCO.
+template <class R>
+R innermost_radius(const Source<R>& source) {
+  return source.is_inclined() ? separatrix(source.spin, like(source.spin, 0), source.x0)
+                              : isco_radius(source.spin);
+}
+
+/// Where it would end with no eccentricity.
+template <class R>
+R final_radius(const Source<R>& source) {
+  return innermost_radius(source) + final_gap(source);
+}
+
+/// Refuses a source outside the model. An r0 of zero stands for the default.
+void check_source(const Source<double>& source);
+void check_taper(double taper_seconds, double duration_seconds);
+
+/// A radius that the source stays inside, known without any flux.
+double outermost_radius(const Source<double>& source, double duration_seconds);
+
+void check_spin_coverage(const Interval<double>& spins, const Source<double>& source);
+
+/// Refuses an observation that outlasts the source, unless it is to end at the plunge.
+void check_duration(const Source<double>& source, double duration_seconds, double longest_seconds);
+
+/// How far out an extra flux lets a circle be, up to `outer`, and why no further.
+struct ExtraFluxReach {
+  double radius;
+  std::string fault;
+};
+ExtraFluxReach reach_of(const Source<double>& source, double outer);
+
+}  // namespace emri

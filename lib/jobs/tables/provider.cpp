@@ -1,0 +1,79 @@
+#include "jobs/tables/provider.hpp"
+
+#include "parallel/local.hpp"
+
+namespace emri {
+namespace {
+
+/// A template shares the table of its data, unless it lacks their eccentricity.
+template <class R>
+Problem<R> template_of(Problem<R> problem) {
+  if (problem.omits(e0)) problem.source.e0 = problem.source.final_eccentricity = R(0.0);
+  return problem;
+}
+
+}  // namespace
+
+template <class R>
+template <class Self, class Work>
+auto TableProvider<R>::choose(Self& self, const Problem<R>& problem, Work work) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (!problem.source.is_circular()) return work(self.orbits_);
+  }
+  return work(self.circles_);
+}
+
+template <class R>
+void TableProvider<R>::read(const std::string& path, int digits) {
+  const Hdf5File file = open_fluxes(path, digits);
+  circles_.read(path, file);
+  orbits_.read(path, file);
+  table_input_ = file.attribute("/", "input");
+}
+
+template <class R>
+void TableProvider<R>::require(const Problem<R>& problem, int flux_lmax) {
+  const auto note = [&](const Problem<R>& own) {
+    choose(*this, own, [&](auto& tables) { tables.require(own, flux_lmax); });
+  };
+  note(problem);
+  if (problem.omits(e0)) note(template_of(problem));
+}
+
+template <class R>
+void TableProvider<R>::check_plunge(const Problem<R>& problem, int flux_lmax) const {
+  choose(*this, problem, [&](const auto& tables) { tables.check_plunge(problem, flux_lmax); });
+}
+
+template <class R>
+void TableProvider<R>::compute(Scheduler& scheduler) {
+  circles_.compute(scheduler);
+  orbits_.compute(scheduler);
+}
+
+template <class R>
+std::shared_ptr<const Context> TableProvider<R>::of(const Problem<R>& problem,
+                                                    int flux_lmax) const {
+  return choose(*this, problem, [&](const auto& tables) { return tables.of(problem, flux_lmax); });
+}
+
+template <class R>
+std::shared_ptr<const Context> TableProvider<R>::of_template(const Problem<R>& problem,
+                                                             int flux_lmax) const {
+  return problem.omitted.empty() ? nullptr : of(template_of(problem), flux_lmax);
+}
+
+Model<double> local_model(TableProvider<double>& tables, const Problem<double>& problem,
+                          int flux_lmax, Progress& progress,
+                          const std::function<bool()>& interrupted) {
+  check_memory(tables.cost().memory_bytes, "Lower lmax, or give a flux_lmax.");
+  LocalTransport transport(handle_task);
+  Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
+  tables.compute(scheduler);
+  return unpack<Model<double>>(tables.of(problem, flux_lmax)->words);
+}
+
+template class TableProvider<double>;
+template class TableProvider<BigFloat>;
+
+}  // namespace emri

@@ -1,0 +1,52 @@
+// The flux tables that a job's sources need: read from the user's file, or computed on the spot.
+// This is the one place that chooses the kind of table for a source.
+#pragma once
+
+#include "jobs/tables/circle_tables.hpp"
+#include "jobs/tables/orbit_tables.hpp"
+
+namespace emri {
+
+template <class R>
+class TableProvider {
+ public:
+  explicit TableProvider(const R& unit) : circles_(unit) {}
+
+  /// Takes the fluxes from this file from now on. Sources must be required again after that.
+  void read(const std::string& path, int digits);
+  /// The resolved input of that file.
+  [[nodiscard]] const std::string& table_input() const { return table_input_; }
+
+  /// Notes what a source and its template need. Throws BadInput if the user's table lacks it.
+  void require(const Problem<R>& problem, int flux_lmax);
+  /// Refuses a source that clearly plunges too soon, without waiting for its table.
+  void check_plunge(const Problem<R>& problem, int flux_lmax) const;
+
+  [[nodiscard]] const CircleTables<R>& circles() const { return circles_; }
+  [[nodiscard]] OrbitTables& orbits() { return orbits_; }
+
+  [[nodiscard]] Cost cost() const { return orbits_.cost() += circles_.cost(); }
+  void compute(Scheduler& scheduler);
+
+  /// The packed Model of a source. Throws what the making of its own table did.
+  [[nodiscard]] std::shared_ptr<const Context> of(const Problem<R>& problem, int flux_lmax) const;
+  /// The same for its template, which is null unless the problem omits an effect.
+  [[nodiscard]] std::shared_ptr<const Context> of_template(const Problem<R>& problem,
+                                                           int flux_lmax) const;
+
+ private:
+  /// work(the tables of the problem's kind).
+  template <class Self, class Work>
+  static auto choose(Self& self, const Problem<R>& problem, Work work);
+
+  CircleTables<R> circles_;
+  OrbitTables orbits_;
+  std::string table_input_;
+};
+
+/// Computes, in this process, the table of the one problem that `tables` has been asked for.
+Model<double> local_model(TableProvider<double>& tables, const Problem<double>& problem,
+                          int flux_lmax, Progress& progress,
+                          const std::function<bool()>& interrupted);
+
+}  // namespace emri
