@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
-from running import DATA, result, run
+from running import DATA, long_only, result, rows, run, source
 
 CASES = DATA / "cases"
 LINE = "emri_fisher --method quadrature --lmax 2 --flux-lmax 6"
@@ -50,7 +50,7 @@ def sources_of(options, name):
 def test_a_file_is_read_as_its_clean_twin(twin, name):
     options, snrs, _ = TWINS[twin]
     clean = sources_of(options, twin)
-    assert [source["snr"] for source in clean] == approx(snrs, abs=1e-6)
+    assert [row["snr"] for row in clean] == approx(snrs, abs=1e-6)
     for ours, theirs in zip(sources_of(options, name), clean, strict=True):
         assert ours["snr"] == approx(theirs["snr"], rel=1e-9)
         assert ours["values"] == approx(theirs["values"], rel=1e-12)
@@ -125,10 +125,26 @@ def test_an_eccentric_row_is_not_taken_for_a_circular_one():
     assert eccentric["snr"] == approx(16.937, rel=3e-3)
 
 
-def test_an_inclined_row_fails_and_names_its_column():
-    first, second = result(LINE, "--catalogue", CASES / "inclined.csv", status=3)["sources"]
-    assert first["snr"] == approx(17.007305, abs=1e-6)
-    assert second["status"] == "bad_input" and "'x0'" in second["message"]
+def test_an_inclined_row_is_the_source_of_the_option():
+    line = f"{LINE} --flux-lmax 2 --years 0.1"
+    first, second = result(line, "--catalogue", CASES / "inclined.csv")["sources"]
+    clean = rows(CASES / "clean.csv")
+    for ours, row, x0 in [(first, clean[0], 1), (second, clean[1], 0.5)]:
+        options = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in row.items())
+        theirs = source(f"{line} {options} --x0 {x0}")
+        assert ours["values"] == approx(theirs["values"], rel=1e-9)
+        assert ours["snr"] == approx(theirs["snr"], rel=1e-9)
+
+
+@long_only
+@pytest.mark.parametrize("name", ["inclined_y.csv", "inclined_tilt.csv"])
+def test_a_generic_orbit_is_read_as_its_clean_twin(name):
+    """tests/formats/inclination_test.cpp always compares the options that these files give."""
+    options = "--flux-lmax 2 --catalogue"
+    clean = sources_of(options, "inclined_clean.csv")
+    for ours, theirs in zip(sources_of(options, name), clean, strict=True):
+        assert ours["values"] == approx(theirs["values"], rel=1e-12)
+        assert ours["snr"] == approx(theirs["snr"], rel=1e-9)
 
 
 def test_a_header_that_contradicts_the_kind_is_quoted_and_its_advice_is_right():
@@ -143,7 +159,7 @@ def test_a_header_that_contradicts_the_kind_is_quoted_and_its_advice_is_right():
 def test_how_the_columns_were_read_is_said_before_any_work():
     line = f"{LINE} --dry-run --catalogue {CASES / 'few_names.csv'}"
     lines = [" ".join(text.split()) for text in run(line).stderr.splitlines()]
-    assert "dist sets distance, in Gpc" in lines and "Carried through: Phi_theta0." in lines
+    assert "dist sets distance, in Gpc" in lines and "x0 sets x0, as x = cos I" in lines
     assert lines[-2].startswith("Left at their defaults: secondary_spin = 1,")
     assert run(line, "--quiet").stderr == lines[-1] + "\n"
     assert re.match("Warning: It is a guess that .*'dist' sets distance, in Gpc", lines[-1])

@@ -17,7 +17,7 @@ import pytest
 from lisa import GPC_SECONDS, SUN_SECONDS, YEAR
 from populations import random_sources, write_catalogue
 from pytest import approx
-from running import ROOT, result, run
+from running import ROOT, result, run, source
 from validate import faults_of
 
 PI = np.pi
@@ -194,6 +194,12 @@ def test_any_mixture_of_spellings_gives_the_clean_files_results(save, read):
         ("a D\nfirst 0.5 2\nsecond 0.6 3", {}, "spin,distance\n0.5,2\n0.6,3"),
         ("spin,x0\n-0.5,-1\n-0.5,1\n0.5,-1\n0,0.3", {}, "spin\n-0.5\n-0.5\n-0.5\n0"),
         ("a,chi,tilt_2\n0.5,0,1\n0.5,0.3,pi", {}, "a,chi\n0.5,0\n0.5,-0.3"),
+        ("a,chi,tilt_2 [deg]\n0.5,0.8,60\n0.5,0.6,120", {}, "a,chi\n0.5,0.4\n0.5,-0.3"),
+        ("a,a_2,cos_tilt_2\n0.5,0.8,-0.25", {}, "a,chi\n0.5,-0.2"),
+        ("a,spin_2x,spin_2y,spin_2z\n0.5,0.3,-0.4,-0.2", {}, "a,chi\n0.5,-0.2"),
+        ("a,chi2z,tilt2\n0.5,0.4,1", {}, "a,chi\n0.5,0.4"),
+        ("a,Q,Lz\n0.5,0,3", {}, "a\n0.5"),
+        ("a,x0\n0.5,1", {"x0": 0.5}, "a\n0.5"),
         ("u,v [Mpc]\n0.5,2000", {"column": {"u": "a", "v": "distance"}}, "a,D\n0.5,2"),
         ("a,distance\n0.5,2000", {"column": {"distance": "D_Mpc"}}, "a,D\n0.5,2"),
         ("a,M,iota\n0.5,3,1", {"carry": ["M", "iota"]}, "spin\n0.5"),
@@ -222,7 +228,7 @@ def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
     ("text", "cause"),
     [
         ("u,v\n0.5,1", "--column NAME=OPTION"),
-        ("x0,weight\n1,1", "No column sets"),
+        ("Lz,weight\n1,1", "No column sets"),
         ("a,logM\n0.5,6", "--column 'logM=log10M'"),
         ("a,M,m1\n0.5,1e6,2e6", "'M' and 'm1' both give primary_mass"),
         ("a,M,dist,z\n0.5,1e6,2.9,0.5", "either frame"),
@@ -256,9 +262,28 @@ def test_a_file_that_can_mean_one_thing_is_read(text, options, twin, read):
         ("a,cos_phiS\n0.5,0.5", "does not fix"),
         ("a,cos_qS\n0.5,1.5", "out of range"),
         ("a,M\n0.5,nan", "primary_mass is empty"),
-        ("a,cos_iota\n0.5,0.9", "'cos_iota' is '0.9', which is outside the model"),
-        ("a,qK,x0\n0,1,0.9", "'x0' is"),
-        ("a,tilt_2 [deg]\n0.5,30", "'tilt_2 [deg]' is"),
+        ("a,inclination\n0.5,0.9", "or an angle of the view. Give --column 'inclination=I0'"),
+        ("a,cos_i\n0.5,0.9", "--column 'cos_i=cos_iota'"),
+        ("a,iota,psi\n0.5,0.9,1", "or an angle of the view"),
+        ("a,lambda,beta\n0.5,0.9,1", "or an angle of the view"),
+        ("a,x0\n0.5,60", "In the column 'x0', 60 is out of range"),
+        ("a,x0 [deg]\n0.5,0.5", "is no cosine"),
+        ("a,I0\n0.5,60", "'60' in the column 'I0' is no tilt: in rad"),
+        ("a,sin_iota\n0.5,0.5", "does not fix"),
+        ("a,r0,x0,Y0\n0.9,10,0.5,0.5", "'x0' and 'Y0' disagree"),
+        ("a,x0,Q\n0.9,1,5", "'x0' and 'Q' disagree"),
+        ("a,Q\n0.9,5", "only with r0 and e0, or with a column Lz"),
+        ("a,r0,Q\n0.9,10,20", "of the polar orbit"),
+        ("a,r0,Q\n0.9,10,-1", "is negative"),
+        ("a,r0,Y0\n0.9,3,-0.5", "inside the separatrix"),
+        ("a,Y0\n1.5,0.5", "--spin 1.5 is out of range"),
+        ("a,x0,theta_L\n0.5,0.5,1", "'theta_L' is the direction of the orbital angular momentum"),
+        ("spin1z,tilt1\n0.5,1", "'spin1z' is one component"),
+        ("a,tilt_2\n0.5,30", "'30' in the column 'tilt_2' is no tilt"),
+        ("a,cos_tilt_2\n0.5,1.5", "1.5 is out of range"),
+        ("a,chi,tilt_2\n0.5,-0.5,1", "is the size of the spin"),
+        ("a,chi,chi2_perp\n0.5,0.5,0.1", "no column gives the secondary's spin along"),
+        ("a,spin_1x\n0.5,0.1", "'spin_1x' is"),
         ("a,secondary_spin_angle\n0.5,0.1", "'secondary_spin_angle' is"),
         ("a,spin_2x\n0.5,0.1", "'spin_2x' is"),
         ("a,InitialInclinaton\n0.5,0.1", "'InitialInclinaton' is"),
@@ -291,6 +316,7 @@ def warnings_on(text, options=""):
         ("distance_furlongs", "distance"),
         ("chirp_mass", "secondary_mass"),
         ("Zeta", "distance"),
+        ("Y", "x0"),
     ],
 )
 def test_a_column_that_only_resembles_an_option_is_carried_with_a_warning(name, key, read):
@@ -320,6 +346,10 @@ def test_a_column_that_only_resembles_an_option_is_carried_with_a_warning(name, 
         ("name,spin\nx,0.2\ny,0.3\nTotal,0.5", "", "as a total or an average: line 4."),
         ("spin,phi_s\n0.5,250", "", "'phi_s' reaches 250, but is read in radians"),
         ("spin,e0\n0.5,0\n0.5,nan", "", "'e0' has no value, and so sets nothing, in line 3."),
+        ("spin,x0\n0.5,1", "--x0 0.5", "'x0' overrides --x0 0.5."),
+        ("spin,lambda\n0.5,0", "", "guess that 'lambda' sets x0"),
+        ("spin,I0\n0.5,0\n0.5,40", "", "'I0' reaches 40, but is read in radians"),
+        ("spin,Q,Lz\n0.5,0,-3", "", "In line 2, Carter's constant does not give the direction"),
         ("spin,spin_mask\n0.5,True", "", "'spin_mask' is only carried, and masks nothing"),
         ("spin,years,t_plunge\n0.5,2,1", "", "'t_plunge' is only carried"),
         ("spin,t_plunge\n0.5,3e7", "", "guess that 't_plunge' sets years, from 's'"),
@@ -352,29 +382,76 @@ def test_a_link_to_nothing_is_refused_if_it_stands_for_a_column():
     assert "'distance' is a link" in run("emri_fisher --catalogue c.h5", status=2).stderr
 
 
-def test_the_layout_of_babak_et_al_is_read_as_published(table):
-    """The rows are invented. The second is inclined."""
+BRIEFLY = "emri_fisher --lmax 2 --flux-lmax 2 --method quadrature --secondary-mass 100 --years 0.01"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "twin"),
+    [
+        ("I [deg],theta_k\n120,2", "", "--x0 -0.5 --theta-k 2"),
+        ("inclination\n1", "--column inclination=I0", f"--x0 {np.cos(1)}"),
+        # The retrograde Y is from the roots of the radial potential, found with mpmath.
+        (f"iota\n{np.arccos(-0.499214933114684)}", "", "--x0 -0.5"),
+        # FastEMRIWaveforms' axis is the spin's, and its phase rises along the orbit.
+        (
+            "xI0,qK,phiK,Phi_phi0,Phi_theta0\n0.5,2,1,0.3,0.7",
+            "",
+            f"--x0 0.5 --theta-k 2 --phi-k 1 --phi0 {0.3 + PI / 2} --phi-theta0 0.7",
+        ),
+        (
+            "x0,qK,phiK,Phi_phi0,Phi_theta0\n-0.5,2,1,0.3,0.7",
+            "",
+            f"--x0 -0.5 --theta-k 2 --phi-k 1 --phi0 {-0.3 - 3 * PI / 2} --phi-theta0 0.7",
+        ),
+        ("a,x0,qK\n0,0.5,2", "", "--spin 0 --x0 0.5 --theta-k 2"),
+    ],
+)
+def test_an_inclined_row_is_the_source_that_the_options_give(text, options, twin):
+    Path("c.csv").write_text(text)
+    ours = result(f"{BRIEFLY} --r0 10 --catalogue c.csv {options}")
+    assert_same(ours["sources"], result(f"{BRIEFLY} --r0 10 {twin}")["sources"])
+
+
+def test_where_the_axis_is_the_orbits_a_warning_says_so_and_its_advice_is_right():
+    Path("c.csv").write_text("spin,x0,theta_k,phi_k\n0.5,1,2,1\n0.5,-1,2,1\n0,0.3,2,1")
+    Path("twin.csv").write_text("spin,theta_k,phi_k\n0.5,2,1\n-0.5,2,1\n0,2,1")
+    document = result(f"{BRIEFLY} --catalogue c.csv")
+    assert_same(document["sources"], result(f"{BRIEFLY} --catalogue twin.csv")["sources"])
+    (warning,) = document["warnings"]
+    assert "In lines 3, 4," in warning and "direction of the orbit's angular momentum" in warning
+
+    advised = result(f"{BRIEFLY} --catalogue c.csv --column theta_k=qK --column phi_k=phiK")
+    (option,) = result(f"{BRIEFLY} --spin 0.5 --x0 -1 --theta-k 2 --phi-k 1")["sources"]
+    assert advised["sources"][1]["snr"] == approx(option["snr"], rel=1e-4)
+    assert advised["sources"][2]["values"]["x0"] == 0.3 and "warnings" not in advised
+
+
+def test_the_layout_of_babak_et_al_is_read_as_published():
+    """The rows are invented. Y = 0.4967713 is x = 0.5 on the last stable spherical orbit of
+    a = 0.9, by the roots of the radial potential."""
     header = (
         "tPlunge logmu logM ePlunge nuPlunge gamPlunge phiPlunge costhetaSky phiSky cosLambda "
         "alpPlunge SMBHspin costhetaSpin phiSpin Zeta SMBHQuad SNRI SNRII SNR_tot"
     )
     mu, mass, zeta = 100 * SUN_SECONDS, 1e6 * SUN_SECONDS, 100 * SUN_SECONDS / (3 * GPC_SECONDS)
     rows = [
-        f"{0.1 * YEAR} {np.log(mu)} {np.log(mass)} 0.1 0.002 1 2 0.5 0.7 {cosine} 3 0.5 -0.5 2.9 "
+        f"{0.1 * YEAR} {np.log(mu)} {np.log(mass)} {e} 0.002 1 2 0.5 0.7 {cosine} 3 {a} -0.5 2.9 "
         f"{zeta} 0.0 nan 4 5"
-        for cosine in (1, 0.4)
+        for a, e, cosine in [(0.5, 0.1, 1), (0.9, 0, 0.496771301517042)]
     ]
     Path("c.dat").write_text("\n".join(line.replace(" ", "     ") for line in [header, *rows]))
-    line = f"emri_fisher --lmax 2 --method quadrature --flux-table {table} --confusion 2"
-    document = result(line, "--catalogue", "c.dat", status=3)
-    twin = result(
-        f"{line} --secondary-mass 100 --spin 0.5 --distance 3 --years 0.1 --until-plunge"
-        " --final-eccentricity 0.1 --theta-s pi/3 --phi-s 0.7 --theta-k 2pi/3 --phi-k 2.9"
+    line = "emri_fisher --lmax 2 --flux-lmax 2 --method quadrature --confusion 2"
+    document = result(line, "--catalogue", "c.dat")
+    twin = (
+        f"{line} --secondary-mass 100 --distance 3 --years 0.1 --until-plunge"
+        " --theta-s pi/3 --phi-s 0.7 --theta-k 2pi/3 --phi-k 2.9"
     )
-    assert_same(document["sources"][:1], twin["sources"])
-    assert "'cosLambda' is '0.4', which is outside the model" in document["sources"][1]["message"]
-    (warning,) = document["warnings"]
-    assert "cannot use nuPlunge, gamPlunge, phiPlunge, alpPlunge, SMBHQuad" in warning
+    orbits = ["--spin 0.5 --final-eccentricity 0.1", "--spin 0.9 --x0 0.5"]
+    assert_same(document["sources"], [source(f"{twin} {orbit}") for orbit in orbits])
+    layout, conversion = document["warnings"]
+    assert "cannot use nuPlunge, gamPlunge, phiPlunge, alpPlunge, SMBHQuad" in layout
+    assert "In line 3," in conversion and "at the separatrix" in conversion
+    assert document["sources"][1]["columns"]["SNR_tot"] == "5"
 
 
 def test_an_eccentricity_under_another_name_is_the_options():
@@ -472,7 +549,7 @@ def test_the_manual_lists_the_names_and_units_that_the_reader_knows():
     text = run("emri_fisher --help").stdout.partition("need none:")[2].partition("--carry")[0]
     known = [line.rpartition(": ")[2].split(", ") for line in text.strip().splitlines()]
     manual = (
-        (ROOT / "docs/populations.md").read_text().partition("### Names")[2].partition("### When")
+        (ROOT / "docs/populations.md").read_text().partition("## Names")[2].partition("## Files")
     )
     rows = [line.split("|") for line in manual[0].splitlines() if line.startswith("|")]
     listed = [re.findall("`(.*?)`", row[2]) for row in rows]

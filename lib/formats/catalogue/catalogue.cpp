@@ -40,9 +40,29 @@ Catalogue::Catalogue(Settings settings)
     if (!is_numeric(use, settings_.options())) continue;
     for (std::size_t row = first_row_; row < table_.rows(); ++row)
       marks_.observe(table_.cell(row, c));
-    if (use.sets_option() && !(use.is_verbatim() && key_form(use.name) == use.key()))
+    if (use.sets_option() && use.key() != "phi_theta0" &&
+        !(use.is_verbatim() && key_form(use.name) == use.key()))
       fingerprint_ += fmt::format("# catalogue column {} = {}\n", c + 1, use.key());
   }
+  survey_tilts();
+}
+
+void Catalogue::survey_tilts() {
+  if (std::ranges::none_of(plan_, [](const ColumnUse& use) {
+        return use.gives_inclination() || use.is_tilt() || use.has_role(Role::across);
+      }))
+    return;
+  bool is_tilted = false;
+  for (std::size_t index = 0; index < size(); ++index) {
+    try {
+      const SourceRow row = source_row(index);
+      is_tilted = is_tilted || row.is_tilted;
+      for (const Caveat caveat : row.caveats)
+        caveat_lines_[caveat].push_back(table_.line(first_row_ + index));
+    } catch (const BadInput&) {  // The row's message has the cause.
+    }
+  }
+  if (is_tilted) fingerprint_ += "# catalogue has tilts\n";
 }
 
 Table Catalogue::read_table() {
@@ -62,7 +82,7 @@ Table Catalogue::read_table() {
   }
 }
 
-Settings Catalogue::settings(std::size_t index) const {
+SourceRow Catalogue::source_row(std::size_t index) const {
   const std::size_t row = first_row_ + index;
   if (const std::string fault = table_.fault(row); !fault.empty()) throw BadInput(fault);
   std::vector<std::string> cells;
@@ -76,7 +96,7 @@ Settings Catalogue::settings(std::size_t index) const {
       cells.push_back(is_list ? marks_.as_list(cell) : std::string(cell));
     }
   }
-  return row_settings(plan_, cells, settings_);
+  return read_source_row(plan_, cells, settings_);
 }
 
 std::string Catalogue::label(std::size_t index) const {

@@ -1,11 +1,17 @@
 // A file with one source a row, and how its columns become options.
 #pragma once
 
-#include "formats/catalogue/column_plan.hpp"
+#include "formats/catalogue/inclination.hpp"
 
 namespace emri {
 
 inline constexpr std::size_t max_catalogue_bytes = std::size_t{1} << 30;
+
+struct SourceRow {
+  Settings settings;
+  bool is_tilted = false;  // in its orbit or in the secondary's spin
+  std::set<Caveat> caveats = {};
+};
 
 class Catalogue {
  public:
@@ -14,7 +20,7 @@ class Catalogue {
 
   [[nodiscard]] std::size_t size() const { return table_.rows() - first_row_; }
   /// Throws BadInput if the row cannot be read, or is outside the model.
-  [[nodiscard]] Settings settings(std::size_t index) const;
+  [[nodiscard]] Settings settings(std::size_t index) const { return source_row(index).settings; }
   /// Such as "sources.csv, line 7".
   [[nodiscard]] std::string label(std::size_t index) const;
 
@@ -32,6 +38,9 @@ class Catalogue {
 
  private:
   Table read_table();
+  [[nodiscard]] SourceRow source_row(std::size_t index) const;
+  /// Finds the rows that have caveats, and marks the fingerprint if any is tilted.
+  void survey_tilts();
   /// Whatever was guessed, overridden or passed over.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
@@ -43,6 +52,7 @@ class Catalogue {
   ColumnPlan plan_;
   std::size_t first_row_ = 0;
   DecimalMarks marks_;
+  std::map<Caveat, std::vector<std::size_t>> caveat_lines_;
 };
 
 /// Whether a column's cells are numbers.
@@ -52,7 +62,7 @@ bool is_numeric(const ColumnUse& use, const Options& options);
 std::string unit_in_words(const ColumnUse& use);
 
 /// The options of one source: `common`, under what its cells say. Numbers have decimal points.
-Settings row_settings(const ColumnPlan& plan, const std::vector<std::string>& cells,
-                      Settings common);
+SourceRow read_source_row(const ColumnPlan& plan, const std::vector<std::string>& cells,
+                          Settings common);
 
 }  // namespace emri

@@ -14,16 +14,15 @@ constexpr std::size_t most_lines_named = 10;
 
 std::string use_in_words(const ColumnUse& use) {
   const Heading& heading = use.heading.value();
-  if (!use.sets_option()) {
-    const bool is_derived = heading.function != heading.quantity.function;
-    return fmt::format(
-        "{} {}{}", is_derived ? "gives" : "is", heading.quantity.meaning,
-        use.key().empty() ? "" : fmt::format("; the second makes {} negative", use.key()));
-  }
-  std::vector<std::string> parts{
-      fmt::format("{} {}", use.repeats ? "must agree on" : "sets", use.key())};
+  if (use.has_role(Role::lacking)) return fmt::format("is {}", heading.quantity.meaning);
+  const bool sets = use.sets_option() || use.gives_inclination();
+  std::vector<std::string> parts{fmt::format("{} {}",
+                                             use.repeats ? "must agree on"
+                                             : sets      ? "sets"
+                                                         : "bears on",
+                                             use.key())};
   constexpr std::array functions{"", "log10", "ln", "log", "cosine", "sine"};
-  if (heading.function != Function::none)
+  if (heading.function != heading.quantity.function)
     parts.push_back(fmt::format("by its {}", functions.at(static_cast<int>(heading.function))));
   if (!use.scale.is_ours()) {
     parts.push_back(fmt::format("from {}", in_quotes(heading.unit)));
@@ -82,7 +81,7 @@ void warn_of_overrides(const ColumnPlan& plan, const Settings& settings,
   for (const Option& option : settings.options()) {
     if (!settings.given(option.key)) continue;
     for (const ColumnUse& use : plan) {
-      if (!use.sets_option() || use.repeats) continue;
+      if (!(use.sets_option() || use.gives_inclination()) || use.repeats) continue;
       if (use.key() != option.key && std::ranges::count(option.rivals, use.key()) == 0 &&
           std::ranges::count(find_option(settings.options(), use.key()).rivals, option.key) == 0)
         continue;
@@ -173,6 +172,8 @@ std::vector<std::string> Catalogue::warnings() const {
     warnings.push_back(fmt::format("The column {} has no value, and so sets nothing, in {}.",
                                    in_quotes(use.name), places_in_words(row_word_, gaps)));
   }
+  for (const auto& [caveat, lines] : caveat_lines_)
+    warnings.push_back(caveat_in_words(caveat, places_in_words(row_word_, lines)));
   if (const std::vector<std::size_t> lines = summary_lines(table_); !lines.empty()) {
     warnings.push_back(fmt::format("Read as sources, though named as a total or an average: {}.",
                                    places_in_words(row_word_, lines)));
@@ -202,6 +203,7 @@ std::string Catalogue::notes() const {
   std::vector<std::string> defaults;
   for (const Option& option : settings_.options()) {
     if (option.scope != Scope::source || setter_of(plan_, option.key) != nullptr) continue;
+    if (option.key == "x0" && std::ranges::any_of(plan_, &ColumnUse::gives_inclination)) continue;
     if (!settings_.given(option.key) && is_settled(plan_, settings_, option.key)) continue;
     const std::string& value = settings_.text(option.key);
     const bool is_physical = std::ranges::count(known_quantities(), option.key, &Quantity::key) > 0;

@@ -7,6 +7,7 @@
 #include "formats/catalogue/sky_frame.hpp"
 #include "formats/numbers.hpp"
 #include "formats/text/lines.hpp"
+#include "orbit/shape.hpp"
 
 namespace emri {
 namespace {
@@ -30,7 +31,7 @@ class RowReader {
         digits_(std::max(min_digits, digits_of(settings_) * 4 / 3) + spare_digits),
         unit_(1.0, bits_for(digits_ + spare_digits)) {}
 
-  Settings read() {
+  SourceRow read() {
     Settings row(settings_.options());
     for (const ColumnUse& use : plan_) {
       if (use.sets_option() && !use.repeats && is_given(use)) set_from(use, row);
@@ -40,16 +41,16 @@ class RowReader {
     for (const ColumnUse& use : plan_) {
       if (use.repeats) check_agreement(use);
       if (use.has_role(Role::lacking) && has_value(use) && canonical_decimal(cell(use)) != "0")
-        refuse_physics(use, "0");
+        refuse_lacking(use);
     }
     apply_frames();
     apply_ratio();
     apply_mass_over_distance();
     apply_plunge_time();
     apply_sky_frame();
-    if (apply_tilt("spin")) turn_retrograde();
-    apply_tilt("secondary_spin");
-    return std::move(settings_);
+    apply_inclination();
+    apply_secondary_tilt();
+    return {std::move(settings_), is_tilted_, std::move(caveats_)};
   }
 
  private:
@@ -103,10 +104,9 @@ class RowReader {
     const BigFloat pi = pi_like(unit_);
     BigFloat x = number_in(use);
     if (function == Function::cos || function == Function::sin) {
-      if (!use.has_role(Role::tilt) &&
+      if (!use.is_tilt() &&
           !(use.key().starts_with("theta") && use.is_latitude() == (function == Function::sin)))
-        throw BadInput(fmt::format("The column {} does not fix its angle. Give the angle itself.",
-                                   in_quotes(use.name)));
+        refuse_function(use);
       x = function == Function::cos ? arc<mpfr_acos>(x) : arc<mpfr_asin>(x);
     } else {
       if (function != Function::none) x = exp(function == Function::ln ? x : x * log(10 * unit_));
@@ -149,11 +149,17 @@ class RowReader {
         in_quotes(first.name), in_quotes(use.name), use.key()));
   }
 
-  [[noreturn]] void refuse_physics(const ColumnUse& use, std::string_view allowed) const {
+  [[noreturn]] static void refuse_function(const ColumnUse& use) {
+    throw BadInput(fmt::format("The column {} does not fix its angle. Give the angle itself.",
+                               in_quotes(use.name)));
+  }
+
+  [[noreturn]] void refuse_lacking(const ColumnUse& use) const {
     throw BadInput(fmt::format(
-        "{} is {}, which is outside the model: it must be {}. Orbits are equatorial, and spins lie "
-        "along their axis. If the column means something else, give --column or --carry.",
-        in_quotes(use.name), in_quotes(cell(use)), allowed));
+        "{0} is {1}, but only 0 can be read there. Give the orbit's tilt as x0, I0 or iota and the "
+        "secondary's as tilt2, as in {2}. If it is something that the model lacks, --carry {0} "
+        "leaves it out.",
+        in_quotes(use.name), in_quotes(cell(use)), column_flag(use.name, "I0")));
   }
 
   /// With a redshift, the options' masses are in the source's frame.
@@ -210,34 +216,144 @@ class RowReader {
     settings_.set("phi_s", fmt::format("{}", angles.longitude));
   }
 
-  /// Makes this spin negative, and returns true, if a column says that it is against the orbit.
-  bool apply_tilt(const std::string& key) {
-    const ColumnUse* against = nullptr;
-    const ColumnUse* along = nullptr;
-    // A body that does not spin has no tilt, unless its axis is what gives the orbit's direction.
-    const bool matters = settings_.number(key) != 0 || (key == "spin" && follows_the_spin());
-    for (const ColumnUse& use : plan_) {
-      if (!use.has_role(Role::tilt) || use.key() != key || !has_value(use)) continue;
-      const bool is_cosine = use.heading.value().function == Function::cos;
-      const double cosine = to_double(is_cosine ? number_in(use) : cos(value_of(use)));
-      const bool aligned = std::abs(std::abs(cosine) - 1) <= most_misalignment;
-      if (!aligned && matters) refuse_physics(use, is_cosine ? "1 or -1" : "0 or pi");
-      if (aligned && use.heading.value().function != Function::sin)
-        (cosine < 0 ? against : along) = &use;
-    }
-    if (against == nullptr) return false;
-    if (along != nullptr)
-      throw BadInput(fmt::format("The columns {} and {} disagree.", in_quotes(along->name),
-                                 in_quotes(against->name)));
+  [[nodiscard]] BigFloat cosine_in(const ColumnUse& use) const {
+    return use.heading.value().function == Function::cos ? number_in(use) : cos(value_of(use));
+  }
+
+  [[nodiscard]] bool is_untilted(const ColumnUse& use) const {
+    return abs(abs(cosine_in(use)) - 1) <= most_misalignment;
+  }
+
+  /// Refuses a tilt that its cosine would misrepresent.
+  void check_tilt(const ColumnUse& use) const {
+    const Function function = use.heading.value().function;
+    if (function == Function::sin) refuse_function(use);
+    const bool is_angle =
+        function == Function::cos
+            ? use.scale.is_ours()
+            : value_of(use) >= 0 && value_of(use) <= pi_like(unit_) + rounding_of_pole;
+    if (is_angle) return;
+    throw BadInput(fmt::format(
+        "{} in the column {} is no {}. Check its unit.", in_quotes(cell(use)), in_quotes(use.name),
+        function == Function::cos
+            ? "cosine"
+            : "tilt: in " + unit_in_words(use) + ", it is not between the poles"));
+  }
+
+  /// Whether a spin's column is named as the component along z, and so is not its size.
+  [[nodiscard]] bool is_component(const std::string& key) const {
+    const ColumnUse* spin = setter_of(plan_, key);
+    return spin != nullptr && spin->heading.value().alias.ends_with('z');
+  }
+
+  void make_negative(const std::string& key, const ColumnUse& against) {
     const ColumnUse* spin = setter_of(plan_, key);
     if (settings_.number(key) < 0 && spin != nullptr && !spin->heading.value().is_own) {
       throw BadInput(
           fmt::format("{} is negative and {} is retrograde: the two signs could cancel or repeat. "
                       "Give only one of them.",
-                      in_quotes(spin->name), in_quotes(against->name)));
+                      in_quotes(spin->name), in_quotes(against.name)));
     }
     if (settings_.number(key) > 0) settings_.set(key, fmt::format("-{}", settings_.text(key)));
-    return true;
+  }
+
+  void apply_inclination() {
+    std::vector<InclinationCell> cells;
+    for (const ColumnUse& use : plan_) {
+      if (use.gives_inclination() && has_value(use))
+        cells.push_back(
+            {&use, cell(use), to_double(use.is_tilt() ? cosine_in(use) : value_of(use))});
+    }
+    if (!cells.empty()) {
+      const Inclination inclination = inclination_of(cells, settings_, follows_the_spin());
+      caveats_ = inclination.caveats;
+      settings_.unset("x0");
+      if (inclination.x0) {
+        for (const InclinationCell& given : cells) {
+          if (given.use->is_tilt()) check_tilt(*given.use);
+        }
+        settings_.set("x0", fmt::format("{}", *inclination.x0));
+        is_tilted_ = true;
+      } else if (inclination.against != nullptr) {
+        make_negative("spin", *inclination.against);
+        turn_retrograde();
+      }
+    }
+    if (settings_.given("x0") && settings_.number("x0") < 1) leave_the_equator();
+  }
+
+  /// What the other columns mean once the orbit's axis is not the spin's.
+  void leave_the_equator() {
+    for (const ColumnUse& use : plan_) {
+      if (!use.has_role(Role::value) || use.heading.value().alias.empty()) continue;
+      if (use.key() == "theta_k" || use.key() == "phi_k") {
+        throw BadInput(fmt::format(
+            "{} is the direction of the orbital angular momentum, which on an inclined orbit "
+            "precesses around the spin axis. Give that axis as theta_k and phi_k.",
+            in_quotes(use.name)));
+      }
+      if (use.key() == "spin" && is_component("spin")) {
+        throw BadInput(fmt::format(
+            "{} is one component of the primary's spin, but an inclined orbit needs its size. If "
+            "it is that, give {}.",
+            in_quotes(use.name), column_flag(use.name, "spin")));
+      }
+    }
+    // FastEMRIWaveforms' phase rises along the orbit, and ours around the spin axis.
+    if (has_few_phase() && settings_.number("x0") < 0)
+      set("phi0", -retrograde_azimuth(option("phi0")));
+  }
+
+  /// Leaves the secondary's spin its component along the orbital angular momentum.
+  void apply_secondary_tilt() {
+    const ColumnUse* tilt = secondary_tilt();
+    const bool is_tilted = tilt != nullptr && !is_untilted(*tilt);
+    for (const ColumnUse& use : plan_) {
+      if (!use.has_role(Role::across) || !has_value(use) || number_in(use) == 0) continue;
+      is_tilted_ = true;
+      if (is_tilted || is_component("secondary_spin")) continue;
+      throw BadInput(fmt::format(
+          "{} is {}, but no column gives the secondary's spin along the orbital angular momentum. "
+          "Name that one spin2z, or give the spin's size and tilt2.",
+          in_quotes(use.name), in_quotes(cell(use))));
+    }
+    if (tilt == nullptr || settings_.number("secondary_spin") == 0) return;
+    if (!is_tilted) {
+      if (cosine_in(*tilt) < 0) make_negative("secondary_spin", *tilt);
+      return;
+    }
+    is_tilted_ = true;
+    if (is_component("secondary_spin")) return;
+    check_tilt(*tilt);
+    check_inclination_cosine(fmt::format("In the column {},", in_quotes(tilt->name)), cell(*tilt),
+                             to_double(cosine_in(*tilt)));
+    if (settings_.number("secondary_spin") < 0) {
+      throw BadInput(fmt::format(
+          "With the tilt in {}, --secondary-spin is the size of the spin, which is not negative.",
+          in_quotes(tilt->name)));
+    }
+    set("secondary_spin", option("secondary_spin") * cosine_in(*tilt));
+  }
+
+  /// The column that gives it in this row, or null. A sine of zero leaves both directions open.
+  [[nodiscard]] const ColumnUse* secondary_tilt() const {
+    const ColumnUse* first = nullptr;
+    for (const ColumnUse& use : plan_) {
+      if (!use.is_tilt() || use.gives_inclination() || !has_value(use)) continue;
+      if (use.heading.value().function == Function::sin && is_untilted(use)) continue;
+      if (first == nullptr) first = &use;
+      if (settings_.number("secondary_spin") != 0 &&
+          abs(cosine_in(use) - cosine_in(*first)) > most_disagreement) {
+        throw BadInput(fmt::format("The columns {} and {} disagree.", in_quotes(first->name),
+                                   in_quotes(use.name)));
+      }
+    }
+    return first;
+  }
+
+  [[nodiscard]] bool has_few_phase() const {
+    const ColumnUse* phase = setter_of(plan_, "phi0");
+    return phase != nullptr && phase->has_role(Role::few_phase);
   }
 
   /// One angle of the pair that is named for the spin speaks for both.
@@ -252,9 +368,7 @@ class RowReader {
         set("theta_k", colatitude(retrograde_colatitude(option("theta_k"))));
       if (setter_of(plan_, "phi_k") != nullptr) set("phi_k", retrograde_azimuth(option("phi_k")));
     }
-    const ColumnUse* phase = setter_of(plan_, "phi0");
-    if (phase != nullptr && phase->has_role(Role::few_phase))
-      set("phi0", retrograde_azimuth(option("phi0")));
+    if (has_few_phase()) set("phi0", retrograde_azimuth(option("phi0")));
   }
 
   const ColumnPlan& plan_;
@@ -262,12 +376,14 @@ class RowReader {
   Settings settings_;
   int digits_;
   BigFloat unit_;
+  bool is_tilted_ = false;
+  std::set<Caveat> caveats_;
 };
 
 }  // namespace
 
-Settings row_settings(const ColumnPlan& plan, const std::vector<std::string>& cells,
-                      Settings common) {
+SourceRow read_source_row(const ColumnPlan& plan, const std::vector<std::string>& cells,
+                          Settings common) {
   return RowReader(plan, cells, std::move(common)).read();
 }
 

@@ -148,9 +148,33 @@ void check_plunge_time(ColumnPlan& plan, const Settings& settings) {
   }
 }
 
+/// Beside a polarisation angle, iota is more often the angle of the view, and beside a latitude,
+/// lambda is a longitude. Lz is of use only with Carter's constant.
+void check_inclinations(ColumnPlan& plan) {
+  const auto has_any_alias = [&](std::string_view aliases) {
+    return std::ranges::any_of(plan, [&](const ColumnUse& use) {
+      return use.heading && std::ranges::count(words_in(aliases), use.heading->alias) > 0;
+    });
+  };
+  const bool has_carter =
+      std::ranges::any_of(plan, [](const ColumnUse& use) { return use.has_role(Role::carter); });
+  for (ColumnUse& use : plan) {
+    if (use.has_role(Role::axial_momentum) && !has_carter) use.carry("as there is no Q");
+    if (!use.has_role(Role::kludge_tilt) || use.is_mapped) continue;
+    Heading& heading = use.heading.value();
+    if ((heading.alias == "iota" && has_any_alias("psi polarization polarisation")) ||
+        ((heading.alias == "lambda" || heading.alias == "lam") && has_any_alias("beta"))) {
+      heading.quantity = *std::ranges::find(known_quantities(), Role::open_tilt, &Quantity::role);
+    } else if (heading.alias == "iota" || heading.alias == "lambda" || heading.alias == "lam") {
+      use.is_guess = heading.function == Function::none;
+    }
+  }
+}
+
 /// Refuses what the columns leave open between them.
 void check_complete(const ColumnPlan& plan, const Settings& settings) {
-  if (std::ranges::none_of(plan, &ColumnUse::sets_option))
+  if (std::ranges::none_of(plan, &ColumnUse::sets_option) &&
+      std::ranges::none_of(plan, &ColumnUse::gives_inclination))
     throw BadInput("No column sets an option. Say what they hold with --column NAME=OPTION.");
   const ColumnUse* chi = setter_of(plan, "secondary_spin");
   if (chi != nullptr && !chi->is_mapped && squeezed(chi->name) == "chi" &&
@@ -187,6 +211,7 @@ const ColumnUse* setter_of(const ColumnPlan& plan, std::string_view key) {
 bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::string& key) {
   if (key == "distance" && is_settled(plan, settings, "redshift")) return true;
   if (key == "e0" && is_settled(plan, settings, "final_eccentricity")) return true;
+  if (key == "x0" && std::ranges::any_of(plan, &ColumnUse::gives_inclination)) return true;
   return setter_of(plan, key) != nullptr || settings.given(key);
 }
 
@@ -220,6 +245,7 @@ ColumnPlan plan_columns(const Table& table, const Settings& settings) {
   check_plunge_time(plan, settings);
   choose_among_namesakes(plan);
   check_redshift(plan);
+  check_inclinations(plan);
   for (ColumnUse& use : plan) check_unused(use, plan, settings);
   check_complete(plan, settings);
   return plan;

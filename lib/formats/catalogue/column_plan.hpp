@@ -30,9 +30,17 @@ struct ColumnUse {
     return heading ? std::string(heading->quantity.key) : "";
   }
   [[nodiscard]] bool has_role(Role role) const { return heading && heading->quantity.role == role; }
+  [[nodiscard]] bool gives_inclination() const {
+    return key() == "x0" && !has_role(Role::unconverted);
+  }
+  /// Whether it holds the angle of an orbit's or a spin's tilt, or a function of that.
+  [[nodiscard]] bool is_tilt() const {
+    return has_role(Role::tilt) || has_role(Role::kludge_tilt) || has_role(Role::open_tilt);
+  }
+  /// Whether it sets an option by itself. Inclinations and tilts need the rest of the row.
   [[nodiscard]] bool sets_option() const {
-    return heading && !has_role(Role::tilt) && !has_role(Role::lacking) &&
-           !has_role(Role::unconverted);
+    return heading && !gives_inclination() && !is_tilt() && !has_role(Role::across) &&
+           !has_role(Role::lacking) && !has_role(Role::unconverted);
   }
   /// Whether its cells are the option's values as they stand.
   [[nodiscard]] bool is_verbatim() const {

@@ -18,7 +18,8 @@ constexpr double longest_plunge_days = 1e5;
 constexpr double full_turn = 6.284;
 
 bool holds_a_quantity(const ColumnUse& use) {
-  return use.heading && !use.heading->quantity.names.empty() && !use.has_role(Role::lacking);
+  return use.heading && !use.heading->quantity.names.empty() && !use.has_role(Role::lacking) &&
+         !use.has_role(Role::across);
 }
 
 Dimension dimension_of(const ColumnUse& use) { return use.heading.value().quantity.dimension; }
@@ -166,6 +167,8 @@ void apply_units(ColumnUse& use, const std::vector<std::string>& stated) {
   std::string sized;  // the statement that has given the size so far
   for (const std::string& text : stated) {
     if (use.key() == "redshift" && lower_case(text) == "redshift") continue;  // astropy's unit
+    if (use.has_role(Role::carter) && squeezed(text) == "m2") continue;
+    if (use.has_role(Role::axial_momentum) && text == "M") continue;
     if (use.key() == "distance" && squeezed(text) == squeezed("mu/D")) {
       heading.quantity =
           *std::ranges::find(known_quantities(), Role::mass_over_distance, &Quantity::role);
@@ -236,7 +239,8 @@ void guess_unit(const Table& table, ColumnPlan& plan, std::size_t column) {
     if (const std::string unit = position_unit(table, plan, column); !unit.empty())
       apply_units(use, {unit});
     use.is_guess = true;
-  } else if ((use.key() == "phi_s" || use.key() == "phi_k") && largest > full_turn) {
+  } else if (((use.key() == "phi_s" || use.key() == "phi_k") && largest > full_turn) ||
+             (use.is_tilt() && largest > full_turn / 2)) {
     use.warning = fmt::format(
         "The column {} reaches {:g}, but is read in radians. If it is in degrees, give {}.",
         in_quotes(use.name), largest, column_flag(use.name, use.name + " [deg]"));

@@ -70,7 +70,8 @@ std::string lookup_form(const std::string& name) {
 Heading own_heading(const std::string_view key) {
   const auto table = known_quantities();
   const auto found = std::ranges::find(table, key, &Quantity::key);
-  return {found != table.end() ? *found : Quantity{key, Role::value, Dimension::none, ""}, true};
+  if (found == table.end()) return {{key, Role::value, Dimension::none, ""}, true};
+  return {*found, true, found->function};
 }
 
 std::optional<Heading> named(const std::string& name, const Options& options) {
@@ -88,7 +89,7 @@ std::optional<Heading> named(const std::string& name, const Options& options) {
     if (option.scope == Scope::source && option.key == key) return own_heading(option.key);
   }
   if (const auto alias = aliases.find(form); alias != aliases.end())
-    return Heading{*alias->second, false, alias->second->function};
+    return Heading{*alias->second, false, alias->second->function, Frame::unstated, "", form};
   for (const Option& option : options) {
     if (option.scope == Scope::source && replaced(option.key, "_", "") == form)
       return Heading{own_heading(option.key).quantity};

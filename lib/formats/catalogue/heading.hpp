@@ -16,7 +16,8 @@ struct Heading {
   bool is_own = false;  // It has the option's own name.
   Function function = Function::none;
   Frame frame = Frame::unstated;
-  std::string unit = {};  // as written
+  std::string unit = {};   // as written
+  std::string alias = {};  // the other name that it has, in small letters and with no joints
 };
 
 /// Nothing if it names no option of a source and no known quantity.

@@ -64,7 +64,8 @@ std::string quantity_like(const std::string& name, Likeness is_like, const Colum
                           const Settings& settings) {
   for (const Quantity& quantity : known_quantities()) {
     std::string key(quantity.key);
-    if (quantity.role == Role::tilt || key.empty() || is_settled(plan, settings, key)) continue;
+    if (quantity.role == Role::tilt || quantity.role == Role::across) continue;
+    if (key.empty() || key == "x0" || is_settled(plan, settings, key)) continue;
     if (key == "redshift" && is_settled(plan, settings, "distance")) continue;
     if (key == "final_eccentricity" && is_settled(plan, settings, "e0")) continue;
     if (quantity.role != Role::value && is_like == is_misspelt_alias) continue;
