@@ -69,6 +69,19 @@ std::vector<double> peak_power_shares(const Polarisations<double>& z) {
   return shares;
 }
 
+/// Seen along the spin axis most voices vanish, but their derivatives in its direction do not. So
+/// near it, each voice also counts with its share of the squared SNR from a little way off.
+std::vector<double> shares_off_axis(const Model<double>& model, Plan<double> plan, Simd simd) {
+  constexpr double near_axis = 0.05;
+  if (wave_frame(plan.source).sine > near_axis) return std::vector<double>(plan.voices.size());
+  plan.source.axis.theta += 3 * near_axis;
+  std::vector<double> shares =
+      squared_snrs(plan, observe_quickly(model, plan, plan.source, simd), simd);
+  const double total = sum_of(shares);
+  for (double& share : shares) share /= total;
+  return shares;
+}
+
 void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
   Plan<double> rough = plan;
   rough.schedule.timeline.nodes = 4;
@@ -78,8 +91,8 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   if (const auto& curve = rough.observation.noise.curve)
     rough.observation.top_voice = min(rough.observation.top_voice, exp(curve->log_hertz.back()));
   const std::vector<double> snr2 = squared_snrs(rough, full, simd);
-  const std::vector<double> power =
-      is_final ? peak_power_shares(full.polarisations) : std::vector<double>(snr2.size());
+  const std::vector<double> least_shares =
+      is_final ? peak_power_shares(full.polarisations) : shares_off_axis(model, rough, simd);
   const auto is_side_band = [&](std::size_t v, ShapeAxis shape) {
     return plan.voices[v][shape == e_shape ? r_angle : theta_angle] != 0;
   };
@@ -92,7 +105,7 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   }
   std::vector<double> shares(snr2.size());
   for (std::size_t v = 0; v < shares.size(); ++v) {
-    shares[v] = max(snr2[v] / total, power[v]);
+    shares[v] = max(snr2[v] / total, least_shares[v]);
     // All that is known of phi_r0 and phi_theta0 is in their side bands, however faint those are.
     for (const ShapeAxis shape : {e_shape, tilt_shape}) {
       if (!is_final && is_side_band(v, shape) && side_bands[shape] > 0)
