@@ -2,11 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <optional>
+#include <tuple>
+
 namespace emri {
 namespace {
 
 /// A mesh leaves this much room below the tolerance, for the sources near its own.
 constexpr double mesh_roughness = 0.01;
+/// At the fastest spins the rates ring faintly with the horizon's modes, and a table follows that.
+/// A mesh that cannot resolve it serves as long as it is this far within the tolerance.
+constexpr double ringing_mesh_roughness = 0.5;
 
 /// The first panel is short at high e, since the rates have a branch point at e = 1 just behind it.
 /// All are made shorter until they resolve the rates.
@@ -15,7 +21,9 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
   const double inner = log(mesh_height * final_gap(source));
   source.e0 = e;
   source.r0 = separatrix(source.spin, e, source.x0) + exp(w);
-  for (double widest = 0.8; widest > 0.04; widest *= 0.6) {
+  std::optional<RadialMesh<double>> smoothest;
+  double least = ringing_mesh_roughness;
+  for (double widest = 0.8; widest > 0.03; widest *= 0.6) {
     std::vector<double> edges{w + mesh_margin};
     for (double width = max(widest * (1 - e), 2 * mesh_margin); edges.back() > inner;
          width = min(2 * width, widest)) {
@@ -24,8 +32,11 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
     }
     std::reverse(edges.begin(), edges.end());
     RadialMesh<double> mesh{edges, panel_nodes(1.0)};
-    if (Inspiral<double>(curve, source, mesh, true).roughness() <= mesh_roughness) return mesh;
+    const double roughness = Inspiral<double>(curve, source, mesh, true).roughness();
+    if (roughness <= mesh_roughness) return mesh;
+    if (roughness < least) std::tie(least, smoothest) = std::pair{roughness, std::move(mesh)};
   }
+  if (smoothest) return *smoothest;
   throw Inaccurate("The quadrature of the inspiral did not converge.");
 }
 
