@@ -49,11 +49,10 @@ void check_radius(const Source<double>& source) {
     if (source.r0 <= least + final_gap(source)) refuse_start(source, least);
   }
   if (source.r0 <= innermost) {
-    throw BadInput(
-        fmt::format("--r0 {:g} is inside the ISCO ({:.5g} for spin {:g}). Give a larger radius, or "
-                    "omit --r0 to "
-                    "start --years before the plunge.",
-                    source.r0, innermost, source.spin));
+    throw BadInput(fmt::format(
+        "--r0 {:g} is inside the ISCO ({:.5g} for spin {:g}{}). Give a larger radius, or omit --r0 "
+        "to start --years before the plunge.",
+        source.r0, innermost, source.sense * source.spin, source.sense > 0 ? "" : " and x = -1"));
   }
   if (source.r0 <= final_radius(source)) refuse_start(source, innermost);
 }
