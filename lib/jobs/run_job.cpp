@@ -118,6 +118,30 @@ Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overw
   }
 }
 
+void say_what_is_saved(const Checkpoint& checkpoint, Progress& progress) {
+  if (checkpoint.damaged() > 0) {
+    progress.say(fmt::format(
+        "{} segments of the checkpoint are damaged; what they have lost is computed again.",
+        checkpoint.damaged()));
+  }
+  if (checkpoint.found() == 0) return;
+  progress.say(
+      fmt::format("Resuming with {} finished tasks from the checkpoint.", checkpoint.found()));
+  if (checkpoint.other_build().empty()) return;
+  progress.say(fmt::format(
+      "Another build wrote it ({}). The work of any task that has changed since is done again.",
+      checkpoint.other_build()));
+}
+
+/// A checkpoint knows its tasks only by their digests, so this is known only when the job has
+/// asked for all of its own.
+void say_what_was_redone(const Checkpoint& checkpoint, Progress& progress) {
+  if (checkpoint.other_build().empty() || checkpoint.unused() == 0) return;
+  progress.say(fmt::format(
+      "{} of the checkpoint's {} tasks do not exist in this build, so their work was done again.",
+      checkpoint.unused(), checkpoint.found()));
+}
+
 void compute(Job& job, const std::string& path, Scheduler& scheduler) {
   try {
     ResultWriter file(path, job.format(), job.input(), job.digits());
@@ -180,13 +204,7 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
   }
   check_disk(job, output);
   Checkpoint checkpoint = open_checkpoint(job, output, overwrite, others);
-  if (checkpoint.damaged() > 0)
-    progress.say(fmt::format(
-        "{} segments of the checkpoint are damaged; what they have lost is computed again.",
-        checkpoint.damaged()));
-  if (checkpoint.found() > 0)
-    progress.say(
-        fmt::format("Resuming with {} finished tasks from the checkpoint.", checkpoint.found()));
+  say_what_is_saved(checkpoint, progress);
   PendingFile pending(output);
   run_prerequisite(job, transport, progress, limits);
   Scheduler scheduler(transport, &checkpoint, progress, limits);
@@ -202,6 +220,7 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
   }
   pending.commit();
   checkpoint.remove();
+  say_what_was_redone(checkpoint, progress);
   progress.say(scheduler.usage());
   return Hdf5File::open(output);
 }

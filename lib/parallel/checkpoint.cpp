@@ -105,6 +105,8 @@ void Checkpoint::take_stock(const std::string& segment) {
                     "discard it with --overwrite.",
                     folder_, first_difference(stored, input_)));
   }
+  if (std::string build = file.attribute("/", "build"); build != build_description())
+    other_build_ = std::move(build);
   const auto note = [&](const double* row) {
     places_.push_back({{row[key_high], row[key_low]},
                        row[check_high],
@@ -115,14 +117,19 @@ void Checkpoint::take_stock(const std::string& segment) {
   if (!for_each_intact(file, note)) ++damaged_;
 }
 
+std::size_t Checkpoint::unused() const {
+  return std::ranges::count(places_, false, &Place::is_used);
+}
+
 void Checkpoint::fetch(const std::vector<Digest>& keys,
-                       const std::function<void(std::size_t, Words)>& use) const {
+                       const std::function<void(std::size_t, Words)>& use) {
   using Wanted = std::pair<const Place*, std::size_t>;
   std::map<std::size_t, std::vector<Wanted>> by_segment;
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const auto place = std::ranges::lower_bound(places_, keys[i], {}, &Place::key);
-    if (place != places_.end() && place->key == keys[i])
-      by_segment[place->segment].emplace_back(&*place, i);
+    if (place == places_.end() || place->key != keys[i]) continue;
+    place->is_used = true;
+    by_segment[place->segment].emplace_back(&*place, i);
   }
   for (auto& [segment, wanted] : by_segment) {
     // The same job on another node may have finished, and removed it.

@@ -22,12 +22,15 @@ class Checkpoint {
   Checkpoint(std::string folder, std::string input);
 
   [[nodiscard]] std::size_t found() const { return places_.size(); }
+  /// How many of those no call of fetch has asked for.
+  [[nodiscard]] std::size_t unused() const;
+  /// Another build that saved some of them, or nothing. Its tasks may not be those of this one.
+  [[nodiscard]] const std::string& other_build() const { return other_build_; }
   /// How many segments were unreadable in whole or in part.
   [[nodiscard]] int damaged() const { return damaged_; }
 
   /// Calls use(i, result) for each keys[i] that an earlier run finished.
-  void fetch(const std::vector<Digest>& keys,
-             const std::function<void(std::size_t, Words)>& use) const;
+  void fetch(const std::vector<Digest>& keys, const std::function<void(std::size_t, Words)>& use);
 
   void add(const Digest& key, const Words& result);
   [[nodiscard]] double unsaved_bytes() const {
@@ -49,12 +52,14 @@ class Checkpoint {
     std::size_t first;
     std::uint32_t length;
     std::uint32_t segment;
+    bool is_used = false;
   };
 
   void take_stock(const std::string& segment);
 
   std::string folder_;
   std::string input_;
+  std::string other_build_;
   std::vector<std::string> segments_;  // found or saved
   std::vector<Place> places_;          // by key
   int damaged_ = 0;

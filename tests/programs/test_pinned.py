@@ -4,6 +4,7 @@ How a result was reached is not compared: the counts of modes, voices, nodes and
 """
 
 import json
+import re
 from decimal import Decimal
 from pathlib import Path
 
@@ -144,10 +145,16 @@ def test_a_released_table_gives_the_errors_that_it_gave(released_files):
 
 
 def resume(line, output):
-    """The job must take up its checkpoint, though it may compute those tasks again."""
+    """The job must take up its checkpoint, and say how much of it was of no use."""
     checkpoint = Path(f"{output}.checkpoint")
     assert any(checkpoint.iterdir())
-    run(line, "--output", output)
+    said = run(line, "--output", output).stderr
+    saved, used = (
+        int(re.search(pattern, said)[1])
+        for pattern in (r"Resuming with (\d+) finished", r"\((\d+) more from the checkpoint")
+    )
+    assert "Another build wrote it (emrispin 0.2.0" in said and used < saved
+    assert f"{saved - used} of the checkpoint's {saved} tasks do not exist in this build" in said
     assert not checkpoint.exists()
     return emrispin.load(output).json()
 

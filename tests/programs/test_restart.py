@@ -137,7 +137,7 @@ def test_a_full_disk_is_a_clear_error_and_keeps_the_checkpoint(undisturbed):
     assert "No space left" in done.stderr
     shutil.rmtree("disk")
     done = run(f"{SLOW} {OUTPUT}")
-    assert "Resuming" in done.stderr and "damaged" not in done.stderr
+    assert "Resuming" in done.stderr and not re.search("damaged|build", done.stderr)
     assert contents("x.h5") == undisturbed(SLOW)
 
 
