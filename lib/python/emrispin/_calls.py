@@ -37,15 +37,16 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, str]:
 def flux(
     spin: ArrayLike | None = None, radius: ArrayLike | None = None, **options: Any
 ) -> FluxResult:
-    """Fluxes at each spin, radius and `eccentricity`, which broadcast against each other.
+    """Fluxes at each spin, radius, `eccentricity` and `inclination_cosine`, broadcast together.
 
     Without a radius, the orbits are those of `grid`. With `digits`, give numbers as strings if
     they have more digits than a float holds.
     """
     if radius is None:
         return FluxResult(_core.flux(_arguments({"spin": spin, **options})))
-    given = {"spin": spin, "radius": radius, "eccentricity": options.pop("eccentricity", None)}
-    if spin is None and given["eccentricity"] is not None:
+    shape = {key: options.pop(key, None) for key in ("eccentricity", "inclination_cosine")}
+    given = {"spin": spin, "radius": radius, **shape}
+    if spin is None and any(x is not None for x in shape.values()):
         given["spin"] = 0.9  # Rows need their spin; this is the option's default.
     lists = {key: np.asarray(x, dtype=object) for key, x in given.items() if x is not None}
     arrays = np.broadcast_arrays(*lists.values())
