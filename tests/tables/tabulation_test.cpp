@@ -3,6 +3,7 @@
 #include "draws.hpp"
 #include "modes/spectrum.hpp"
 #include "parallel/packing.hpp"
+#include "sources.hpp"
 #include "tables/orbit_curve.hpp"
 #include "tables/tabulation.hpp"
 
@@ -66,6 +67,23 @@ TEST(Tabulator, AddsBandsWhereItsSurveyHasMissedModes) {
   expect_every_mode_that_matters(tabulated_at_random([](TableAnswer& answer) {
     for (LineReach& reach : answer.reaches) reach.n = {1, 2};
   }));
+}
+
+TEST(CircleTable, InterpolatesTheSumOfModesBetweenItsNodes) {
+  const Bench bench({{"spin", "0.95"}, {"years", "0.3"}, {"lmax", "2"}});
+  Draws draws(30);
+  for (int i = 0; i < 6; ++i) {
+    const double a = draws.uniform(0.94, 0.96);
+    const double r = draws.radius(a, std::get<0>(bench.model.table).domain.r_max);
+    Dual<double> sum;
+    for (int l = 70; l >= 2; --l) {
+      const auto share = FluxTask<double>{{}, l, 1, l, false, {{a, r}}}.run().shares[0];
+      sum += share.sum.inf + share.sum.hor;
+    }
+    const Dual<double> interpolated = curve_of(std::get<0>(bench.model.table), a, 0.0).flux(r);
+    EXPECT_NEAR(interpolated.value / sum.value, 1, 2e-13) << a << ' ' << r;
+    EXPECT_NEAR((interpolated.slope - sum.slope) / sum.value, 0, 2e-13) << a << ' ' << r;
+  }
 }
 
 }  // namespace
