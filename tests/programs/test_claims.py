@@ -279,7 +279,7 @@ def test_a_cut_sum_says_so_and_the_whole_one_can_be_had():
     cut = point_of(line)
     assert 1e-17 < abs(cut["flux_inf"] / whole - 1) < 10.0 ** -cut["whole_digits"] < 1e-11
     said = f"(cut at l = {cut['lmax']}; about {cut['whole_digits']} digits hold for the whole sum)"
-    assert run("emri_flux " + line).stdout.count(said) == len(FLUXES)
+    assert run("emri_flux " + line).stdout.count(said) == len([*FLUXES, "qflux_inf", "qflux_hor"])
     assert point_of(line + " --whole-sum")["flux_inf"] == whole
     assert "--digits" in run("emri_flux --radius 9 --whole-sum", status=2).stderr
 
@@ -288,7 +288,7 @@ def test_a_certified_table_marks_every_number_that_has_no_ball():
     lines = run("emri_flux --radius 9 --lmax 2 --modes --certify").stdout.splitlines()[1:]
     marks = ("+/-", "(not proven)", "(error unknown)", "estimated")
     bare = {line.split()[0] for line in lines if line and not any(x in line for x in marks)}
-    assert bare == {"a", "r", "e", "lmax", "mode"}
+    assert bare == {"a", "r", "e", "x", "lmax", "mode"}
     assert all(float(line.split()[1]) >= 5e-20 for line in lines if "proven for" in line)
 
 

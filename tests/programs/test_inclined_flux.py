@@ -3,8 +3,11 @@
 import math
 import random
 
+import emrispin
 import pytest
-from running import DATA, long_only, public_rows, result, rows, run
+from running import DATA, contents, long_only, public_rows, result, rows, run
+from stopping import OUTPUT, started
+from validate import faults_of
 
 FLUXES = [d + q + b for d in ("", "d") for q in ("flux_", "jflux_") for b in ("inf", "hor")]
 
@@ -73,11 +76,16 @@ def test_an_orbit_seen_from_the_other_side_is_the_same_orbit(e, x):
     assert alone["omega"] == pytest.approx(loudest["omega"])
 
 
-def test_the_opposite_mode_is_the_conjugate():
+@pytest.mark.parametrize("x", [0.3, -0.3])
+@pytest.mark.parametrize("degree, m, k", [(3, 2, -1), (3, 1, 2), (2, 0, 1)])
+def test_the_opposite_mode_is_the_conjugate(degree, m, k, x):
     one, other = (
-        point_at((0.8, 7, 0.4, 0.3), f"--mode=3,{2 * s},{-s},{4 * s}")["modes"][0] for s in (1, -1)
+        point_at((0.8, 9, 0.4, x), f"--mode={degree},{m * s},{k * s},{4 * s}")["modes"][0]
+        for s in (1, -1)
     )
-    assert amplitude(other, "dz_hor") == amplitude(one, "dz_hor").conjugate()
+    assert other["omega"] == -one["omega"]
+    for name in ("z_inf", "dz_inf", "z_hor", "dz_hor"):
+        assert amplitude(other, name) == (-1) ** (degree + k) * amplitude(one, name).conjugate()
 
 
 def test_sums_and_rates_are_smooth_through_the_pole():
@@ -89,9 +97,16 @@ def test_sums_and_rates_are_smooth_through_the_pole():
         assert values[2:5] == pytest.approx([middle] * 3, abs=2e-6 * max(map(abs, values))), name
 
 
-@pytest.mark.parametrize("near, limit", [((0.4, 1 - 1e-12), (0.4, 1)), ((1e-8, 0.4), (0, 0.4))])
+@pytest.mark.parametrize(
+    "near, limit",
+    [
+        ((7, 0.4, 1 - 1e-12), (7, 0.4, 1)),
+        ((11, 0.4, 1e-12 - 1), (11, 0.4, -1)),
+        ((7, 1e-8, 0.4), (7, 0, 0.4)),
+    ],
+)
 def test_the_sums_have_their_limits(near, limit):
-    found, expected = (point_at((0.9, 7, *shape), "--lmax 4") for shape in (near, limit))
+    found, expected = (point_at((0.9, *shape), "--lmax 4") for shape in (near, limit))
     for name in [*FLUXES, "g_p", "dg_p", "omega_theta", "domega_theta"]:
         assert found[name] == pytest.approx(expected[name], rel=1e-9), name
 
@@ -152,9 +167,21 @@ def test_they_do_so_over_the_whole_range():
     assert ratios[-1] <= 1
 
 
-def test_the_bits_do_not_depend_on_the_ranks():
-    line = command(0.9, 6, 0.4, 0.5) + " --tolerance 1e-7 --json"
-    assert run(line).stdout == run(line, ranks=3).stdout
+def test_the_bits_depend_neither_on_the_ranks_nor_on_a_kill():
+    line = command(0.9, 6, 0.4, 0.5) + " --tolerance 1e-7"
+    run(line, "--output", "one.h5")
+    with started(line, new_segments=2) as job:
+        job.kill()
+    assert job.returncode < 0 and "(0 more" not in run(f"{line} {OUTPUT}", ranks=3).stderr
+    assert contents("x.h5") == contents("one.h5") and faults_of("x.h5") == []
+
+
+def test_python_broadcasts_the_inclination_with_the_radius():
+    cosines, radii = [0.5, -0.5, 1], [9, 10]
+    found = emrispin.flux(0.9, [[r] for r in radii], inclination_cosine=cosines, lmax=2)
+    assert found.flux_inf.tolist() == [
+        [point_at((0.9, r, 0, x), "--lmax 2")["flux_inf"] for x in cosines] for r in radii
+    ]
 
 
 @pytest.mark.parametrize(
@@ -164,6 +191,7 @@ def test_the_bits_do_not_depend_on_the_ranks():
         ((0.9, 6, 0.3, 60), "", "x = 0.5"),
         ((0.9, 6, 0.3, -1.01), "", "from -1 to 1"),
         ((0.9, 4.3, 0.5, 0.5), "", "4.3422596811"),
+        ((0.9, 6.2, 0.5, 0), "", "6.2823256754"),
         ((0.9, 8, 0.5, -0.5), "", "8.2076589311"),
         ((0.999, 1.95, 0.9, 0.5), "", "3.9729838468"),
         ((0.9, 6, 0, 0.5), "--certify", "circular orbits only"),

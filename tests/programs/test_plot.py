@@ -148,7 +148,7 @@ def test_swept_sources_keep_their_own_curves_and_names_even_with_one_label():
 def test_a_population_shows_its_distributions_and_the_error_on_the_spin(population):
     with h5py.File(shutil.copy(population, "c.h5"), "r+") as file:
         file["sources/e0"][:] = e0 = np.linspace(0, 0.5, 12)
-        file["sources/x0"] = x0 = np.cos(np.arange(12))
+        file["sources/x0"][:] = x0 = np.cos(np.arange(12))
     errors = emrispin.load("c.h5")
     picture = drawn(errors)
     assert title(picture) == "11 of 12 sources have a result"
@@ -220,11 +220,9 @@ def test_fluxes_are_drawn_against_the_radius_for_each_spin():
 
 @pytest.mark.parametrize("up", ["m", "k"])
 def test_a_spectrum_adds_up_the_modes_of_each_harmonic(up):
-    run("emri_flux --radius 7,9 --eccentricity 0.4 --lmax 3 --output x.h5")
-    if up == "k":
-        with h5py.File("x.h5", "r+") as file:
-            file["modes/k"] = file["modes/l"][:] - 2 * file["modes/m"][:] + 1
-            file["points/x"] = [0.3, 0.6]
+    cosines = "0.3,0.6" if up == "k" else "1,1"
+    orbits = "--paired --spin 0.9,0.9 --radius 7,9 --eccentricity 0.4,0.4"
+    run(f"emri_flux {orbits} --inclination-cosine {cosines} --lmax 3 --output x.h5")
     fluxes = emrispin.load("x.h5")
     picture, modes = drawn(fluxes, "spectrum", 1), fluxes.modes(1)
     wanted = shares_of(modes[up], modes["n"], modes["flux_inf"], 1e-12)
