@@ -1,9 +1,14 @@
 """Rules of the code that no compiler checks."""
 
+import json
+import os
 import re
+import shlex
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
-from running import BUILD, ROOT, run
+from running import BUILD, ROOT, long_only, run
 
 PHYSICS = "numeric orbit teukolsky modes tables inspiral waveform detector fisher".split()
 SERVICES = ["config", "store", "parallel"]
@@ -41,6 +46,46 @@ def included_by(path):
                 found.add(name)
                 unread.append(ROOT / "lib" / name)
     return found
+
+
+def includes_of(path):
+    return re.findall(r'#include "(.+)"', path.read_text())
+
+
+def never_compiled_alone():
+    """Each file of lib/ that the build reads only after others, with a command that reads it."""
+    commands, alone = {}, set()
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        unit, words = Path(entry["file"]), shlex.split(entry["command"])
+        is_united = unit.parent.name == "Unity"
+        for path in map(Path, includes_of(unit)) if is_united else [unit]:
+            if not path.is_relative_to(ROOT / "lib"):
+                continue
+            headers = [ROOT / "lib" / name for name in included_by(path)]
+            commands |= dict.fromkeys([path, *headers], words[: words.index("-o")])
+            if not is_united:
+                alone.add(path)
+            # A header that a file begins with is checked with that file.
+            first = re.search(r"#include (.+)", path.read_text())
+            alone.add(ROOT / "lib" / first[1].strip('"'))
+    return {path: words for path, words in sorted(commands.items()) if path not in alone}
+
+
+@long_only
+def test_each_file_compiles_alone():
+    """Folders are compiled as single units, in which a missing include goes unnoticed."""
+
+    def first_error(item):
+        path, (compiler, *options) = item
+        check = [*options, "-fsyntax-only", "-w", "-x", "c++", "-"]
+        done = run(compiler, *check, input=f'#include "{path}"\n', status=None)
+        return done.returncode and f"{path}: {re.search('.*error.*', done.stderr)[0]}"
+
+    files = never_compiled_alone()
+    assert len(files) > 100
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        errors = list(filter(None, pool.map(first_error, files.items())))
+    assert not errors, "\n".join(errors)
 
 
 def test_only_the_solver_is_rebuilt_when_a_radial_formula_changes():
