@@ -1,6 +1,6 @@
 """emri_waveform and emri_fisher on inclined sources.
 
-A spherical source is ten times cheaper than an eccentric one, so it serves wherever e plays no part.
+A spherical source costs a tenth of an eccentric one, so it serves wherever e plays no part.
 """
 
 import math
@@ -275,7 +275,7 @@ def test_without_spin_the_axis_is_named_as_unknown_and_the_rest_is_measured():
     [(1.1, 0.7), (1.1 + 1e-8, 0.7), (1.1, 0.7 + 1e-6), (1.1 - 3e-5, 0.7), (2.0415927, 3.8415927)],
 )
 def test_along_the_axis_the_uncertainties_are_the_limit_of_those_near_it(axis):
-    """Only phi0 has no limit. Those of the axis depend on the side, and its solid angle does not."""
+    """Only phi0 has no limit. The axis's angles depend on the side, but not its solid angle."""
     along = forecast(theta_k=axis[0], phi_k=axis[1])
     near = forecast(theta_k=axis[0] + 1e-3, phi_k=axis[1], voice_tolerance=1e-12)
     assert along["snr"] == approx(near["snr"], rel=1e-5)
