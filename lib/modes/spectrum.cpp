@@ -129,6 +129,13 @@ class RowSummer {
     extend(pairs, more, [] { return true; });
   }
 
+  /// In a row below zero only the wings of the lines have positive frequency, until frame dragging
+  /// brings their middles there. So the row may rise again as far as that m, if it is near.
+  [[nodiscard]] bool may_rise_again(int j, int m, int step) const {
+    const double turning = -j * solver_.frequency(0, 1, 0) / solver_.frequency(1, -1, 0);
+    return j < 0 && abs(turning) <= 2 * request_.l && step * (turning - m) > 0;
+  }
+
   /// Wigner's d^ℓ_mj oscillates between two turning points in m, and falls outside them.
   Group<R> add_row(int j) {
     const int l = request_.l;
@@ -149,7 +156,7 @@ class RowSummer {
         lines.push_back(add_line(m, j - m, series_tolerance));
         return true;
       };
-      extend(lines, more, [&] { return step * (m - edge) >= 0; });
+      extend(lines, more, [&] { return step * (m - edge) >= 0 && !may_rise_again(j, m, step); });
       std::reverse(lines.begin(), lines.end());
     }
     Group<R> row;

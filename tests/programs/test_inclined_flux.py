@@ -148,8 +148,8 @@ def random_orbits(count, largest_e, least_gap):
         yield a, round(least + least_gap * (50 / least_gap) ** draws.random(), 4), e, x
 
 
-def miss_over_claim(orbit, tolerance):
-    rough, fine = (point_at(orbit, f"--tolerance {t}") for t in (tolerance, tolerance / 300))
+def miss_over_claim(orbit, tolerance, tighter=300):
+    rough, fine = (point_at(orbit, f"--tolerance {t}") for t in (tolerance, tolerance / tighter))
     miss = max(abs(rough[name] / fine[name] - 1) for name in FLUXES)
     return miss / (rough["tail"] + rough["error"])
 
@@ -158,6 +158,11 @@ def test_tail_and_error_cover_a_much_tighter_sum():
     ratios = sorted(miss_over_claim(orbit, 1e-5) for orbit in random_orbits(8, 0.5, 1))
     assert ratios[-1] <= 1
     assert ratios[len(ratios) // 2] > 0.03
+
+
+def test_a_line_that_frame_dragging_carries_through_zero_frequency_is_summed_on_both_sides():
+    """Half of the line (4, 3, -5) is 5e-5 of djflux_hor, far from the other lines of its row."""
+    assert miss_over_claim((0.9947, 2.0556, 0.209, 0.919), 1e-4, tighter=30) <= 1
 
 
 @long_only
