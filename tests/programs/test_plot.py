@@ -270,6 +270,7 @@ def test_an_inclined_inspiral_shows_x_with_its_resonances_and_its_polar_harmonic
     assert x == approx(np.c_[wave.t / 86400, wave.x])
     assert (first[0, 0], second[0, 0]) == (5, 30)
     assert r"$3\,\Omega_r -2\,\Omega_\theta = 0$" in legend(picture)
+    assert r"$2\,\Omega_r -\Omega_\theta = 0$" in legend(picture)
     k, n, snr = (wave["harmonics/" + name] for name in ("k", "n", "snr"))
     assert cells_of(panel(picture, "n", "k")) == approx(shares_of(k, n, snr**2, 1e-8))
     assert any(re.fullmatch(r"m = 2, k = -?\d, n = 0", text) for text in legend(picture))

@@ -69,7 +69,8 @@ def _inclination(axes: Any, result: WaveformResult) -> None:
         return
     crossings = zip(*(result["resonances/" + key] for key in "tnk"), strict=True)
     for i, (t, n, k) in enumerate(sorted(crossings)):
-        label = rf"${n:.0f}\,\Omega_r {k:+.0f}\,\Omega_\theta = 0$"
+        polar = "-" if k == -1 else rf"{k:+.0f}\,"
+        label = rf"${n:.0f}\,\Omega_r {polar}\Omega_\theta = 0$"
         axes.axvline(t / _DAY, color=f"C{1 + i % 9}", linestyle="--", linewidth=1, label=label)
     axes.legend(title="resonances", fontsize="small")
 
