@@ -22,11 +22,26 @@ constexpr std::array<std::string_view, 9> generator_keys{
     "lmax",       "flux_lmax",       "flux_table", "voice_tolerance", "final_gap", "end_taper",
     "extra_flux", "extra_flux_file", "quiet"};
 
+constexpr std::string_view box_prefix = "box.";
+
+/// None, or the one that the arguments give.
+std::vector<FewBox> box_in(const Arguments& arguments) {
+  Arguments ranges;
+  for (const auto& [key, value] : arguments) {
+    if (key.starts_with(box_prefix)) ranges[key.substr(box_prefix.size())] = value;
+  }
+  if (ranges.empty()) return {};
+  if (arguments.contains("flux_table"))
+    throw BadInput("A box has tables of its own, so it does not go with a flux_table.");
+  return {box_of(ranges)};
+}
+
 Settings generator_settings(const Arguments& arguments) {
   Settings settings(options_of(Program::waveform));
   for (const auto& [key, value] : arguments) {
+    if (key.starts_with(box_prefix)) continue;
     if (std::ranges::count(generator_keys, key) == 0) {
-      throw BadInput(fmt::format("The generator has no option {}. Its options are {}.",
+      throw BadInput(fmt::format("The generator has no option {}. Its options are box, {}.",
                                  in_quotes(key), fmt::join(generator_keys, ", ")));
     }
     settings.set(key, value);
@@ -46,15 +61,18 @@ struct Generator::Data {
     Problem<double> problem;  // but for what a call gives
     double taper = 0;         // seconds
     KeptTables tables;
+    std::vector<FewBox> box;  // one or none
   };
 
   State state;
   std::mutex mutex;  // of the tables
 };
 
-Generator::Generator(const Arguments& arguments) : data_(std::make_shared<Data>()) {
+Generator::Generator(const Arguments& arguments, const Interrupt& interrupt)
+    : data_(std::make_shared<Data>()) {
   const Settings settings = generator_settings(arguments);
   Data::State& state = data_->state;
+  state.box = box_in(arguments);
   const JobFiles files = files_of(settings);
   state.problem = source_of(settings, files, 1.0);
   state.problem.free.clear();
@@ -63,15 +81,20 @@ Generator::Generator(const Arguments& arguments) : data_(std::make_shared<Data>(
   state.taper = std::exchange(state.problem.source.ending.taper, 0.0);
   Progress progress(style_of(settings));
   say_notes(files.notes, progress);
-  state.tables = {"", flux_lmax_of(settings), style_of(settings)};
+  state.tables = {"", flux_lmax_of(settings), style_of(settings), !settings.flag("quiet")};
   if (settings.given("flux_table")) {
     TableProvider<double>(1.0).read(settings.text("flux_table"), 0);  // A bad file is refused now.
     state.tables.path = std::filesystem::absolute(settings.text("flux_table"));
+  }
+  for (const FewBox& box : state.box) {
+    cover(state.tables, parts_of(box, state.problem.source.ending), state.problem.observation.lmax,
+          or_never(interrupt));
   }
 }
 
 std::size_t Generator::samples(const FewCall& call) const {
   with_call(data_->state.problem, call);
+  for (const FewBox& box : data_->state.box) check_within(box, call);
   const std::size_t count = sample_count(call);
   check_memory(static_cast<double>(count) * sizeof(std::complex<double>), "Lower T, or raise dt.");
   return count;
@@ -84,7 +107,8 @@ void Generator::generate(const FewCall& call, std::span<std::complex<double>> st
   std::unique_lock lock(data_->mutex);
   TabledPlan draft = draft_on(state.tables, problem, or_never(interrupt));
   lock.unlock();
-  sample_strain(*draft.model, std::move(draft.plan), call.dt, state.taper, strain);
+  sample_strain(*draft.model, std::move(draft.plan), call.dt, state.taper, strain,
+                or_never(interrupt));
 }
 
 std::size_t Generator::tables_made() const {

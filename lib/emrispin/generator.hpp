@@ -21,8 +21,9 @@ struct FewCall {
 /// Keeps tables between calls, which may come from several threads. Copies share them.
 class Generator {
  public:
-  /// Takes those options of emri_waveform that a call leaves open.
-  explicit Generator(const Arguments& arguments);
+  /// Takes those options of emri_waveform that a call leaves open. Keys such as "box.e0" give the
+  /// ranges of all later calls, whose tables are then made at once.
+  Generator(const Arguments& arguments, const Interrupt& interrupt);
 
   /// As many as FEW gives for T and dt, when it pads. Refuses a call that is outside the model.
   [[nodiscard]] std::size_t samples(const FewCall& call) const;

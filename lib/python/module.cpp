@@ -68,7 +68,11 @@ py::array_t<std::complex<double>> generated(const emri::Generator& generator,
 /// Whatever waits for the generator's lock lets go of the GIL, which its holder may need.
 void add_generator(py::module_& module) {
   py::class_<emri::Generator>(module, "Generator")
-      .def(py::init<emri::Arguments>(), Released())
+      .def(py::init([](const emri::Arguments& arguments) {
+        return interruptible([&](const emri::Interrupt& interrupt) {
+          return emri::Generator(arguments, interrupt);
+        });
+      }))
       .def("state",
            [](const emri::Generator& generator) {
              return py::bytes(

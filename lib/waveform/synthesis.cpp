@@ -132,8 +132,9 @@ class Sampler {
   using Range = Interval<std::size_t>;
 
  public:
-  Sampler(const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd)
-      : sampling_(sampling), outputs_(outputs), simd_(simd) {}
+  Sampler(const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd,
+          std::function<void()> between)
+      : sampling_(sampling), outputs_(outputs), simd_(simd), between_(std::move(between)) {}
 
   /// The samples, which exclude their upper end, must lie in the panel.
   void sample(const Panel<R>& panel, const Interval<R>& span, Range samples, bool by_blocks) {
@@ -164,6 +165,7 @@ class Sampler {
           const Range part{first, std::min(first + length / 2, high)};
           if (!by_block(part, std::min(first - length / 4, stop - length), length))
             fill(part, length / 2);
+          between_();
         }
         return fill({high, samples.high}, length / 2);
       }
@@ -176,6 +178,7 @@ class Sampler {
       sample_piece(piece(first, steps).series(), like(span_.low, -1),
                    like(span_.low, 2) / static_cast<double>(std::max<std::size_t>(steps, 1)),
                    first - sampling_.first, count, outputs_, simd_);
+      between_();
     }
   }
 
@@ -192,6 +195,7 @@ class Sampler {
   const Sampling<R>& sampling_;
   SampleOutputs<R> outputs_;
   Simd simd_;
+  std::function<void()> between_;
   const Panel<R>* panel_ = nullptr;
   Interval<R> span_;
   std::map<std::size_t, BlockSynthesiser> blocks_;
@@ -199,14 +203,15 @@ class Sampler {
 
 template <class R>
 void sample_panels(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
-                   const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd) {
+                   const Sampling<R>& sampling, SampleOutputs<R> outputs, Simd simd,
+                   const std::function<void()>& between) {
   constexpr std::size_t voices_worth_blocks = 6;
   const Timeline<R>& timeline = carrier.timeline;
   const ChebyshevGrid<R> grid(timeline.nodes, sampling.interval);
   // Blocks keep nine digits, which is too few for a circle.
   const bool by_blocks =
       carrier.phases.has_side_bands() && carrier.voices.size() >= voices_worth_blocks;
-  Sampler<R> sampler(sampling, outputs, simd);
+  Sampler<R> sampler(sampling, outputs, simd, between);
   const std::size_t stop = sampling.first + sampling.count;
   std::size_t first = sampling.first;
   for (int i = 0; i < timeline.panels(); ++i) {
@@ -225,16 +230,17 @@ void sample_panels(const Carrier<R>& carrier, const std::vector<Envelope<R>>& en
 template <class R>
 void synthesise(const Carrier<R>& carrier, const std::vector<Envelope<R>>& envelopes,
                 const Sampling<R>& sampling, const std::vector<R*>& outputs, Simd simd) {
-  sample_panels(carrier, envelopes, sampling, {outputs.data(), 1}, simd);
+  sample_panels(carrier, envelopes, sampling, {outputs.data(), 1}, simd, [] {});
 }
 
 void synthesise_complex(const Carrier<double>& carrier, Envelope<double> real,
                         Envelope<double> imaginary, double interval,
-                        std::span<std::complex<double>> samples, Simd simd) {
+                        std::span<std::complex<double>> samples, Simd simd,
+                        const std::function<void()>& between) {
   auto* const parts = reinterpret_cast<double*>(samples.data());
   const std::array starts{parts, parts + 1};
   sample_panels(carrier, {std::move(real), std::move(imaginary)}, {samples.size(), interval},
-                {starts.data(), 2}, simd);
+                {starts.data(), 2}, simd, between);
 }
 
 template <class R>

@@ -111,7 +111,9 @@ void measure_polarisations(const std::string& e0) {
                    {h[0].data(), h[1].data()}, chosen_simd());
       });
     });
-    time("generator", [&] { sample_strain(model, draft(), sampling.interval, 0, strain); });
+    time("generator", [&] {
+      sample_strain(model, draft(), sampling.interval, 0, strain, [] { return false; });
+    });
   }
   for (const auto& [name, value] : least) record(name, value);
   Plan<double> faded = draft();

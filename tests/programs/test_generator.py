@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pickle
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,11 +12,12 @@ import lisa
 import numpy as np
 import pytest
 from emrispin import GenerateEMRIWaveform
-from few_calls import CALL, call, difference, our_options
+from few_calls import CALL, call, difference, in_its_own_plane, our_options
 
 MODEL = {"lmax": 3, "flux_lmax": 3}
 ROUGH = {"lmax": 2, "flux_lmax": 2}
 TIMES = {"T": 0.02, "dt": 50.0}
+BOX = {"m1": (9e5, 1.1e6), "m2": (50, 100), "a": (0.4, 0.6), "p0": (7, 8.5), "e0": 0, "x0": 1}
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +75,31 @@ def test_the_samples_are_those_of_emri_waveform(changes, stored):
     ours = GenerateEMRIWaveform(**options, extra_flux=(0, 2))(*values, 0.7, 0.01, **TIMES)
     wanted = expected(values, **TIMES, **options, secondary_spin=0.7, extra_flux=(0.01, 2))
     assert ours.dtype == complex and difference(ours, wanted) < limit
+
+
+@pytest.mark.parametrize("x0", [0.6, -0.3])
+def test_an_inclined_call_means_what_the_manual_says(x0):
+    values = call(qS=0.0, x0=x0)
+    options = {**ROUGH, "voice_tolerance": 1e-12}
+    ours = GenerateEMRIWaveform(**options)(*values, 0.7, **TIMES)
+    assert difference(ours, expected(values, **TIMES, **options, secondary_spin=0.7)) < 1e-5
+
+
+@pytest.mark.parametrize(("e0", "x0"), [(0, 0.6), (0, 0.0), (0, -0.3), (0.05, -0.8)])
+def test_without_a_spin_an_inclined_orbit_is_an_equatorial_one_turned(e0, x0):
+    """The limit is the accuracy of a box's amplitudes."""
+    values = call(a=0.0, e0=e0, x0=x0)
+    options = {**ROUGH, "voice_tolerance": 1e-12, "final_gap": 2}
+    inclined = GenerateEMRIWaveform(**options, box=dict(zip(CALL, values, strict=True)))
+    wanted = GenerateEMRIWaveform(**options)(*in_its_own_plane(values), 0.7, **TIMES)
+    assert difference(inclined(*values, 0.7, **TIMES), wanted) < 1e-4
+
+
+@pytest.mark.parametrize("x0", [1.0, -1.0])
+def test_the_strain_tends_to_the_equatorial_one(generator, x0):
+    """The plane is tilted by 1.4e-4 rad."""
+    nearly, exactly = (generator(*call(x0=x), **TIMES) for x in (x0 * (1 - 1e-8), x0))
+    assert 0 < difference(nearly, exactly) < 1e-3
 
 
 def test_lisa_hears_the_same_wave_with_a_delay(generator):
@@ -195,6 +222,63 @@ def test_only_neighbours_share_a_table_and_no_file_is_written(e0, strangers, mon
     assert tables_made(generator) == 3 and os.listdir() == []
 
 
+@pytest.mark.parametrize(
+    ("ranges", "tables"),
+    [
+        ({}, 1),
+        ({"e0": (0.1, 0.15)}, 1),
+        ({"e0": (0, 0.1)}, 2),
+        ({"x0": (0.5, 0.6)}, 1),
+        ({"x0": (0.9, 1)}, 2),
+        ({"x0": (-0.05, 0.05)}, 2),
+    ],
+)
+def test_a_box_has_its_tables_made_once(ranges, tables, capfd):
+    box = {**BOX, **ranges}
+    options = {**ROUGH, "voice_tolerance": 1e-10}
+    boxed = pickle.loads(pickle.dumps(GenerateEMRIWaveform(**options, box={**CALL, **box})))
+    assert capfd.readouterr().err.count("which takes about") == 1
+    draws = np.random.default_rng(5)
+    for draw in [draws.choice] * 20 + [lambda ends: draws.uniform(*ends)] * 10:
+        values = call(**{key: draw(x) if np.ndim(x) else x for key, x in box.items()})
+        assert boxed(*values, draws.uniform(-1, 1), T=1e-3, dt=500.0).all()
+    alone = GenerateEMRIWaveform(**options, quiet=True)(*values, **TIMES)
+    assert difference(boxed(*values, **TIMES), alone) < 1e-4
+    assert tables_made(boxed) == tables and capfd.readouterr().err == ""
+    with pytest.raises(emrispin.BadInput, match="p0 = 8.6 is outside the generator's box"):
+        boxed(*call(p0=8.6))
+
+
+def test_each_new_table_is_announced(capfd):
+    generator = GenerateEMRIWaveform(**ROUGH)
+    said = []
+    for a in (0.5, 0.51, 0.9):
+        generator(*call(a=a), **TIMES)
+        said.append(capfd.readouterr().err)
+    assert "table 1" in said[0] and said[1] == "" and "table 2" in said[2] and "box" in said[2]
+
+
+def test_a_signal_is_heeded_while_the_samples_are_made(generator):
+    """Python alone would run the handler only once, when the call has returned."""
+    generator(*call(m2=1.0), **TIMES)
+    looks = []
+
+    def handle(*_):
+        looks.append(len(looks))
+        if len(looks) == 3:
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGPROF, handle)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_PROF, 0.01, 0.01)
+            generator(*call(m2=1.0), T=2.0, dt=1.0)
+            signal.setitimer(signal.ITIMER_PROF, 0)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
+
+
 @pytest.mark.parametrize("e0", [0, 0.2])
 def test_a_stored_table_is_not_left(stored, e0):
     generator = GenerateEMRIWaveform(**stored)
@@ -240,8 +324,8 @@ def test_a_pickle_holds_the_tables_and_threads_share_them():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"x0": 0.99}, "inclined"),
-        ({"x0": np.nan}, "inclined"),
+        ({"x0": 1.01}, "x0 = 1.01"),
+        ({"x0": np.nan}, "x0 = nan"),
         ({"m2": 1e5}, "m2/m1"),
         ({"m1": -1}, "m1"),
         ({"a": 1.0}, "a = 1"),
@@ -287,6 +371,15 @@ def test_an_amplitude_needs_an_extra_flux():
         ({"lmax": 1}, "lmax"),
         ({"flux_table": "missing.h5"}, "missing.h5"),
         ({"extra_flux": 0.1}, "A,N"),
+        ({"box": [1, 2]}, "box maps"),
+        ({"box": {"m1": 1e6}}, "lacks m2"),
+        ({"box": {**BOX, "e": 0.1}}, "no parameter of a call"),
+        ({"box": {**BOX, "a": (0.6, 0.4)}}, "the lowest and the highest"),
+        ({"box": {**BOX, "a": (0.4, np.nan)}}, "finite"),
+        ({"box": {**BOX, "e0": (0, 0.95)}}, "e0 = 0.95"),
+        ({"box": {**BOX, "p0": (2, 3)}}, "larger p0"),
+        ({"box": {**BOX, "a": (0, 0.99), "e0": (0, 0.8), "x0": (-1, 1)}}, "too large"),
+        ({"box": BOX, "flux_table": "table.h5"}, "does not go with"),
     ],
 )
 def test_a_bad_option_is_refused(options, message):

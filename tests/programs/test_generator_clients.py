@@ -12,7 +12,7 @@ import emrispin
 import lisa
 import numpy as np
 import pytest
-from few_calls import CALL, call, difference, our_options
+from few_calls import CALL, call, difference, in_its_own_plane, our_options
 from numpy.polynomial.chebyshev import chebpts1, chebvander2d
 
 LIGHT = 299792458
@@ -170,6 +170,15 @@ def test_fews_relativistic_model_gives_our_samples(p0, e0, x0):
         source = call(a=0.7, p0=p0, e0=e0, x0=x0, **angles)
         value = difference(*(h(*source, T=0.01, dt=50.0) for h in (ours, theirs)))
         check(f"FEW's mode sum at {p0, e0, x0}, {view}", value, 1e-5)
+
+
+@pytest.mark.parametrize(("e0", "x0"), [(0.0, 0.6), (0.0, -0.3), (0.1, 0.6)])
+def test_without_a_spin_an_inclined_call_is_fews_orbit_in_that_plane(e0, x0):
+    theirs = few_on_our_modes(fitted_rates(0.0, 9.0, e0, 2), 2)
+    ours = emrispin.GenerateEMRIWaveform(lmax=2, flux_lmax=2, voice_tolerance=1e-12)
+    source, times = call(a=0.0, p0=9.0, e0=e0, x0=x0), {"T": 0.01, "dt": 50.0}
+    value = difference(ours(*source, **times), theirs(*in_its_own_plane(source), **times))
+    check(f"FEW's mode sum in the plane of {e0, x0}", value, 1e-5)
 
 
 def test_exactly_face_off_ours_is_fews_limit_along_the_meridian():

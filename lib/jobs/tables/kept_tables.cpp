@@ -1,7 +1,11 @@
 #include "jobs/tables/kept_tables.hpp"
 
+#include <fmt/core.h>
+
 #include "fisher/plan.hpp"
 #include "jobs/tables/provider.hpp"
+#include "parallel/local.hpp"
+#include "support/machine.hpp"
 
 namespace emri {
 namespace {
@@ -10,6 +14,8 @@ constexpr std::size_t most_kept_tables = 32;
 constexpr double radial_room = 1.5;
 /// How much lower a neighbour's final gap may be: that of half the mass ratio.
 constexpr double neighbouring_gap = 0.75;
+/// A box's tables have one core and no checkpoint.
+constexpr double most_box_seconds = 3600;
 
 Plan<double> drafted(const Model<double>& model, const Problem<double>& problem) {
   return draft_plan(model, problem.source, problem.observation, coarse_grading);
@@ -68,6 +74,28 @@ bool is_own(const KeptTables& tables, const Source<double>& source) {
   return tables.path.empty() || source.is_inclined();
 }
 
+void announce(const KeptTables& tables, const std::string& what, double seconds,
+              const std::string& advice) {
+  Progress(tables.announces ? Progress::Style::lines : Progress::Style::silent)
+      .say(fmt::format("emrispin: computing {}, which takes about {}.{}", what,
+                       seconds_in_words(max(seconds, 1)), advice));
+}
+
+Cost checked_cost(const std::vector<BoxTable>& boxes) {
+  Cost cost;
+  for (const BoxTable& box : boxes) cost += box.cost();
+  const std::string advice =
+      "Narrow the box, above all in e0, x0 and a, or lower lmax. For equatorial sources, a "
+      "flux_table from emri_flux can be made on many cores.";
+  if (cost.seconds > most_box_seconds) {
+    throw BadInput(
+        fmt::format("The box is too large: its tables would take about {}, and the limit is {}. {}",
+                    seconds_in_words(cost.seconds), seconds_in_words(most_box_seconds), advice));
+  }
+  check_memory(cost.memory_bytes, advice);
+  return cost;
+}
+
 KeptTable made_table(const KeptTables& tables, Problem<double> problem,
                      const std::function<bool()>& interrupted) {
   TableProvider<double> models(1.0);
@@ -75,6 +103,11 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
   if (!tables.path.empty()) models.read(tables.path, 0);
   if (is_own(tables, problem.source)) problem = with_room(std::move(problem));
   models.require(problem, tables.flux_lmax);
+  if (is_own(tables, problem.source)) {
+    announce(tables, fmt::format("table {} of this generator", tables.made + 1),
+             models.cost().seconds,
+             tables.made == 0 ? "" : " Give the generator a box, to make one table for all calls.");
+  }
   Progress progress(tables.style);
   KeptTable made{std::make_shared<const Model<double>>(
                      local_model(models, problem, tables.flux_lmax, progress, interrupted)),
@@ -84,6 +117,24 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
 }
 
 }  // namespace
+
+void cover(KeptTables& tables, const std::vector<SourceBox>& boxes, int lmax,
+           const std::function<bool()>& interrupted) {
+  std::vector<BoxTable> planned;
+  planned.reserve(boxes.size());
+  for (const SourceBox& box : boxes) planned.emplace_back(box, lmax, tables.flux_lmax);
+  checked_cost(planned);
+  Progress progress(tables.style);
+  LocalTransport transport(handle_task);
+  Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
+  for (BoxTable& table : planned) table.survey(scheduler);
+  announce(tables, "the tables of the generator's box", checked_cost(planned).seconds, "");
+  for (std::size_t i = 0; i < boxes.size(); ++i, ++tables.made) {
+    tables.kept.push_back({std::make_shared<const Model<double>>(planned[i].compute(scheduler)),
+                           {boxes[i].e0.high > 0, boxes[i].x0.low < 1}});
+  }
+  tables.is_closed = true;
+}
 
 TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
                     const std::function<bool()>& interrupted) {
@@ -96,6 +147,7 @@ TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
       return {model, drafted(*model, problem)};
     }
   }
+  if (tables.is_closed) throw Inaccurate("This source's inspiral leaves the table of the box.");
   const KeptTable made = made_table(tables, problem, interrupted);
   if (tables.kept.size() == most_kept_tables) tables.kept.erase(tables.kept.begin());
   tables.kept.push_back(made);

@@ -1,11 +1,12 @@
 // The tables of a caller who asks for one source after another, mostly near earlier ones.
 //
 // A source gets the oldest table that covers it, so it gets the same one every time, and so do its
-// neighbours. Only a source outside them all has a new one made, with room on every side.
+// neighbours. Only a source outside them all has a new one made, with room on every side. A
+// caller who knows a box around all its sources has their tables made at the start instead.
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "parallel/progress.hpp"
+#include "jobs/tables/box.hpp"
 
 namespace emri {
 
@@ -19,6 +20,8 @@ struct KeptTables {
   std::string path;  // of the user's table, which then serves every source; or empty
   int flux_lmax = 0;
   Progress::Style style = Progress::Style::silent;
+  bool announces = false;            // each table that it computes
+  bool is_closed = false;            // It has the tables of a box, and makes no more.
   std::vector<KeptTable> kept = {};  // the oldest first
   std::size_t made = 0;              // also those since dropped
 };
@@ -27,6 +30,10 @@ struct TabledPlan {
   std::shared_ptr<const Model<double>> model;
   Plan<double> plan;  // a draft
 };
+
+/// Makes the tables of these boxes, and closes the list. Refuses boxes that would take too long.
+void cover(KeptTables& tables, const std::vector<SourceBox>& boxes, int lmax,
+           const std::function<bool()>& interrupted);
 
 /// The source's r0 must be given, and its e0 too if it is eccentric.
 TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,

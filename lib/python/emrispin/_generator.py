@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._calls import _arguments
+from ._calls import _arguments, _text
 from ._pickling import Identity, Portable, received, with_absolute_paths
 
 _MODEL = "FastKerrEccentricEquatorialFlux"
@@ -70,8 +70,10 @@ class GenerateEMRIWaveform:
     `extra_flux`, `extra_flux_file` and `quiet`, as for `waveform`. With `return_list`, a call
     returns [h₊, h×].
 
-    Without a `flux_table`, the first call computes a table in memory that also serves its
-    neighbours. A pickle holds the tables made so far, so call once before starting a pool.
+    `box` maps m1, m2, a, p0, e0 and x0 each to a value or to (lowest, highest). Its tables are
+    computed at once, and a call outside it is refused. Without a `box` or a `flux_table`, a call
+    that no table covers computes one for itself and its neighbours, and says so unless `quiet`. A
+    pickle holds the tables made so far, so make them before starting a pool.
     """
 
     def __init__(
@@ -79,6 +81,7 @@ class GenerateEMRIWaveform:
         waveform_class: str | type = _MODEL,
         *,
         return_list: bool = False,
+        box: Mapping[str, Any] | None = None,
         sum_kwargs: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> None:
@@ -88,6 +91,9 @@ class GenerateEMRIWaveform:
             _check_keyword(key, value, "sum_kwargs")
         for key in [key for key in options if key in _AS_WE_DO]:
             _check_keyword(key, options.pop(key), "the generator")
+        if box is not None and not (isinstance(box, Mapping) and box):
+            raise _core.BadInput("box maps m1, m2, a, p0, e0 and x0 to their ranges.")
+        options |= {f"box.{name}": _text(ends) for name, ends in (box or {}).items()}
         arguments = _arguments(options)
         self._take(_core.Generator(arguments), with_absolute_paths(arguments), return_list)
 
