@@ -101,12 +101,12 @@ Result fisher(const Arguments& arguments, const Interrupt& interrupt) {
 
 struct Likelihood::Data {
   struct Parts {
-    Model<double> model;
+    std::vector<Model<double>> models;
     Problem<double> problem;
   };
 
   explicit Data(Parts parts)
-      : state(pack(parts)), likelihood(std::move(parts.model), parts.problem, chosen_simd()) {}
+      : state(pack(parts)), likelihood(std::move(parts.models), parts.problem, chosen_simd()) {}
 
   Words state;
   HeterodynedLikelihood likelihood;
@@ -119,8 +119,14 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   Settings& settings = request.settings;
   if (!request.sources.empty() || !request.sweeps.empty())
     throw BadInput("A likelihood is of one source.");
-  for (const char* key : {"catalogue", "digits", "snr", "output", "method", "omit"}) {
+  for (const char* key : {"catalogue", "digits", "snr", "output", "method"}) {
     if (settings.given(key)) throw BadInput(std::string(key) + " does not apply to a likelihood.");
+  }
+  for (const char* key : {"seed", "perturbation"}) {
+    if (!settings.given(key)) continue;
+    throw BadInput(std::string(key) +
+                   " does not apply to a likelihood: its data have no noise, and it draws no "
+                   "random numbers. Give a seed to the sampler.");
   }
   settings.set("method", "quadrature");
   const JobFiles files = files_of(settings);
@@ -135,9 +141,12 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
 
   Progress progress(style_of(settings));
   say_notes(files.notes, progress);
-  data_ = std::make_shared<const Data>(Data::Parts{
-      local_model(models, problem, flux_lmax_of(settings), progress, or_never(interrupt)),
-      problem});
+  const int flux_lmax = flux_lmax_of(settings);
+  Data::Parts parts{{}, problem};
+  parts.models.push_back(local_model(models, problem, flux_lmax, progress, or_never(interrupt)));
+  if (problem.omits(e0) && problem.source.is_eccentric())
+    parts.models.push_back(unpack<Model<double>>(models.of_template(problem, flux_lmax)->words));
+  data_ = std::make_shared<const Data>(std::move(parts));
 }
 
 std::vector<std::string> Likelihood::parameters() const {

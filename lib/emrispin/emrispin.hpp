@@ -52,14 +52,16 @@ EMRI_PUBLIC Result fisher(const Arguments& arguments = {}, const Interrupt& inte
 /// ln L = −½ (h − h₀|h − h₀) for noise-free data h₀, with the Gaussian priors of "prior" added.
 class EMRI_PUBLIC Likelihood {
  public:
-  /// h₀ is the source that these arguments of emri_fisher describe.
+  /// h₀ is the source that these arguments of emri_fisher describe. With "omit", h lacks those
+  /// effects and h₀ has them.
   explicit Likelihood(const Arguments& arguments = {}, const Interrupt& interrupt = {});
 
   /// The free parameters, and their values for h₀.
   [[nodiscard]] std::vector<std::string> parameters() const;
   [[nodiscard]] std::vector<double> truth() const;
 
-  /// Minus infinity for a source that plunges too soon or leaves the flux table. Thread-safe.
+  /// A source that plunges early is silent from then on. Minus infinity for one outside the model
+  /// or its flux table. Thread-safe.
   [[nodiscard]] double operator()(const std::vector<double>& values) const;
 
  private:

@@ -58,6 +58,7 @@ class SourceRecords {
         has_inclination_(file.has("sources/x0")),
         resonance_places_(has_inclination_ ? file.shape("sources/resonance_t").at(1) : 0),
         has_biases_(file.has("sources/bias")),
+        has_fit_marks_(file.has("sources/fit_converged")),
         budget_parts_(file.texts("budget_parts")),
         digits_(std::stoi(file.attribute("/", "digits"))) {}
 
@@ -97,6 +98,10 @@ class SourceRecords {
         for (const std::size_t p : free) source[name][quantities_[p]] = rows.at(name, i, p);
       }
       source["residual_snr"] = rows.at("residual_snr", i);
+      if (has_fit_marks_) {
+        for (const char* name : {"mismatch", "bias_error"}) source[name] = rows.at(name, i);
+        source["fit_converged"] = rows.number("fit_converged", i) == 1;
+      }
     }
     source["conditioning"] = rows.at("conditioning", i);
     add_budget(source, rows, i);
@@ -161,6 +166,7 @@ class SourceRecords {
   bool has_inclination_;  // Format 2 has only equatorial ones.
   std::size_t resonance_places_;
   bool has_biases_;
+  bool has_fit_marks_;
   std::vector<std::string> budget_parts_;
   int digits_;
 };

@@ -54,8 +54,10 @@ std::string biases_of(const Json& source) {
     }
     text += "\n";
   }
-  return text + fmt::format("The best fit leaves an SNR of {:.4g}.\n\n",
-                            as_double(source["residual_snr"]));
+  return text +
+         fmt::format("The best fit {}leaves an SNR of {:.4g}.\n\n",
+                     source.value("fit_converged", true) ? "" : "found has NOT converged. It ",
+                     as_double(source["residual_snr"]));
 }
 
 /// The largest bias in units of its error, and the SNR that is left.
@@ -227,7 +229,8 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
       for (const std::string& name : file.texts("parameters"))
         add(fmt::format("{}_{}", kind, name), fmt::format("/{}/{}", kind, name));
     }
-    add("residual_snr", "/residual_snr");
+    for (const std::string name : {"residual_snr", "mismatch", "fit_converged"})
+      add(name, "/" + name);
   }
   add("relative_error", "/budget/total");
   add("message", "/message");

@@ -17,6 +17,21 @@ OPTIONS = {"a": "spin", "chi": "secondary_spin", "ln_M": "primary_mass", "ln_mu"
            "ln_D": "distance"}  # fmt: skip
 
 
+def heard(**options):
+    """Both channels, whitened."""
+    found = emrispin.waveform(**options, dt=0.1 * lisa.YEAR / 65536, voice_tolerance=1e-5)
+    noise = lambda f: 0.3 * lisa.sensitivity(f)  # noqa: E731
+    return np.concatenate([lisa.whitened(found.t, h, noise) for h in (found.h_I, found.h_II)])
+
+
+def options_at(fit, offsets):
+    values = {p: fit.values[p] + x for p, x in zip(fit.parameters, offsets, strict=True)}
+    return {
+        OPTIONS.get(p, p.lower()): np.exp(x) if p.startswith("ln_") else x
+        for p, x in values.items()
+    }
+
+
 def from_blocks(full, name, size, priors=()):
     """(Γ_θθ)⁻¹ Γ_θχ χ, by name."""
     fisher, last = np.array(full["fisher"]), full["parameters"].index(name)
@@ -83,18 +98,8 @@ def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, e
               "r0": 8.3, "distance": 0.5}  # fmt: skip
     fit = emrispin.fisher(**common, **effect, omit=omit, fix=["chi"], method="exact")
 
-    def heard(**options):
-        found = emrispin.waveform(**options, dt=0.1 * lisa.YEAR / 65536, voice_tolerance=1e-5)
-        noise = lambda f: 0.3 * lisa.sensitivity(f)  # noqa: E731
-        return np.concatenate([lisa.whitened(found.t, h, noise) for h in (found.h_I, found.h_II)])
-
     def template(offsets):
-        values = {p: fit.values[p] + x for p, x in zip(fit.parameters, offsets, strict=True)}
-        options = {
-            OPTIONS.get(p, p.lower()): np.exp(x) if p.startswith("ln_") else x
-            for p, x in values.items()
-        }
-        return heard(**{**common, "secondary_spin": 0, **options})
+        return heard(**{**common, "secondary_spin": 0, **options_at(fit, offsets)})
 
     data = heard(**common, **effect)
     best = np.array(list(fit.bias.values()))
@@ -119,10 +124,63 @@ def test_an_effect_that_a_heavier_secondary_mimics_is_absorbed_exactly(table, e0
     assert found["residual_snr"] < 1e-3
 
 
-def test_a_fit_that_is_stopped_short_says_so_and_gives_no_bias(table):
-    line = f"emri_fisher {BRIEF} --flux-table {table} --e0 0.25 --omit e0"
-    done = run(line, status=3)
-    assert "has not converged" in done.stderr and "best fit" not in done.stdout
+def test_a_fit_that_is_stopped_short_gives_the_best_found_and_says_so(table):
+    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_table": table, "secondary_mass": 100,
+              "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9, "confusion": "none"}  # fmt: skip
+    fit = emrispin.fisher(**common, e0=0.06, omit="e0", method="quadrature", output="fit.h5")
+    found = fit.json()["sources"][0]
+    assert found["fit_converged"] is False and faults_of("fit.h5") == []
+    assert "has not converged" in found["warnings"][0] and "NOT converged" in str(fit)
+    data = heard(**common, e0=0.06)
+    best = heard(**{**common, **options_at(fit, fit.bias.values())})
+    assert np.linalg.norm(data - best) == approx(fit.residual_snr, rel=2e-3)
+    overlap = data @ best / np.linalg.norm(data) / np.linalg.norm(best)
+    assert found["mismatch"] == approx(1 - overlap, rel=5e-3)
+
+
+def test_a_first_order_estimate_that_fails_is_warned_of():
+    for chi, fails in ((1e-3, False), (30, True)):
+        found = source(f"emri_fisher {QUICK} --secondary-spin {chi} --omit chi --method quadrature")
+        assert (abs(found["linear_bias"]["a"] / found["bias"]["a"] - 1) > 0.5) == fails
+        assert any("first-order" in warning for warning in found["warnings"]) == fails
+        assert found["fit_converged"] and found["bias_error"] is None
+
+
+def test_what_a_coarse_table_adds_to_a_bias_is_within_its_estimate(table):
+    run(
+        "emri_flux --grid chebyshev --spin 0.5 --e-max 0.35 --r-max 20 --lmax 3 --amplitude-lmax 2"
+        " --accuracy 1e-5 --output coarse.h5"
+    )
+    line = f"emri_fisher {BRIEF} --e0 0.01 --omit e0 --fix chi --method exact --flux-table"
+    coarse, fine = source(line, "coarse.h5"), source(line, table)
+    real = max(abs(coarse["bias"][p] - x) / fine["sigma"][p] for p, x in fine["bias"].items())
+    assert real < coarse["bias_error"] < 30 * real
+    assert not any("own error" in warning for warning in fine["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "x0"), [("chi", 1e-2, 0.6), ("chi", 1e-2, -0.6), ("extra_flux", 3e-6, 0.6)]
+)
+def test_an_inclined_source_has_the_bias_of_the_fisher_blocks(name, size, x0):
+    effect = f"--secondary-spin {size}" if name == "chi" else f"--extra-flux {size},4 --fix chi"
+    line = (
+        f"emri_fisher {BRIEF.replace('-lmax 3', '-lmax 2')} --x0={x0} {effect} --method quadrature"
+    )
+    full, found = source(line), source(f"{line} --omit {name}")
+    expected = from_blocks(full, name, size)
+    largest = max(abs(expected[p]) / found["sigma"][p] for p in expected)
+    assert list(found["bias"]) == list(expected) and "x0" in expected
+    for p, bias in expected.items():
+        assert found["bias"][p] == approx(bias, abs=0.01 * largest * found["sigma"][p]), p
+
+
+def test_a_spherical_template_leaves_what_the_fit_says_of_an_inclined_ellipse():
+    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_lmax": 2, "secondary_mass": 100, "x0": 0.6,
+              "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9, "confusion": "none", "r0": 9}  # fmt: skip
+    fit = emrispin.fisher(**common, e0=0.01, omit="e0", fix="chi", method="quadrature")
+    assert fit.fit_converged and "x0" in fit.bias and "e0" not in fit.bias
+    best = heard(**{**common, **options_at(fit, fit.bias.values())})
+    assert np.linalg.norm(heard(**common, e0=0.01) - best) == approx(fit.residual_snr, rel=0.01)
 
 
 def test_a_fit_to_a_part_of_the_signal_warns_of_that(table):

@@ -169,27 +169,67 @@ def quadrature_tails(ledger, random, count, most_spin):
             ledger.bound("flux_tail of the quadrature", stated, squares, (i, lmax, cut["values"]))
 
 
-def phase_errors(ledger, random, count, _):
-    """From the same start, with a table that is cut in l or has too few nodes."""
-    table = "emri_flux --grid chebyshev --spin=-0.5,0.7 --r-max 25 --amplitude-lmax 2 --overwrite"
-    nodes = f"--radial-nodes {random.integers(10, 20)} --spin-nodes {random.integers(6, 11)}"
-    run(f"{table} --lmax 24 --output fine.h5")
-    run(f"{table} --lmax 24 --output coarse.h5 {nodes}")
+def hold_phases(ledger, random, count, kind, spins, draw_shape, worse_tables):
+    """Against fine.h5. Every other source keeps its start, and the rest end at the final gap."""
     for i, row in enumerate(
-        random_sources(count, random.integers(1 << 30), (2e6, 1e7), (0.05, 0.3), (-0.5, 0.7))
+        random_sources(count, random.integers(1 << 30), (2e6, 1e7), (0.05, 0.3), spins)
     ):
         keys = ["primary_mass", "secondary_mass", "spin", "secondary_spin"]
-        line = "emri_waveform --lmax 2 " + " ".join(
+        line = f"emri_waveform --lmax 2 --voice-tolerance 1e-2 {draw_shape()} " + " ".join(
             f"--{k.replace('_', '-')}={row[k]}" for k in keys
         )
-        start = source(line, "--years", row["years"], "--flux-table", "fine.h5")["r0"]
-        line += f" --years {0.9 * row['years']} --r0 {start} --flux-table"
-        worse = "coarse.h5" if i % 2 else f"fine.h5 --flux-lmax {random.integers(5, 14)}"
-        ours, fine = source(f"{line} {worse}"), source(line, "fine.h5")
-        squares = {"phase": Fraction(2 * math.pi * (ours["cycles"] - fine["cycles"])) ** 2}
-        ledger.cases += 1
-        kind = "phase_error, " + ("few nodes" if i % 2 else "cut in l")
-        ledger.bound(kind, ours["phase_error"], squares, (line, worse, nodes))
+        ending = f"--years {row['years']}"
+        fine = source(f"{line} {ending} --flux-table fine.h5")
+        if i % 2:
+            ending = f"--years {0.8 * row['years']} --r0 {fine['r0']}"
+            fine = source(f"{line} {ending} --flux-table fine.h5")
+        for fault, table in worse_tables().items():
+            ours = source(f"{line} {ending} --flux-table {table}")
+            squares = {"phase": Fraction(2 * math.pi * (ours["cycles"] - fine["cycles"])) ** 2}
+            ledger.cases += 1
+            case = (line, ending, table)
+            ledger.bound(f"phase_error, {kind}, {fault}", ours["phase_error"], squares, case)
+
+
+TABLE = "emri_flux --grid chebyshev --amplitude-lmax 2 --overwrite"
+
+
+def phase_errors(ledger, random, count, _):
+    """Of circles, with a table that is cut in l or has too few nodes."""
+    table = f"{TABLE} --spin=-0.5,0.7 --r-max 25 --lmax 24"
+    nodes = f"--radial-nodes {random.integers(10, 20)} --spin-nodes {random.integers(6, 11)}"
+    run(f"{table} --output fine.h5")
+    run(f"{table} --output coarse.h5 {nodes}")
+
+    def worse():
+        return {"coarse": "coarse.h5", "cut": f"fine.h5 --flux-lmax {random.integers(3, 14)}"}
+
+    hold_phases(ledger, random, count, "circular", (-0.5, 0.7), lambda: "", worse)
+
+
+def phase_errors_off_circle(ledger, random, count, kind):
+    """With a stored table that is cut in l, or is a thousand times less accurate."""
+    inclined = kind == "inclined"
+    low = random.uniform(-0.8, 0.7)
+    spins, e_max = (low, low + 0.1), random.uniform(*((0.1, 0.15) if inclined else (0.2, 0.45)))
+    table = f"{TABLE} --spin={spins[0]},{spins[1]} --e-max {e_max} --r-max 16"
+    table += " --x-min 0.4" * inclined
+    accuracy = 10 ** (random.uniform(-4.5, -4) if inclined else random.uniform(-6, -4))
+    run(f"{table} --accuracy {accuracy / 1000} --output fine.h5")
+    run(f"{table} --accuracy {accuracy} --output coarse.h5")
+
+    def shape():
+        e0 = random.uniform(0.01, e_max - 0.04)
+        return (
+            f"--e0 {random.choice([0, e0])} --x0 {random.uniform(0.4, 1)}"
+            if inclined
+            else f"--e0 {e0}"
+        )
+
+    def worse():
+        return {"coarse": "coarse.h5", "cut": f"fine.h5 --flux-lmax {random.integers(3, 8)}"}
+
+    hold_phases(ledger, random, count, kind, spins, shape, worse)
 
 
 SHORT = "--method exact --digits 20 --years 0.002"
@@ -213,6 +253,8 @@ FAMILIES = [
     (quadrature_tails, 0.6, (1, 8), (6, 40)),
     (quadrature_tails, 0.99, (0, 0), (3, 40)),
     (phase_errors, None, (1, 2), (4, 10)),
+    (phase_errors_off_circle, "eccentric", (0, 0), (6, 20)),
+    (phase_errors_off_circle, "inclined", (0, 0), (3, 14)),
 ]
 
 

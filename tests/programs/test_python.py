@@ -13,7 +13,7 @@ import lisa
 import numpy as np
 import pytest
 from pytest import approx
-from running import ENVIRONMENT, QUICK, result, run, source
+from running import ENVIRONMENT, QUICK, long_only, result, run, source
 
 WORDS = QUICK.split()
 OPTIONS = {k[2:].replace("-", "_"): float(v) for k, v in zip(WORDS[::2], WORDS[1::2], strict=True)}
@@ -107,9 +107,107 @@ def test_the_likelihood_peaks_at_the_truth_with_the_fisher_curvature():
     step = 0.01 * np.linalg.cholesky(emrispin.fisher(**options, method="exact").covariance)[:, 0]
     assert likelihood(likelihood.truth) == 0
     assert likelihood(likelihood.truth + step) == approx(-0.5e-4, rel=0.01)
-    plunging = likelihood.truth.copy()
-    plunging[likelihood.parameters.index("r0")] -= 1
-    assert likelihood(plunging) == -np.inf
+    assert likelihood(moved(likelihood, r0=-5)) == -np.inf
+
+
+def moved(likelihood, **shifts):
+    return likelihood.truth + [shifts.get(name, 0) for name in likelihood.parameters]
+
+
+@pytest.mark.parametrize(("e0", "shift"), [(0, -4e-3), (0, -0.5), (0.2, -0.1), (0, 0.5)])
+def test_a_trial_that_plunges_early_has_the_likelihood_of_its_shorter_signal(table, e0, shift):
+    """It is followed to 3/8 of the final gap. The last trial starts outside the truth's mesh."""
+    options = {
+        **OPTIONS,
+        "e0": e0,
+        "lmax": 2,
+        "flux_lmax": 3,
+        "flux_table": table,
+        "final_gap": 0.2,
+    }
+    likelihood = emrispin.Likelihood(**options)
+    options["dt"] = 0.1 * lisa.YEAR / 80000
+    data = emrispin.waveform(**options)
+    options |= {"r0": data.r0 + shift, "final_gap": 0.075, "until_plunge": True}
+    trial = emrispin.waveform(**options)
+    assert (len(trial.t) < len(data.t)) == (shift < 0)
+    distance = 0
+    for name in ("h_I", "h_II"):
+        padded = np.pad(trial[name], (0, len(data.t) - len(trial.t)))
+        # Far from the truth, an ellipse's voices cross other voices of the data. The likelihood
+        # leaves those chance overlaps out.
+        for h in (padded, data[name]) if e0 else (padded - data[name],):
+            distance += lisa.norm_squared(data.t, h, lambda f: 0.3 * lisa.sensitivity(f, 0.5))
+    assert likelihood(moved(likelihood, r0=shift)) == approx(-distance / 2, rel=2e-3)
+
+
+@pytest.mark.parametrize("key", ["seed", "perturbation"])
+def test_a_likelihood_refuses_what_would_be_random(key):
+    with pytest.raises(emrispin.BadInput, match="no noise"):
+        emrispin.Likelihood(**OPTIONS, **{key: 1})
+
+
+SPHERICAL = {**OPTIONS, "primary_mass": 3e5, "secondary_mass": 30, "lmax": 2, "flux_lmax": 2}
+SPHERICAL |= {"x0": 0.6, "phi_theta0": 0.4}
+
+
+@pytest.mark.parametrize(
+    ("effect", "omit"),
+    [
+        ({"secondary_spin": 10}, "chi"),
+        ({"secondary_spin": 0, "e0": 0.01, "fix": "chi"}, "e0"),
+        ({**SPHERICAL, "extra_flux": [1e-4, 8], "fix": "chi"}, "extra_flux"),
+    ],
+)
+def test_with_an_effect_omitted_the_likelihood_peaks_at_the_biased_fit(effect, omit):
+    options = {**OPTIONS, "lmax": 2, "flux_lmax": 2, **effect, "omit": omit}
+    likelihood = pickle.loads(pickle.dumps(emrispin.Likelihood(**options)))
+    fit = emrispin.fisher(**options, method="exact")
+    assert fit.fit_converged and likelihood.parameters == fit.parameters
+    assert omit not in fit.parameters
+    best = moved(likelihood, **fit.bias)
+    assert likelihood(likelihood.truth) < 10 * likelihood(best)
+    assert likelihood(best) == approx(-(fit.residual_snr**2) / 2, rel=0.02)
+    for step in 0.1 * np.linalg.cholesky(fit.covariance).T:
+        assert max(likelihood(best + step), likelihood(best - step)) < likelihood(best)
+
+
+@pytest.mark.parametrize("x0", [0.6, -0.6])
+def test_an_inclined_source_has_the_programs_results_and_the_fisher_curvature(x0):
+    options = {**SPHERICAL, "x0": x0, "method": "exact"}
+    fit = emrispin.fisher(**options)
+    words = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    assert fit.json()["sources"][0] == source("emri_fisher", *words)
+    assert fit.values["x0"] == x0 and fit.parameters[-2:] == ["x0", "phi_theta0"]
+    del options["method"]
+    wave = emrispin.waveform(**options, dt=1e4)
+    assert (wave.x[0], wave.phi_theta[0]) == approx((x0, 0.4)) and wave.x[-1] == approx(
+        fit.final_x, abs=1e-3
+    )
+    likelihood = emrispin.Likelihood(**options)
+    assert likelihood.truth == approx([fit.values[name] for name in fit.parameters])
+    for step in 0.01 * np.linalg.cholesky(fit.covariance).T:
+        assert likelihood(likelihood.truth + step) == approx(-0.5e-4, rel=0.03)
+
+
+@long_only
+def test_emcee_finds_the_fisher_uncertainties_of_an_inclined_source():
+    """2,000 independent samples give a width to 1.6%."""
+    emcee = pytest.importorskip("emcee", reason="emcee is optional: pip install emcee")
+    options = {**SPHERICAL, "distance": 0.02}
+    fit, likelihood = emrispin.fisher(**options, method="exact"), emrispin.Likelihood(**options)
+    draws = np.random.RandomState(1)
+    # Too narrow a start, so that the widths are the sampler's own finding.
+    start = likelihood.truth + 0.3 * draws.randn(32, 13) @ np.linalg.cholesky(fit.covariance).T
+    sampler = emcee.EnsembleSampler(
+        32, 13, likelihood, moves=emcee.moves.DEMove(gamma0=0.46, sigma=1e-5)
+    )
+    state = emcee.State(start, random_state=draws.get_state())
+    sampler.run_mcmc(state, 2800, skip_initial_state_check=True)
+    samples = sampler.get_chain(discard=300, flat=True)
+    ratios = samples.std(axis=0) / [fit.sigma[name] for name in fit.parameters]
+    print(ratios, sampler.get_autocorr_time(discard=300, tol=0), fit.snr)
+    assert ratios == approx(1, abs=0.08)
 
 
 def likelihood_from_files():

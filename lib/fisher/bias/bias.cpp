@@ -41,16 +41,16 @@ Offset first_guess(const Templates& templates) {
   return best;
 }
 
-[[noreturn]] void give_up(const Descent& descent, double mismatch) {
-  throw Inaccurate(fmt::format(
-      "The fit of the template has not converged: its next step would be {:.2g} errors, and its "
-      "phases stay {:.2g} rad from those of the data. {}",
-      descent.next.length, mismatch,
+std::string stopped_short(const Descent& descent, double mismatch) {
+  return fmt::format(
+      "The fit of the template has not converged, so the biases are only those of the best fit "
+      "found. Its mismatch is {:.3g}, and its next step would be {:.2g} uncertainties. {}",
+      mismatch, descent.next.length,
       descent.is_blocked
           ? "It runs into a limit, which --prior or --fix on that parameter, or a wider "
             "--flux-table, would keep it from. There: " +
                 descent.obstacle
-          : descent.obstacle));
+          : descent.obstacle);
 }
 
 struct PhaseFit {
@@ -64,7 +64,6 @@ PhaseFit fit_phases(const Templates& templates, const Problem<double>& problem) 
   if (problem.free.empty()) return {offset, phase_mismatch(templates, offset)};
   const Descent whole = descend(templates, problem, offset, {Gauge::phases}, phase_tolerance);
   const double mismatch = phase_mismatch(templates, offset = whole.offset);
-  if (whole.is_blocked && mismatch > 1) give_up(whole, mismatch);
   for (double reach = 2 * mismatch; reach > 1; reach /= 3)
     offset = descend(templates, problem, offset, {Gauge::phases, reach}, phase_tolerance).offset;
   return {offset, mismatch};
@@ -107,7 +106,7 @@ std::vector<double> reported(const Offset& offset, const Problem<double>& proble
 }
 
 std::vector<std::string> warnings_about(const Problem<double>& problem, const Observed& data,
-                                        double mismatch, double snr) {
+                                        double mismatch, const Bias& bias) {
   std::vector<std::string> warnings;
   for (const Parameter p : problem.omitted) {
     if (parameter_values(data.plan.source)[p] == 0)
@@ -119,12 +118,55 @@ std::vector<std::string> warnings_about(const Problem<double>& problem, const Ob
         "of the signal, and others, far from it, may fit better.",
         mismatch));
   }
-  // A template from the data's own table shares its errors.
-  if (const double errors = data.phase_error * snr; problem.omits(e0) && errors > 0.1) {
+  if (bias.table_error > 0.1) {
     warnings.push_back(fmt::format(
-        "The eccentric table's own error may add up to {:.1g} errors to each bias.", errors));
+        "The eccentric table's own error may move a bias by up to {:.2g} times its uncertainty.",
+        bias.table_error));
   }
   return warnings;
+}
+
+struct Polished {
+  Descent descent;
+  Gauge gauge;
+  NewtonStep last;  // with the result as its offset, and what that leaves
+};
+
+/// Takes a fit on the nodes to its end, by the full transform if that is needed. `problem` is the
+/// user's, and `unscaled` that of the fit.
+Polished polish(const Model<double>& model, const Templates& templates, const Observed& data,
+                const Problem<double>& problem, const Problem<double>& unscaled,
+                const Descent& rough, bool is_hopeless, bool has_room) {
+  const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
+                           !(problem.omits(e0) && data.plan.source.is_eccentric());
+  if (tries_nodes) {
+    const double snr = snr_by_quadrature(
+        model, problem_at(templates, problem, rough.offset, data.plan.schedule.timeline),
+        templates.simd());
+    if (snr > 0) {  // The quadrature has the crossings of voices, which the fit lacks.
+      NewtonStep last = rough.next;
+      last.data_snr *= snr / last.own_snr;
+      last.own_snr = snr;
+      return {rough, {Gauge::nodes}, last};
+    }
+  }
+  if (!has_room)
+    throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
+  const Gauge gauge{Gauge::transform};
+  const Descent descent =
+      is_hopeless ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
+  if (descent.obstacle.empty()) return {descent, gauge, descent.next};
+  Problem<double> held = unscaled;
+  held.free = {ln_D};
+  NewtonStep last = newton_step(templates, held, descent.offset, gauge);
+  last.offset = descent.offset;
+  last.residual = last.distance;
+  return {descent, gauge, last};
+}
+
+double mismatch_of(const NewtonStep& fit) {
+  return max(0.0, square(fit.residual) - square(fit.data_snr - fit.own_snr)) /
+         (2 * fit.data_snr * fit.own_snr);
 }
 
 }  // namespace
@@ -147,44 +189,51 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   const PhaseFit start = fit_phases(templates, intrinsic(unscaled));
   const Descent rough = descend(templates, unscaled, start.offset, {Gauge::nodes}, fit_tolerance);
   // The transform only polishes, but it may succeed where the nodes have a voice at a band's edge.
-  if (!rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1))
-    give_up(rough, start.mismatch);
-  const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
-                           !(problem.omits(e0) && data.plan.source.is_eccentric());
-  const double snr_on_nodes =
-      tries_nodes
-          ? snr_by_quadrature(model, problem_at(templates, problem, rough.offset, timeline), simd)
-          : 0;
-  const bool nodes_suffice = snr_on_nodes > 0;
-  if (!nodes_suffice && !has_room)
-    throw Inaccurate("The fit needs the full transform, which needs more memory than there is.");
-  const Gauge gauge{nodes_suffice ? Gauge::nodes : Gauge::transform};
-  const Descent polished =
-      nodes_suffice ? rough : descend(templates, unscaled, rough.offset, gauge, fit_tolerance);
-  if (!polished.obstacle.empty()) give_up(polished, start.mismatch);
-  NewtonStep last = polished.next;
-  if (nodes_suffice) {  // The quadrature has the crossings of voices, which the fit lacks.
-    last.data_snr *= snr_on_nodes / last.own_snr;
-    last.own_snr = snr_on_nodes;
-  }
+  const bool is_hopeless = !rough.obstacle.empty() && (rough.is_blocked || start.mismatch > 1);
+  const Polished end =
+      polish(model, templates, data, problem, unscaled, rough, is_hopeless, has_room);
+  NewtonStep last = end.last;
   for (const Parameter p : problem.free) {
     if (is_azimuth(p) && problem.priors[p] == 0)
       last.offset[p] = std::remainder(last.offset[p], 2 * std::numbers::pi);
   }
 
   const double gain = problem.snr > 0 ? problem.snr / last.data_snr : 1;
-  Fit fit{{reported(last.offset, problem), std::vector(parameter_count, no_value),
-           gain * last.residual},
-          problem_at(templates, problem, last.offset, timeline),
-          last.data_snr,
-          warnings_about(problem, data, start.mismatch, gain * last.data_snr)};
+  Bias bias{reported(last.offset, problem), std::vector(parameter_count, no_value),
+            gain * last.residual, mismatch_of(last), end.descent.obstacle.empty()};
+  if (!data.table_errors.empty())
+    bias.table_error = gain * effect_on_fit(templates, unscaled, rough.offset, data.table_errors);
+  Fit fit{bias, problem_at(templates, problem, last.offset, timeline), last.data_snr,
+          warnings_about(problem, data, start.mismatch, bias)};
+  if (!bias.has_converged)
+    fit.warnings.insert(fit.warnings.begin(), stopped_short(end.descent, bias.mismatch));
   if (problem.snr > 0) fit.best.snr = gain * last.own_snr;
   const auto obstacle = obstacle_to([&] {
-    fit.bias.linear =
-        reported(newton_step(templates, unscaled, Offset(parameter_count), gauge).offset, problem);
+    fit.bias.linear = reported(
+        newton_step(templates, unscaled, Offset(parameter_count), end.gauge).offset, problem);
   });
   if (obstacle) fit.warnings.push_back("There is no first-order estimate. " + *obstacle);
   return fit;
+}
+
+std::optional<std::string> warning_of_first_order(const Bias& bias,
+                                                  const std::vector<Bounded<double>>& sigma) {
+  // Of the largest bias, and of the uncertainties.
+  constexpr double far = 0.5;
+  constexpr double negligible = 1e-3;
+  double best = 0;
+  double linear = 0;
+  double apart = 0;
+  for (int p = 0; p < parameter_count; ++p) {  // fmax passes over NaN.
+    best = std::fmax(best, abs(bias.best[p]) / sigma[p].value);
+    linear = std::fmax(linear, abs(bias.linear[p]) / sigma[p].value);
+    apart = std::fmax(apart, abs(bias.best[p] - bias.linear[p]) / sigma[p].value);
+  }
+  if (!bias.has_converged || apart <= max(far * best, negligible)) return std::nullopt;
+  return fmt::format(
+      "The first-order estimate of the biases does not hold, so use those of the best fit. The "
+      "largest is {:.2g} times its uncertainty, and to first order {:.2g}.",
+      best, linear);
 }
 
 }  // namespace emri

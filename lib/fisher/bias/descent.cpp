@@ -74,9 +74,26 @@ class Tangents {
         left += products_[i][j] * Ball(step[i]) * Ball(step[j]);
     }
     const double own = to_double(products_[distance_][distance_]);
-    return {moved(offset_, step, 1), sqrt(dot_product(whitened, whitened)),
+    return {moved(offset_, step, 1),
+            sqrt(dot_product(whitened, whitened)),
             sqrt(max(to_double(left), 0.0)),
-            sqrt(square_ - 2 * to_double(products_[distance_][last]) + own), sqrt(own)};
+            sqrt(square_ - 2 * to_double(products_[distance_][last]) + own),
+            sqrt(own),
+            sqrt(max(square_, 0.0))};
+  }
+
+  /// The step that follows a small shift of the data's phases, in each parameter's uncertainty.
+  [[nodiscard]] Rows following(const Phases<double>& shift) const {
+    Whitened shifted = here_;
+    shifted.phase = lead_over(here_.phase, shift);
+    const Matrix<double> B = root(0);
+    Rows step = combination(B, times(B, times(columns_, change_to(shifted))));
+    for (std::size_t i = 0; i < step.size(); ++i) {
+      double variance = 0;
+      for (const Rows& row : B) variance += square(row[i]);
+      step[i] /= sqrt(variance);
+    }
+    return step;
   }
 
   struct Trial {
@@ -240,6 +257,18 @@ Descent descend(const Templates& templates, const Problem<double>& problem, Offs
     damping = damping > least_damping ? damping / 10 : 0;
     from = std::move(best.offset);
   }
+}
+
+double effect_on_fit(const Templates& templates, const Problem<double>& problem,
+                     const Offset& offset, const std::vector<PhaseShift>& shifts) {
+  const Tangents here(templates, problem, offset, {Gauge::nodes});
+  Rows sums(problem.free.size());
+  for (const PhaseShift& shift : shifts) {
+    if (shift.at_nodes.size() == 0) continue;
+    const Rows step = here.following(shift.at_nodes);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = std::hypot(sums[i], step[i]);
+  }
+  return largest(sums);
 }
 
 double phase_mismatch(const Templates& templates, const Offset& offset) {

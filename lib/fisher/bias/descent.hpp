@@ -1,7 +1,7 @@
 // The iteration of Levenberg and Marquardt over templates.
 //
-// The good fits lie along a thin, bent valley: a step of one error along it changes the phase at
-// second order by as much as at first. So each step is corrected until the phase has changed as
+// The good fits lie along a thin, bent valley: a step of one uncertainty along it changes the phase
+// at second order by as much as at first. So each step is corrected until the phase has changed as
 // the derivatives promised.
 #pragma once
 
@@ -24,10 +24,11 @@ struct Gauge {
 /// The step of Gauss and Newton from one template.
 struct NewtonStep {
   Offset offset;        // where it leads
-  double length = 0;    // in errors
+  double length = 0;    // in uncertainties
   double residual = 0;  // the norm of what it leaves, to first order
   double data_snr = 0;  // of the voices that the gauge sees
   double own_snr = 0;
+  double distance = 0;  // the norm of the residual before the step
 };
 
 struct Descent {
@@ -44,6 +45,11 @@ NewtonStep newton_step(const Templates& templates, const Problem<double>& proble
 /// step is shorter than `tolerance` times the SNR.
 Descent descend(const Templates& templates, const Problem<double>& problem, Offset from,
                 Gauge gauge, double tolerance);
+
+/// How far these shifts of the data's phases, added in squares, move the fit near `offset`: the
+/// most for any free parameter, over its uncertainty.
+double effect_on_fit(const Templates& templates, const Problem<double>& problem,
+                     const Offset& offset, const std::vector<PhaseShift>& shifts);
 
 /// The root mean square of the phases' difference, weighted by the data's power.
 double phase_mismatch(const Templates& templates, const Offset& offset);

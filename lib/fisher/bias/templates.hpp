@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fisher/forecast.hpp"
+#include "fisher/phase_error.hpp"
 #include "fisher/quadrature/heterodyne.hpp"
 #include "fisher/quadrature/rows.hpp"
 
@@ -13,7 +14,7 @@ struct Observed {
   Plan<double> plan;
   Signal<double> signal;
   Phases<double> phase_rate;
-  double phase_error = 0;  // radians; an estimate of what its table costs
+  std::vector<PhaseShift> table_errors = {};  // of its phases, if the templates do not share them
   PathSummary path = {};
 };
 
@@ -52,17 +53,13 @@ class Templates {
 
  private:
   [[nodiscard]] Plan<double> plan_at(const Offset& offset) const;
-  [[nodiscard]] Schedule<double> schedule_of(const Source<double>& source, double seconds) const;
-  void pad(Envelope<double>& envelope) const;
-  void pad(Phases<double>& phase) const;
 
   const Model<double>& model_;
   const Observed& data_;
   Simd simd_;
   std::vector<Axis> axes_;
   std::vector<Parameter> free_;
-  Source<double> truth_;
-  Plan<double> plan_;  // of the data, but with the voices of the templates
+  Plan<double> plan_;  // of the template at the true parameters
   NodeMetric metric_;
   Heterodyne shared_;
   std::size_t audible_nodes_ = 0;

@@ -168,6 +168,9 @@ void write_bias(ResultWriter& file, const FileParameters& parameters,
     file.put("sources/linear_bias", bias ? bias->linear[p] : no_value);
   }
   file.put("sources/residual_snr", bias ? bias->residual_snr : no_value);
+  file.put("sources/mismatch", bias ? bias->mismatch : no_value);
+  file.put("sources/fit_converged", bias ? static_cast<double>(bias->has_converged) : no_value);
+  file.put("sources/bias_error", bias ? bias->table_error : no_value);
 }
 
 void write_stability(ResultWriter& file, const std::optional<Stability>& stability) {

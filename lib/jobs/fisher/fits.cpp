@@ -37,7 +37,7 @@ void add_fits(Fits& fits, Scheduler& scheduler, const std::vector<Case<double>>&
   }
   auto k = fitted.begin();
   for (Outcome<Fit>& fit : round.try_run(scheduler, "fits")) {
-    const auto& [plan, signal, phase_rate, phase_error, path] = data[*k].value;
+    const auto& [plan, signal, phase_rate, table_errors, path] = data[*k].value;
     fits[group[*k++]] = {
         fit.status, fit.message, {std::move(fit.value), plan.source.r0, signal.t_end, path}};
   }
@@ -64,6 +64,8 @@ void add_fit(Analysis<double>& analysis, const Fitted& fitted) {
   forecast.r0 = fitted.r0;
   forecast.t_end = fitted.t_end;
   forecast.path = fitted.path;
+  if (const auto warning = warning_of_first_order(fitted.fit.bias, forecast.sigma))
+    forecast.warnings.insert(forecast.warnings.begin(), *warning);
   forecast.warnings.insert(forecast.warnings.begin(), fitted.fit.warnings.begin(),
                            fitted.fit.warnings.end());
 }

@@ -170,7 +170,7 @@ class WaveformJob : public Job {
     put(file, "summary/dephasing_time", waveform.dephasing_time);
     put(file, "summary/dt", sampling_.interval);
     file.put("summary/samples", static_cast<double>(sampling_.count));
-    file.put("summary/phase_error", waveform.flux_error * to_double(turned));
+    file.put("summary/phase_error", waveform.phase_error);
   }
 
   void write_series(Scheduler& scheduler, ResultWriter& file,

@@ -1,7 +1,7 @@
 #include "jobs/waveform/task.hpp"
 
+#include "fisher/phase_error.hpp"
 #include "fisher/plan.hpp"
-#include "fisher/quadrature/rows.hpp"
 
 namespace emri {
 namespace {
@@ -22,30 +22,6 @@ void add_dephasing(SlowWaveform<R>& waveform, const Table& table) {
   waveform.dephasing_time = time;
 }
 
-template <class R>
-double rate_error(const CircleTable<R>& table, const SlowWaveform<R>& /*waveform*/) {
-  return table.tail_error + table.flux_error;
-}
-
-/// The table's errors over its rate along the path, averaged over the time.
-double rate_error(const OrbitTable& table, const SlowWaveform<double>& waveform) {
-  const Source<double>& source = waveform.plan.source;
-  const Timeline<double>& timeline = waveform.plan.schedule.timeline;
-  const TableErrors& errors = table.errors;
-  const double error =
-      max(errors.interpolation, errors.measured) + errors.row_tail + errors.degree_tail;
-  const auto curve = curve_of(table, source.spin, source.sigma());
-  const std::vector<double> steps = node_steps(timeline);
-  double sum = 0;
-  for (std::size_t node = 0; node < steps.size(); ++node) {
-    const auto& [w, gap, off] = waveform.full.path.points[node];
-    const double size =
-        Scales<double>(isco_radius(source.spin), gap, off).gap_rate(table.coordinates.soft_gap);
-    sum += steps[node] * error * size * OrbitCurve<double>::Slice(curve, w)(off).of_time / gap;
-  }
-  return sum / timeline.duration();
-}
-
 }  // namespace
 
 template <class R>
@@ -53,10 +29,8 @@ SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
   SlowWaveform<R> waveform{make_plan(model, problem, chosen_simd()), {}, {}, {}};
   waveform.full = observe(model, waveform.plan, waveform.plan.source);
   waveform.path = summary_of(model, waveform.plan);
-  model.visit([&](const auto& table) {
-    add_dephasing(waveform, table);
-    waveform.flux_error = rate_error(table, waveform);
-  });
+  model.visit([&](const auto& table) { add_dephasing(waveform, table); });
+  waveform.phase_error = phase_errors(model, waveform.plan, problem.source).total();
   return waveform;
 }
 

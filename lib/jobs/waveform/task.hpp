@@ -11,9 +11,9 @@ struct SlowWaveform {
   Plan<R> plan;
   FullSignal<R> full;
 
-  R dephasing;            // φ less that of a twin with χ = 0 and the same r0, e0 and x0
-  R dephasing_time;       // when: the end of the observation, unless the twin plunges before
-  double flux_error = 0;  // relative; an estimate
+  R dephasing;             // φ less that of a twin with χ = 0 and the same r0, e0 and x0
+  R dephasing_time;        // when: the end of the observation, unless the twin plunges before
+  double phase_error = 0;  // of φ at the end, in radians; an estimate
   PathSummary path = {};
 };
 

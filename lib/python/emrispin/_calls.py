@@ -62,7 +62,7 @@ def waveform(**options: Any) -> WaveformResult:
 
 
 def fisher(**options: Any) -> FisherResult:
-    """Parameter errors, for the options of emri_fisher, such as `fix=["a"], prior={"chi": 1}`."""
+    """Uncertainties, for the options of emri_fisher, such as `fix=["a"], prior={"chi": 1}`."""
     return FisherResult(_core.fisher(_arguments(options)))
 
 
@@ -81,7 +81,9 @@ class Likelihood:
     """ln L of noise-free data from the source that the options of emri_fisher describe.
 
     Call it with one value for each of `parameters`. Gaussian priors given as `prior` are included.
-    It is zero at `truth`, and minus infinity outside the model.
+    It is zero at `truth`, and minus infinity outside the model. A trial that plunges early is
+    silent from then on. With `omit`, the data have those effects and the trials lack them, so the
+    peak lies at `truth` plus the bias that `fisher` finds.
     """
 
     def __init__(self, **options: Any) -> None:
