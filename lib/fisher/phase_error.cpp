@@ -5,8 +5,10 @@
 namespace emri {
 namespace {
 
-/// The degrees beyond the cut may fall more slowly than the last ones do.
-constexpr double cut_safety = 3;
+/// The degrees beyond the cut may fall more slowly than the last ones do: after a cut at ℓ = 3 they
+/// add three times the tail that those suggest. A circle's table already allows for some of that.
+constexpr double cut_safety = 5;
+constexpr double circle_cut_safety = 3;
 /// A real error is one draw among the patterns, and may be several times their mean.
 constexpr double pattern_safety = 5;
 constexpr int patterns = 12;
@@ -139,7 +141,7 @@ PhaseErrors errors_of(const CircleTable<R>& table, Plan<R> plan, const Source<R>
                                   table.domain.spin_nodes);
   std::vector<double> tail;
   for (const std::vector<R>& row : table.tail[0]) tail.push_back(to_double(at_spin(row)));
-  errors.of_cut = abs(shift_by(tail, cut_safety).at_end);
+  errors.of_cut = abs(shift_by(tail, circle_cut_safety).at_end);
   for (const std::vector<double>& series : next_terms(table.flux[0]))
     errors.shifts.push_back(shift_by(series, pattern_safety));
   // The errors of the nodes themselves, and that of the inspiral's quadrature.

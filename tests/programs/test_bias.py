@@ -15,6 +15,8 @@ from validate import faults_of
 
 OPTIONS = {"a": "spin", "chi": "secondary_spin", "ln_M": "primary_mass", "ln_mu": "secondary_mass",
            "ln_D": "distance"}  # fmt: skip
+COMMON = {"spin": 0.5, "years": 0.1, "lmax": 2, "secondary_mass": 100, "confusion": "none",
+          "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9}  # fmt: skip
 
 
 def heard(**options):
@@ -93,9 +95,7 @@ def test_priors_and_a_scaled_snr_enter_as_in_the_fisher_matrix():
     ],
 )
 def test_an_independent_optimiser_finds_no_better_fit_to_a_large_effect(table, effect, omit):
-    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_table": table, "confusion": "none",
-              "secondary_mass": 100, "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9,
-              "r0": 8.3, "distance": 0.5}  # fmt: skip
+    common = {**COMMON, "flux_table": table, "r0": 8.3, "distance": 0.5}
     fit = emrispin.fisher(**common, **effect, omit=omit, fix=["chi"], method="exact")
 
     def template(offsets):
@@ -125,8 +125,7 @@ def test_an_effect_that_a_heavier_secondary_mimics_is_absorbed_exactly(table, e0
 
 
 def test_a_fit_that_is_stopped_short_gives_the_best_found_and_says_so(table):
-    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_table": table, "secondary_mass": 100,
-              "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9, "confusion": "none"}  # fmt: skip
+    common = {**COMMON, "flux_table": table}
     fit = emrispin.fisher(**common, e0=0.06, omit="e0", method="quadrature", output="fit.h5")
     found = fit.json()["sources"][0]
     assert found["fit_converged"] is False and faults_of("fit.h5") == []
@@ -175,8 +174,7 @@ def test_an_inclined_source_has_the_bias_of_the_fisher_blocks(name, size, x0):
 
 
 def test_a_spherical_template_leaves_what_the_fit_says_of_an_inclined_ellipse():
-    common = {"spin": 0.5, "years": 0.1, "lmax": 2, "flux_lmax": 2, "secondary_mass": 100, "x0": 0.6,
-              "theta_s": 1.1, "phi_s": 0.7, "theta_k": 2, "phi_k": 2.9, "confusion": "none", "r0": 9}  # fmt: skip
+    common = {**COMMON, "flux_lmax": 2, "x0": 0.6, "r0": 9}
     fit = emrispin.fisher(**common, e0=0.01, omit="e0", fix="chi", method="quadrature")
     assert fit.fit_converged and "x0" in fit.bias and "e0" not in fit.bias
     best = heard(**{**common, **options_at(fit, fit.bias.values())})

@@ -12,6 +12,9 @@ namespace {
 // is then still taken.
 constexpr double phase_tolerance = 0.02;
 constexpr double fit_tolerance = 3e-5;
+// A fit weighs the phases along the whole path, so its shift strays less from the mean over the
+// table's patterns than the last phase does, and needs only this part of their margin.
+constexpr double share_of_margin = 0.3;
 
 bool is_azimuth(Parameter p) {
   return p == phi0 || p == phi_r0 || p == phi_theta0 || p == phi_S || p == phi_K;
@@ -202,7 +205,8 @@ Fit fit_template(const Model<double>& model, const Problem<double>& problem, con
   Bias bias{reported(last.offset, problem), std::vector(parameter_count, no_value),
             gain * last.residual, mismatch_of(last), end.descent.obstacle.empty()};
   if (!data.table_errors.empty())
-    bias.table_error = gain * effect_on_fit(templates, unscaled, rough.offset, data.table_errors);
+    bias.table_error = share_of_margin * gain *
+                       effect_on_fit(templates, unscaled, rough.offset, data.table_errors);
   Fit fit{bias, problem_at(templates, problem, last.offset, timeline), last.data_snr,
           warnings_about(problem, data, start.mismatch, bias)};
   if (!bias.has_converged)
