@@ -70,7 +70,7 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
     });
     record(std::string(method_names[static_cast<int>(run.first)]), seconds / run.second);
   }
-  const HeterodynedLikelihood likelihood(bench.model, bench.problem_for(Method::quadrature),
+  const HeterodynedLikelihood likelihood({bench.model}, bench.problem_for(Method::quadrature),
                                          chosen_simd());
   std::vector<double> trial = likelihood.truth();
   trial[phi0] += 0.01;
