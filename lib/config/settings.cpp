@@ -13,8 +13,9 @@ namespace emri {
 namespace {
 
 [[noreturn]] void refuse(const Option& option, std::string_view value, std::string_view wanted) {
-  throw BadInput(
-      fmt::format("{} needs {}, not {}.", flag_of(option.key), wanted, in_quotes(value)));
+  const bool has_word = option.kind <= Kind::integer && !option.names.empty();
+  throw BadInput(fmt::format("{} needs {}{}, not {}.", flag_of(option.key), wanted,
+                             has_word ? " or the word " + option.names[0] : "", in_quotes(value)));
 }
 
 std::string checked_number(const Option& option, std::string_view value) {
@@ -52,6 +53,9 @@ std::string checked_names(const Option& option, const std::string& value) {
 }
 
 std::string checked(const Option& option, const std::string& value) {
+  if (option.kind == Kind::number || option.kind == Kind::integer) {
+    if (std::ranges::count(option.names, key_form(value)) > 0) return key_form(value);
+  }
   switch (option.kind) {
     case Kind::flag:
       if (key_form(value) != "true" && key_form(value) != "false")

@@ -10,7 +10,7 @@ namespace emri {
 
 enum class Kind {
   flag,
-  number,
+  number,  // these two also take a word of Option::names
   integer,
   choice,  // one of Option::names
   text,

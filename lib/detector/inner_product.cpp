@@ -6,18 +6,34 @@
 namespace emri {
 namespace {
 
+/// The samples may be any stretch of the timeline.
 template <class R>
 void apply_window(const Timeline<R>& timeline, const Sampling<R>& sampling,
                   const std::vector<R*>& series) {
-  const auto taper = [&](std::size_t j) {
-    const R w = timeline.window(sampling.interval * static_cast<double>(j));
-    for (R* samples : series) samples[j] = samples[j] * w;
+  const auto taper = [&](std::size_t from, std::size_t to) {
+    for (std::size_t j = std::max(from, sampling.first);
+         j < std::min(to, sampling.first + sampling.count); ++j) {
+      const R w = timeline.window(sampling.interval * static_cast<double>(j));
+      for (R* samples : series) samples[j - sampling.first] = samples[j - sampling.first] * w;
+    }
   };
   const auto samples_in = [&](const R& seconds) {
     return static_cast<std::size_t>(to_double(seconds / sampling.interval));
   };
-  for (std::size_t j = 0; j <= samples_in(timeline.rise()); ++j) taper(j);
-  for (std::size_t j = samples_in(timeline.fall); j > 0; --j) taper(sampling.count - j);
+  taper(0, samples_in(timeline.rise()) + 1);
+  taper(samples_in(timeline.duration() - timeline.fall) + 1, SIZE_MAX);
+}
+
+/// Pieces overlap by this many samples.
+constexpr std::size_t piece_overlap = piece_samples / 8;
+
+/// Fades a piece in, or out, so that the squares of two neighbours' windows add up to one.
+void fade(const std::vector<double*>& series, bool in) {
+  for (std::size_t j = 0; j < piece_overlap; ++j) {
+    const double w =
+        sin(std::numbers::pi / 2 * tapered((static_cast<double>(j) + 0.5) / piece_overlap));
+    for (double* samples : series) samples[in ? j : piece_samples - 1 - j] *= w;
+  }
 }
 
 /// The factors that whiten the bins of the band, from the first of them on.
@@ -28,10 +44,12 @@ struct Whitening {
 };
 
 template <class R>
-Whitening<R> whitening(const Plan<R>& plan, int channel, const Sampling<R>& sampling, Simd simd) {
+Whitening<R> whitening(const Plan<R>& plan, int channel, const Sampling<R>& sampling, Simd simd,
+                       bool is_piece = false) {
   const Observation<R>& observation = plan.observation;
   const Interval<R> band = band_of(plan.source, observation);
-  const R duration = observation.duration();
+  const R duration =
+      is_piece ? sampling.interval * static_cast<double>(sampling.count) : observation.duration();
   const auto first = static_cast<std::size_t>(std::ceil(to_double(band.low * duration)));
   const auto last = static_cast<std::size_t>(to_double(band.high * duration));
   const R bin_width = 1 / duration;
@@ -48,22 +66,14 @@ Whitening<R> whitening(const Plan<R>& plan, int channel, const Sampling<R>& samp
 
 Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd,
                             const ChannelSignals<double>* addend) {
-  const Sampling<double> sampling = sampling_of(signals.plan.source, signals.plan.observation);
+  const Sampling<double> whole = sampling_of(signals.plan.source, signals.plan.observation);
+  const std::size_t length = transform_samples(whole.count, signals.plan.observation);
   const int count = static_cast<int>(signals.envelopes.size());
-  const FourierBuffers buffers(count, sampling.count);
+  const FourierBuffers buffers(count, length);
   std::vector<double*> series(count);
   for (int i = 0; i < count; ++i) series[i] = buffers.series(i);
-  synthesise(carrier_of(signals.plan, signals.phase), signals.envelopes, sampling, series, simd);
-  if (addend != nullptr) {
-    std::vector<double> samples(sampling.count);
-    synthesise(carrier_of(addend->plan, addend->phase), addend->envelopes, sampling,
-               {samples.data()}, simd);
-    for (std::size_t j = 0; j < samples.size(); ++j) series.back()[j] += samples[j];
-  }
-  apply_window(signals.plan.schedule.timeline, sampling, series);
-  buffers.transform();
-
-  const Whitening<double> white = whitening(signals.plan, signals.channel, sampling, simd);
+  const Whitening<double> white = whitening(signals.plan, signals.channel, {length, whole.interval},
+                                            simd, length < whole.count);
   const auto read = [&](int column, std::size_t first, std::span<double> rows) {
     const double* from = series[column] + 2 * white.first_bin + first;
     const double* weights = white.weights.data() + first / 2;
@@ -72,7 +82,33 @@ Matrix<Ball> inner_products(const ChannelSignals<double>& signals, Simd simd,
       rows[2 * bin + 1] = from[2 * bin + 1] * weights[bin];
     }
   };
-  return gram_matrix(count, 2 * white.weights.size(), read, simd);
+
+  Matrix<Ball> sum;
+  for (std::size_t first = 0;; first += length - piece_overlap) {
+    const Sampling<double> piece{std::min(length, whole.count - first), whole.interval, first};
+    const bool is_last = first + piece.count == whole.count;
+    synthesise(carrier_of(signals.plan, signals.phase), signals.envelopes, piece, series, simd);
+    if (addend != nullptr) {
+      std::vector<double> samples(piece.count);
+      synthesise(carrier_of(addend->plan, addend->phase), addend->envelopes, piece,
+                 {samples.data()}, simd);
+      for (std::size_t j = 0; j < samples.size(); ++j) series.back()[j] += samples[j];
+    }
+    for (double* samples : series) std::fill(samples + piece.count, samples + length, 0.0);
+    apply_window(signals.plan.schedule.timeline, piece, series);
+    if (first > 0) fade(series, true);
+    if (!is_last) fade(series, false);
+    buffers.transform();
+    add_to(sum, gram_matrix(count, 2 * white.weights.size(), read, simd));
+    if (is_last) return sum;
+  }
+}
+
+double piece_error(const Plan<double>& plan, const Phases<double>& phase_rate) {
+  const Sampling<double> whole = sampling_of(plan.source, plan.observation);
+  if (transform_samples(whole.count, plan.observation) == whole.count) return 0;
+  // The noise changes by its own size across about a tenth of the orbit's frequency.
+  return square(10 / (abs(phase_rate[phi_angle].front()) * whole.interval * piece_overlap));
 }
 
 void add_to(Matrix<Ball>& sum, const Matrix<Ball>& part) {

@@ -7,6 +7,20 @@
 
 namespace emri {
 
+/// The memory of a transform in pieces is that of this many samples. Each piece has a window, and
+/// the squares of those add up to one. Since the noise is smooth in frequency, the pieces' inner
+/// products then add up to nearly that of the whole signals.
+inline constexpr std::size_t piece_samples = std::size_t{1} << 21;
+
+/// The length of the transforms of a signal of so many samples.
+template <class R>
+std::size_t transform_samples(std::size_t count, const Observation<R>& observation) {
+  return observation.in_pieces ? std::min(count, piece_samples) : count;
+}
+
+/// An estimate of the relative error that the pieces make.
+double piece_error(const Plan<double>& plan, const Phases<double>& phase_rate);
+
 /// Several signals that share one carrier, as one channel sees them.
 template <class R>
 struct ChannelSignals {

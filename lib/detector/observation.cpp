@@ -4,6 +4,8 @@
 
 #include "numeric/linear/fourier.hpp"
 
+#include "support/reasons.hpp"
+
 namespace emri {
 
 template <class R>
@@ -12,11 +14,12 @@ void check_band(const Source<R>& source, const Observation<R>& observation) {
   const Interval<double> band{to_double(exact.low), to_double(exact.high)};
   const NoiseModel& noise = observation.noise;
   if (!((band.high - band.low) * to_double(observation.duration()) >= 16)) {
-    throw BadInput(fmt::format(
-        "The band from {:g} Hz up to {:g} Hz, the lower of --f-max and the source's top harmonic, "
-        "is "
-        "empty or has under 16 frequency bins. Lower --f-min or the mass, or observe for longer.",
-        band.low, band.high));
+    throw BadInput((band.high > band.low ? too_short : out_of_band)
+                       .with(fmt::format("The band from {:g} Hz up to {:g} Hz, the lower of "
+                                         "--f-max and the source's top harmonic, "
+                                         "is empty or has under 16 frequency bins. Lower --f-min "
+                                         "or the mass, or observe for longer.",
+                                         band.low, band.high)));
   }
   if (noise.kind != NoiseKind::curve) return;
   const std::vector<double>& x = noise.curve->log_hertz;

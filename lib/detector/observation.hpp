@@ -17,6 +17,8 @@ struct Observation {
   R f_max;                     // Hz, or zero for highest_frequency
   double voice_tolerance = 0;  // the share of a signal with side bands that may be left out
   double top_voice = 0;        // Hz, a little above its highest voice, once those are chosen
+  double accuracy = 0;         // relative, that the user has asked of the result; or zero
+  bool in_pieces = false;      // A long signal may be transformed piece by piece.
 
   [[nodiscard]] R duration() const { return years * year_seconds(years); }
 };

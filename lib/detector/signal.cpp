@@ -77,6 +77,7 @@ Plan<R> draft_plan(const Model<R>& model, const Source<R>& source,
     plan.schedule = schedule_inspiral(table, source, observation.duration(), grading);
     plan.voices = voices_of(table, observation.lmax);
   });
+  plan.delay = plan.schedule.delay;
   plan.source.e0 = plan.schedule.e0;
   plan.source.final_eccentricity = R(0.0);
   plan.source.r0 = plan.schedule.r0;

@@ -15,6 +15,7 @@ namespace emri {
 struct VoiceShares {
   double left_out = 0;  // of the squared SNR, the power or the information, by dropped voices
   OffCircle<double> side_bands{};  // of the squared SNR, in the voices n ≠ 0 and k ≠ 0
+  double overlap = 0;  // of the information, by the products of dropped voices with kept ones
 };
 
 /// A fiducial source, with r0 and e0 resolved, and all that stays fixed when its parameters vary.
@@ -25,6 +26,7 @@ struct Plan {
   Schedule<R> schedule;
   Voices voices;
   VoiceShares shares = {};
+  double delay = 0;  // seconds from the start of the mission to that of the signal
 };
 
 template <class T>
@@ -129,7 +131,8 @@ void detect(FullSignal<T>& full, const Plan<R>& plan, const Source<T>& source, S
   full.signal.t_end = full.path.t_end;
   std::vector<Constellation<Primal<T>>> lisa;
   lisa.reserve(full.path.time.size());
-  for (const Primal<T>& t : full.path.time) lisa.push_back(constellation_at(t));
+  for (const Primal<T>& t : full.path.time)
+    lisa.push_back(constellation_at(Primal<T>(t + plan.delay)));
   const WaveFrame<T> frame = wave_frame(source);
   stage([&] { add_doppler_phase(full, lisa, source); });
   stage([&] { add_channels(full, lisa, frame, plan.voices, plan.observation.response); });

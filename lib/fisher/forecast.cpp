@@ -79,39 +79,64 @@ void warn_of_side_bands(std::vector<std::string>& warnings, const Plan<R>& plan,
                                                       : "circular";
     warnings.push_back(fmt::format(
         "The voices {} != 0 together have an SNR of {:.2g}, too faint to be heard. The linear "
-        "errors "
-        "rely on them, so they promise too much; those of the {} source are the safer guide.",
+        "uncertainties rely on them, so they promise too much; those of the {} source are the "
+        "safer guide.",
         shape == e_shape ? "n" : "k", own, without));
   }
 }
 
+/// One is a radian for an angle, a factor e for a logarithm, and the range of a spin. The size of
+/// an extra flux has no scale of its own. Nor does chi count: the signal is linear in it far beyond
+/// its range, so a large uncertainty only says that it is not measured.
 template <class R>
-std::vector<std::string> warnings_of(const Forecast<R>& forecast, const std::vector<Axis>& axes) {
-  std::vector<std::string> warnings;
+void warn_of_large_uncertainties(Forecast<R>& forecast, const std::vector<Axis>& axes) {
   std::string large;
   for (const Axis& axis : axes) {
     const std::string_view name = name_of(axis.parameter);
     if (axis.across) {
-      warnings.push_back(fmt::format(
-          "{} is undefined at the pole, and has no error. The solid angle holds.", name));
+      forecast.warnings.push_back(fmt::format(
+          "{} is undefined at the pole, and has no uncertainty. The solid angle holds.", name));
     }
-    // One is a radian for an angle, a factor e for a logarithm, and the range of a spin. The size
-    // of an extra flux has no scale of its own.
     const R limit = axis.parameter == r0 ? forecast.r0 / 2 : R(1.0);
-    if (axis.parameter != extra_flux && forecast.sigma[axis.parameter].value > limit)
+    if (axis.parameter != extra_flux && axis.parameter != chi &&
+        forecast.sigma[axis.parameter].value > limit)
       large += (large.empty() ? "" : ", ") + std::string(name);
   }
-  if (!large.empty()) {
+  if (large.empty()) return;
+  forecast.warnings.push_back(fmt::format(
+      "The uncertainty of {} is beyond a radian or the parameter's range, where the linear "
+      "approximation means nothing.",
+      large));
+}
+
+template <class R>
+void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem) {
+  constexpr double notable_error = 3e-3;
+  constexpr double notable_waveform_tail = 0.1;
+  std::vector<std::string>& warnings = forecast.warnings;
+  const Budget& budget = forecast.budget;
+  const double asked = problem.observation.accuracy;
+  if (const double error = budget.total() - budget.waveform_tail;
+      error > (asked > 0 ? asked : notable_error))
+    warnings.push_back(fmt::format(
+        "The uncertainties may be off by {:.1e} of their size: see the budget.", error));
+  if (budget.waveform_tail > (asked > 0 ? 3 * asked : notable_waveform_tail)) {
     warnings.push_back(
-        fmt::format("The error on {} is beyond a radian or the parameter's range, where the linear "
-                    "approximation means nothing.",
-                    large));
+        fmt::format("The degrees beyond --lmax {} may change the uncertainties by up to {:.0f}%. "
+                    "Give a higher one.",
+                    forecast.lmax, 100 * budget.waveform_tail));
   }
-  if (forecast.budget.total() > 3e-3) {
-    warnings.push_back(fmt::format("The errors may be off by {:.1e} of their size: see the budget.",
-                                   forecast.budget.total()));
+  if (const double q = to_double(problem.source.mass_ratio()); q > largest_extreme_ratio) {
+    warnings.push_back(fmt::format(
+        "The mass ratio {:.2g} is not extreme: the model leaves out the terms of its next order.",
+        q));
   }
-  return warnings;
+  if (const Outlook& outlook = forecast.outlook; outlook.delay > 0) {
+    warnings.push_back(fmt::format(
+        "The observation starts {:.3g} years late, where the model begins to hold. That may lose "
+        "up to {:.2g}% of the squared SNR.",
+        outlook.delay / year_seconds(1.0), 100 * outlook.lost_share));
+  }
 }
 
 }  // namespace
@@ -119,7 +144,8 @@ std::vector<std::string> warnings_of(const Forecast<R>& forecast, const std::vec
 template <class R>
 Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
                           const Derivatives<R>& derivatives, const Covariance& covariance,
-                          const Budget& budget) {
+                          Budget budget, const Outlook& outlook) {
+  budget.waveform_tail = outlook.waveform_tail;
   check_budget(budget, covariance, problem.free);
   const Source<R>& source = plan.source;
   const R& unit = source.spin;
@@ -155,15 +181,40 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
   forecast.sigma[parameter_count] = bounded(t_end, unit);
   forecast.sigma[parameter_count + 1] = bounded(t_end * Ball(speed), unit);
   forecast.warnings = problem.warnings;
-  std::ranges::copy(warnings_of(forecast, axes), std::back_inserter(forecast.warnings));
+  forecast.outlook = outlook;
+  forecast.lmax = plan.observation.lmax;
+  warn_of_large_uncertainties(forecast, axes);
+  warn_of_errors(forecast, problem);
   warn_of_side_bands(forecast.warnings, plan, to_double(covariance.snr * sqrt(covariance.scale)));
   forecast.path = summary_of(model, plan);
   return forecast;
 }
 
+template <class R>
+Forecast<R> blank_forecast(double snr) {
+  const R none(no_value);
+  const Matrix<R> matrix = square_matrix(parameter_count, none);
+  Forecast<R> forecast{Method::stencil,
+                       R(snr),
+                       none,
+                       none,
+                       std::vector(quantity_count, missing<R>()),
+                       matrix,
+                       matrix,
+                       {missing<R>(), missing<R>()},
+                       no_value,
+                       {},
+                       {},
+                       {no_value, no_value, no_value}};
+  for (const auto& part : budget_parts) forecast.budget.*part.second = no_value;
+  return forecast;
+}
+
 #define EMRI_INSTANTIATE(R)                                                              \
   template Forecast<R> make_forecast(const Model<R>&, const Problem<R>&, const Plan<R>&, \
-                                     const Derivatives<R>&, const Covariance&, const Budget&);
+                                     const Derivatives<R>&, const Covariance&, Budget,   \
+                                     const Outlook&);                                    \
+  template Forecast<R> blank_forecast(double);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

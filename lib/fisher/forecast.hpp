@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fisher/budget/budget.hpp"
+#include "fisher/budget/outlook.hpp"
 
 namespace emri {
 
@@ -49,11 +50,17 @@ struct Forecast {
   Budget budget;
   std::vector<std::string> warnings;
   PathSummary path = {};
+  Outlook outlook = {};
+  int lmax = 0;  // of the waveform
 };
+
+/// One with no numbers but an SNR.
+template <class R>
+Forecast<R> blank_forecast(double snr = no_value);
 
 template <class R>
 Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
                           const Derivatives<R>& derivatives, const Covariance& covariance,
-                          const Budget& budget);
+                          Budget budget, const Outlook& outlook);
 
 }  // namespace emri

@@ -21,6 +21,7 @@ struct Problem {
   R snr;                                   // to scale the errors to
   std::vector<Parameter> omitted = {};     // A template has these at zero. They are not free.
   std::vector<std::string> warnings = {};  // of how the question had to be put
+  double least_snr = 0;                    // A fainter source gets only its SNR.
 
   [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
 };

@@ -36,10 +36,48 @@ void keep_only(std::vector<V>& values, const std::vector<bool>& kept) {
   values = std::move(remaining);
 }
 
-void drop_voices(Plan<double>& plan, const std::vector<double>& shares,
+/// A dropped voice also takes with it its products with the kept ones, which are of first order in
+/// its amplitude. They add up only while the beat of a pair is slow, and those of different pairs
+/// have unrelated phases. Returns an estimate of their share.
+double overlap_of(const Plan<double>& plan, const Phases<double>& rate,
+                  const std::vector<double>& shares, const std::vector<bool>& kept) {
+  constexpr double least_share = 1e-3;  // of a kept voice that counts
+  constexpr double safety = 4;
+  const Timeline<double>& timeline = plan.schedule.timeline;
+  const double duration = timeline.duration();
+  const auto ends = [&](std::size_t v) {
+    return std::array{abs(rate.of(plan.voices[v], 0)),
+                      abs(rate.of(plan.voices[v], rate.size() - 1))};
+  };
+  std::vector<std::pair<double, std::array<double, 2>>> loud;
+  for (std::size_t v = 0; v < kept.size(); ++v) {
+    if (kept[v] && shares[v] > least_share) loud.emplace_back(shares[v], ends(v));
+  }
+  double sum = 0;
+  for (std::size_t d = 0; d < kept.size(); ++d) {
+    if (kept[d]) continue;
+    const auto own = ends(d);
+    for (const auto& [share, other] : loud) {
+      const std::array beat{own[0] - other[0], own[1] - other[1]};
+      // Through zero a beat counts for its time of stationary phase, and else until its first turn.
+      const double turns =
+          beat[0] * beat[1] < 0
+              ? sqrt(abs(beat[1] - beat[0]) * duration / (2 * std::numbers::pi))
+              : min(abs(beat[0]), abs(beat[1])) * duration *
+                    (1 + square(min(abs(beat[0]) * timeline.rise(), abs(beat[1]) * timeline.fall) /
+                                std::numbers::pi)) /
+                    2;
+      sum += shares[d] * share / (1 + square(turns));
+    }
+  }
+  return safety * sqrt(sum);
+}
+
+void drop_voices(Plan<double>& plan, const Phases<double>& rate, const std::vector<double>& shares,
                  const std::vector<bool>& kept, double weight) {
   for (std::size_t v = 0; v < kept.size(); ++v)
     plan.shares.left_out += kept[v] ? 0 : weight * shares[v];
+  plan.shares.overlap += sqrt(weight) * overlap_of(plan, rate, shares, kept);
   keep_only(plan.voices, kept);
 }
 
@@ -82,14 +120,20 @@ std::vector<double> shares_off_axis(const Model<double>& model, Plan<double> pla
   return shares;
 }
 
-void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
-  Plan<double> rough = plan;
+/// Leaves the plan with a few nodes on each panel, and a band that holds all its voices.
+FullSignal<double> observe_roughly(const Model<double>& model, Plan<double>& rough, Simd simd) {
   rough.schedule.timeline.nodes = 4;
-  const FullSignal<double> full = observe_quickly(model, rough, rough.source, simd);
+  FullSignal<double> full = observe_quickly(model, rough, rough.source, simd);
   set_top_voice(rough, full.phase_rate);
   // A noise curve need cover only the voices that will be kept.
   if (const auto& curve = rough.observation.noise.curve)
     rough.observation.top_voice = min(rough.observation.top_voice, exp(curve->log_hertz.back()));
+  return full;
+}
+
+void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
+  Plan<double> rough = plan;
+  const FullSignal<double> full = observe_roughly(model, rough, simd);
   const std::vector<double> snr2 = squared_snrs(rough, full, simd);
   const std::vector<double> least_shares =
       is_final ? peak_power_shares(full.polarisations) : shares_off_axis(model, rough, simd);
@@ -114,7 +158,7 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   }
   const double weight = is_final ? 1 : most_leverage;
   const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);
-  drop_voices(plan, shares, all_but_the_least(shares, tolerance), weight);
+  drop_voices(plan, full.phase_rate, shares, all_but_the_least(shares, tolerance), weight);
   plan.observation.top_voice = rough.observation.top_voice;
 }
 
@@ -126,6 +170,12 @@ Plan<R> first_plan(const Model<R>& model, const Problem<R>& problem) {
 }
 
 }  // namespace
+
+double rough_snr(const Model<double>& model, const Problem<double>& problem, Simd simd) {
+  Plan<double> plan = draft_plan(model, problem.source, problem.observation, coarse_grading);
+  const FullSignal<double> full = observe_roughly(model, plan, simd);
+  return sqrt(sum_of(squared_snrs(plan, full, simd)));
+}
 
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = first_plan(model, problem);
@@ -141,7 +191,7 @@ void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
   for (std::size_t i = 0; i < of_nodes.size(); ++i)
     shares[i / derivatives.phase.size()] += of_nodes[i];
   const std::vector<bool> kept = all_but_the_least(shares, tolerance);
-  drop_voices(plan, shares, kept, 1);
+  drop_voices(plan, derivatives.phase_rate, shares, kept, 1);
   for (auto& channel : derivatives.envelopes) {
     for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
   }

@@ -10,6 +10,9 @@ namespace emri {
 /// Long panels converge as 3^(−n), where those of the full transform do as 5.8^(−n).
 inline constexpr Grading coarse_grading{.nodes = 12, .reach = 3};
 
+/// Good to a per cent or so, for a small part of a forecast's work.
+double rough_snr(const Model<double>& model, const Problem<double>& problem, Simd simd);
+
 /// A plan on a coarse timeline, without the voices that are plainly too faint. A problem with no
 /// free parameter is a waveform's: its voices are final, and their raw power counts too.
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd);

@@ -31,4 +31,19 @@ R luminosity_distance(const R& z, const R& hubble, const R& omega_matter) {
   return (1 + z) * integral * light_speed(z) / (1e6 * hubble);
 }
 
+/// Its inverse, with the derivative in ln D_L. Both are NaN beyond the largest redshift.
+inline Dual<double> redshift_at(double distance, double hubble, double omega_matter) {
+  const double hubble_length = light_speed(1.0) / (1e6 * hubble);
+  double z = min(distance / hubble_length, max_redshift);
+  for (int i = 0; i < 50 && z <= max_redshift; ++i) {
+    const double own = luminosity_distance(z, hubble, omega_matter);
+    const double slope =
+        own / (1 + z) + (1 + z) * hubble_length / sqrt(1 + omega_matter * (power(1 + z, 3) - 1));
+    const double step = (own - distance) / slope;
+    z -= step;
+    if (abs(step) <= 1e-13 * z) return {z, distance / slope};
+  }
+  return {no_value, no_value};
+}
+
 }  // namespace emri

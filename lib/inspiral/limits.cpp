@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "orbit/circle.hpp"
+#include "support/reasons.hpp"
 
 namespace emri {
 namespace {
@@ -88,20 +89,20 @@ void check_taper(double taper_seconds, double duration_seconds) {
 void check_source(const Source<double>& source) {
   const double q = source.mass_ratio();
   if (!(q >= min_mass_ratio && q <= max_mass_ratio)) {
-    throw BadInput(
+    throw BadInput(too_massive.with(
         fmt::format("The mass ratio --secondary-mass/--primary-mass is {:g}; the model holds from "
                     "{:g} to {:g}.",
-                    q, min_mass_ratio, max_mass_ratio));
+                    q, min_mass_ratio, max_mass_ratio)));
   }
   // An inclined orbit is judged by the circle around the part of the spin that lies along it.
   const double along = source.spin * source.x0;
   const Dual<double> gradient = energy_gradient(along, isco_radius(along) + final_gap(source));
   const double most = min(max_sigma, max_spin_correction * abs(gradient.value / gradient.slope));
   if (!(abs(source.sigma()) <= most)) {
-    throw BadInput(fmt::format(
+    throw BadInput(too_massive.with(fmt::format(
         "--secondary-spin {:g} gives sigma = {:g}, too large for a model that is linear in sigma. "
         "With these masses, this spin and this final gap its size may be at most {:.3g}.",
-        source.secondary_spin, source.sigma(), most / q));
+        source.secondary_spin, source.sigma(), most / q)));
   }
   if (source.r0 > 0) check_radius(source);
   if (!source.is_circular()) return;
@@ -137,6 +138,29 @@ void check_duration(const Source<double>& source, double duration_seconds, doubl
       "From --r0 {:g} the source plunges after about {:.3g} years, before the observation ends. "
       "Give a larger radius, fewer --years or --until-plunge, or omit --r0.",
       source.r0, longest_seconds / year_seconds(1.0)));
+}
+
+/// Peters, Phys. Rev. 136, B1224, by the midpoint rule in ln e.
+double seconds_from_the_limit(const Source<double>& source, double p, double e) {
+  constexpr int steps = 64;
+  const auto shape = [](double x) {
+    return std::pow(x, 12.0 / 19) * std::pow(1 + 121.0 / 304 * x * x, 870.0 / 2299);
+  };
+  const double step = log(max_initial_eccentricity / e) / steps;
+  double time = 0;
+  for (int i = 0; i < steps; ++i) {
+    const double x = e * exp((i + 0.5) * step);
+    time += step * 15 / 304 * power(p * shape(x) / shape(e), 4) /
+            (std::pow(1 - x * x, 1.5) * (1 + 121.0 / 304 * x * x));
+  }
+  return time * source.mass_seconds() / source.mass_ratio();
+}
+
+void refuse_eccentric_start(const Source<double>& source) {
+  throw BadInput(too_eccentric.with(fmt::format(
+      "--final-eccentricity {:g} needs an initial eccentricity above the limit of {:g}. Give a "
+      "smaller one, fewer --years or --late-start.",
+      source.final_eccentricity, max_initial_eccentricity)));
 }
 
 }  // namespace emri

@@ -10,10 +10,16 @@ namespace emri {
 
 inline constexpr double min_mass_ratio = 1e-10;
 inline constexpr double max_mass_ratio = 1e-2;
+/// Above this, the terms of the next order in the mass ratio change a result by some per cent.
+inline constexpr double largest_extreme_ratio = 1.000001e-3;
+/// LISA hardly moves in this time, so a shorter signal seldom tells its direction.
+inline constexpr double brief_signal_seconds = 86400;
 inline constexpr double max_sigma = 1e-2;
 /// The limit on |σG¹/G⁰| at r_end.
 inline constexpr double max_spin_correction = 0.1;
 inline constexpr double max_initial_eccentricity = 0.85;
+/// Where a source that would start more eccentric than that begins, with a late start.
+inline constexpr double late_eccentricity = 0.8;
 /// As fractions of the final gap: where an observation must have ended, and where the mesh begins.
 /// The slack lets an r0 that was rounded, or found with other fluxes, be reused.
 inline constexpr double last_height = 0.5;
@@ -59,5 +65,11 @@ struct ExtraFluxReach {
   std::string fault;
 };
 ExtraFluxReach reach_of(const Source<double>& source, double outer);
+
+/// By the quadrupole formula: the seconds in which the source, now at the semi-latus rectum p,
+/// has lost its eccentricity down to e from the model's limit.
+double seconds_from_the_limit(const Source<double>& source, double p, double e);
+
+[[noreturn]] void refuse_eccentric_start(const Source<double>& source);
 
 }  // namespace emri

@@ -145,12 +145,7 @@ void check_coverage(const TableCoordinates& coordinates, const Source<double>& s
 
 void check_start(const OrbitTable& table, const RoughStart& start, const Source<double>& source,
                  double duration_seconds, double share) {
-  if (start.e > max_initial_eccentricity) {
-    throw BadInput(fmt::format(
-        "--final-eccentricity {:g} needs an initial eccentricity above the limit of {:g}. Give a "
-        "smaller one, or fewer --years.",
-        source.final_eccentricity, max_initial_eccentricity));
-  }
+  if (start.e > max_initial_eccentricity) refuse_eccentric_start(source);
   if (start.verdict != RoughStart::Verdict::inside) return;
   if (source.extra_flux.is_present) check_extra_flux(table, source, start, 1 - share);
   if (source.r0 > 0) check_duration(source, share * duration_seconds, start.longest_seconds);
@@ -159,6 +154,7 @@ void check_start(const OrbitTable& table, const RoughStart& start, const Source<
 Start<double> find_start(const OrbitTable& table, Source<double> source, double duration_seconds) {
   const TableCoordinates& coordinates = table.coordinates;
   check_coverage(coordinates, source);
+  duration_seconds -= table.delay;
   const RoughStart start = rough_start(table, source, duration_seconds);
   check_start(table, start, source, duration_seconds, 0.999);
   if (start.verdict != RoughStart::Verdict::inside) {
@@ -173,9 +169,10 @@ Start<double> find_start(const OrbitTable& table, Source<double> source, double 
   }
   const auto curve = curve_of(table, source.spin, source.sigma());
   RadialMesh<double> mesh = mesh_from(curve, source, start.w, start.e);
-  source = StartPolisher(curve, source, mesh, duration_seconds).polish({start.w, log(start.e)});
+  source = StartPolisher(curve, source, mesh, duration_seconds - start.delay)
+               .polish({start.w, log(start.e)});
   Inspiral<double> inspiral(curve, source, mesh);
-  return {std::move(source), std::move(mesh), std::move(inspiral)};
+  return {std::move(source), std::move(mesh), std::move(inspiral), table.delay + start.delay};
 }
 
 }  // namespace emri

@@ -3,6 +3,8 @@
 #include "inspiral/limits.hpp"
 #include "tables/orbit_curve.hpp"
 
+#include <functional>
+
 namespace emri {
 namespace {
 
@@ -42,10 +44,10 @@ class Tracer {
         curve_(table, source.spin, source.sigma(), {}),
         seconds_(source.mass_seconds() / source.mass_ratio()) {}
 
-  /// As far as w_stop, or until `seconds` have passed or e is beyond `largest_e`.
+  /// As far as w_stop, or until `seconds` have passed or the state `is_beyond` some limit.
   [[nodiscard]] State trace(State now, double w_stop, double seconds = infinity,
-                            double largest_e = 0.95) const {
-    while (now.w != w_stop && now.off[e_shape] <= largest_e) {
+                            const std::function<bool(const State&)>& is_beyond = nullptr) const {
+    while (now.w != w_stop && now.off[e_shape] <= 0.95 && !(is_beyond && is_beyond(now))) {
       // An extra flux may be as steep as a high power of p.
       const double longest =
           min(source_.extra_flux.size == 0 ? 0.4 : 0.08, 0.6 * (1 - now.off[e_shape]));
@@ -155,19 +157,52 @@ class StartFinder {
     return {w < top_ ? Verdict::inside : Verdict::beyond_the_radii, w, source_.e0};
   }
 
+  /// Positive where a path that is traced backwards must end.
+  [[nodiscard]] double overshoot(const State& at) const {
+    double most = max_eccentricity;
+    if (!coordinates_.bands[e_shape].is_tube())
+      most = coordinates_.edges(e_shape, coordinates_.x_of(at.w)).high;
+    return at.off[e_shape] - (is_late() ? min(most, late_eccentricity) : most);
+  }
+
+  /// A tube lies around a start that has been found before.
+  [[nodiscard]] bool is_late() const {
+    return source_.ending.late_start && !coordinates_.bands[e_shape].is_tube();
+  }
+
+  [[nodiscard]] State traced_back(const State& end) const {
+    const auto is_beyond = [&](const State& at) { return overshoot(at) > 0; };
+    const double top = top_ - (is_late() ? 3 * mesh_margin : 0);
+    const State start = tracer_.trace(end, top, duration_, is_beyond);
+    if (!is_late() || !is_beyond(start) || is_beyond(end)) return start;
+    const auto at = [&](double w) { return tracer_.trace(start, w); };
+    return tracer_.trace(end, rising_root([&](double w) { return overshoot(at(w)) + 1e-4; },
+                                          start.w, 0.2, {end_, start.w}, 1e-6));
+  }
+
   [[nodiscard]] RoughStart backwards() const {
-    const double largest_e = coordinates_.bands[e_shape].is_tube() ? max_eccentricity : edges_.high;
     // The tilt is given at the start. It changes so little that a few corrections find its end.
     State end = tracer_.start_at(end_, source_.final_eccentricity);
     const double tilt = end.off[tilt_shape];
-    State start = tracer_.trace(end, top_, duration_, largest_e);
-    for (int i = 0; i < 8 && abs(start.off[tilt_shape] - tilt) > 1e-7 * tilt; ++i) {
+    State start = traced_back(end);
+    for (int i = 0; i < 8 && abs(start.off[tilt_shape] - tilt) > 1e-5 * tilt; ++i) {
       end.off[tilt_shape] *= tilt / start.off[tilt_shape];
-      start = tracer_.trace(end, top_, duration_, largest_e);
+      start = traced_back(end);
     }
     const double e = start.off[e_shape];
-    if (e > largest_e) return {Verdict::beyond_the_eccentricities, start.w, e};
-    return {start.seconds < duration_ ? Verdict::beyond_the_radii : Verdict::inside, start.w, e};
+    const double missing = duration_ - start.seconds;
+    if (overshoot(start) > 0) {
+      // From this eccentricity on, the quadrupole formula's time is off by less than this factor.
+      constexpr double far_eccentricity = 0.7;
+      constexpr double safety = 1.5;
+      if (!is_late() && e > far_eccentricity &&
+          missing >
+              safety * seconds_from_the_limit(source_, tracer_.radius_at(start.w, start.off), e))
+        refuse_eccentric_start(source_);
+      return {Verdict::beyond_the_eccentricities, start.w, e};
+    }
+    if (missing > 0 && !is_late()) return {Verdict::beyond_the_radii, start.w, e};
+    return {Verdict::inside, start.w, e, 0, missing};
   }
 
   /// A trial that plunges too soon counts with its eccentricity there.

@@ -13,6 +13,7 @@ struct RoughStart {
   double w = 0;                       // ln δ
   double e = 0;
   double longest_seconds = 0;  // of an observation from there
+  double delay = 0;            // seconds of the observation that a late start leaves out
 };
 
 /// The start that the source's r0, e0 and final eccentricity ask for, whichever are given.

@@ -32,6 +32,7 @@ Schedule<R> schedule_inspiral(const Table& table, const Source<R>& source, R dur
                               Grading grading) {
   const Start<R> start = find_start(table, source, duration_seconds);
   const Clock<R> clock(start);
+  if (start.delay > 0) duration_seconds = duration_seconds - start.delay;
   const R gap = final_gap(source);
   const OffCircle<R> off = start.inspiral.at_gap(log(gap)).off;
   const R r_end = source.is_circular()
@@ -42,12 +43,9 @@ Schedule<R> schedule_inspiral(const Table& table, const Source<R>& source, R dur
   const double needed = to_double(duration_seconds) * (1 - 1e-9);
   const double longest = to_double(clock.until(last_height * gap));
   check_duration(rounded(start.source), needed, longest);
-  R fall = duration_seconds / taper_divisor;
-  if (needed > longest) {
-    duration_seconds = clock.until(gap);
-    const R period = 2 * pi_like(fall) * source.mass_seconds() * r_end * sqrt(r_end);
-    fall = min(plunge_taper_orbits * period, duration_seconds / taper_divisor);
-  }
+  if (needed > longest) duration_seconds = clock.until(gap);
+  R fall = needed > longest || source.ending.is_short ? short_taper(source, r_end, duration_seconds)
+                                                      : duration_seconds / taper_divisor;
   if (source.ending.taper > 0) fall = source.ending.taper;
   check_taper(to_double(fall), to_double(duration_seconds));
   const R margin = clock.lifetime() - duration_seconds;
@@ -60,7 +58,8 @@ Schedule<R> schedule_inspiral(const Table& table, const Source<R>& source, R dur
           graded_timeline(duration_seconds, fall, margin, grading),
           margin,
           {to_double(last[e_shape]), to_double(last[tilt_shape])},
-          start.inspiral.excursion()};
+          start.inspiral.excursion(),
+          start.delay};
 }
 
 template <class Table, class R>

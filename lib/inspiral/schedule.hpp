@@ -13,6 +13,12 @@ namespace emri {
 inline constexpr int plunge_taper_orbits = 16;
 
 template <class R>
+R short_taper(const Source<R>& source, const R& r_end, const R& duration_seconds) {
+  const R period = 2 * pi_like(r_end) * source.mass_seconds() * r_end * sqrt(r_end);
+  return min(plunge_taper_orbits * period, duration_seconds / taper_divisor);
+}
+
+template <class R>
 struct Schedule {
   R r0;
   R e0;
@@ -23,12 +29,13 @@ struct Schedule {
   R margin;                  // seconds from the end of the observation to that of the mesh
   OffCircle<double> last{};  // when the observation ends
   double excursion = 0;      // as in Inspiral
+  double delay = 0;          // as in RoughStart
 
   [[nodiscard]] bool stays_in_table() const { return excursion <= most_excursion; }
 };
 
 /// On a table of any kind; see find_start. The timeline is shorter than `duration_seconds` if the
-/// source ends at its plunge.
+/// source ends at its plunge, or starts late.
 template <class Table, class R>
 Schedule<R> schedule_inspiral(const Table& table, const Source<R>& source, R duration_seconds,
                               Grading grading);

@@ -34,9 +34,11 @@ struct Direction {
 /// Where a signal ends, and how. Zero stands for the default.
 template <class T>
 struct Ending {
-  T gap = T(0.0);          // from the ISCO or the separatrix
-  T taper = T(0.0);        // seconds
-  bool at_plunge = false;  // An observation that would outlast the source is cut short.
+  T gap = T(0.0);           // from the ISCO or the separatrix
+  T taper = T(0.0);         // seconds
+  bool at_plunge = false;   // An observation that would outlast the source is cut short.
+  bool is_short = false;    // The taper takes only the last orbits.
+  bool late_start = false;  // One that would begin outside the model or its table begins later.
 };
 
 /// The orbits (a, x, K̂) and (−a, −x, −K̂) are one, and the library works with the one whose x starts
@@ -101,7 +103,8 @@ auto converted(const Source<T>& s, Convert to) {
       to(s.phi_r0),
       to(s.final_eccentricity),
       {s.extra_flux.is_present, to(s.extra_flux.size), to(s.extra_flux.power), s.extra_flux.table},
-      {to(s.ending.gap), to(s.ending.taper), s.ending.at_plunge},
+      {to(s.ending.gap), to(s.ending.taper), s.ending.at_plunge, s.ending.is_short,
+       s.ending.late_start},
       to(s.x0),
       to(s.phi_theta0),
       s.sense};

@@ -15,6 +15,7 @@ struct Start {
   Source<R> source;  // with r0 and e0
   RadialMesh<R> mesh;
   Inspiral<R> inspiral;  // from that start, or from further out on the same path
+  double delay = 0;      // as in RoughStart
 };
 
 /// Finds r0 and e0, unless they are given, so that the observation ends at the final gap and at the

@@ -33,6 +33,13 @@ bool fits_in_memory(double bytes);
 /// Refuses work that needs more memory than this machine gives. `advice` says what to change.
 void check_memory(double bytes, const std::string& advice);
 
+/// Something more that --dry-run tells: a number for its JSON, and a line for its table.
+struct DryRunLine {
+  std::string key;
+  double value;
+  std::string line;
+};
+
 class Job {
  public:
   virtual ~Job() = default;
@@ -45,6 +52,7 @@ class Job {
   [[nodiscard]] virtual std::string notes() const { return ""; }
   [[nodiscard]] virtual int digits() const = 0;
   [[nodiscard]] virtual Cost cost() const = 0;
+  [[nodiscard]] virtual std::vector<DryRunLine> remarks() const { return {}; }
   /// An emri_flux job that must run first.
   [[nodiscard]] virtual std::optional<Request> prerequisite() const { return std::nullopt; }
   virtual void run(Scheduler& scheduler, ResultWriter& file) = 0;

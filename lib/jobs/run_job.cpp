@@ -1,5 +1,7 @@
 #include "jobs/run_job.hpp"
 
+#include "jobs/pace.hpp"
+
 #include <fmt/core.h>
 
 #include <filesystem>
@@ -259,18 +261,25 @@ std::string dry_run_report(const Job& job, const Settings& settings) {
     }
   }
   constexpr double base_memory = 32 << 20;
-  const Cost cost = job.cost();
+  Cost cost = job.cost();
+  cost.seconds *= processor_pace();
+  std::string more;
+  for (const auto& [key, value, line] : job.remarks())
+    more += settings.flag("json") ? fmt::format(", \"{}\": {:.6g}", key, value)
+            : line.empty()        ? ""
+                                  : line + "\n";
   if (settings.flag("json")) {
     return fmt::format(
         "{{\"tasks\": {:.0f}, \"core_seconds\": {:.3g}, \"memory_bytes\": {:.0f}, \"disk_bytes\": "
-        "{:.0f}}}\n",
-        std::ceil(cost.tasks), cost.seconds, base_memory + cost.memory_bytes, cost.disk_bytes);
+        "{:.0f}{}}}\n",
+        std::ceil(cost.tasks), cost.seconds, base_memory + cost.memory_bytes, cost.disk_bytes,
+        more);
   }
   return fmt::format(
       "The input is valid. Estimates:\n  tasks   {:.0f}\n  time    {} on one core\n  memory  {} on "
-      "the busiest rank\n  disk    {}\n",
+      "the busiest rank\n  disk    {}\n{}",
       std::ceil(cost.tasks), seconds_in_words(cost.seconds),
-      bytes_in_words(base_memory + cost.memory_bytes), bytes_in_words(cost.disk_bytes));
+      bytes_in_words(base_memory + cost.memory_bytes), bytes_in_words(cost.disk_bytes), more);
 }
 
 Hdf5File run_job(Job& job, const Settings& settings, Transport& transport, Progress& progress,

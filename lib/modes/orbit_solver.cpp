@@ -36,6 +36,7 @@ struct Block {
   int k;
   int first_n;
   int count;
+  bool with_horizon = true;
 };
 
 /// Modes in one number type P. It learns from each block how many points the next one needs.
@@ -115,7 +116,7 @@ class Level {
       const OrbitSamples<P> samples = orbit_.samples(
           {intervals, (l_ + polar_margin_ + beyond + 1) / 2 * 2, block.m, last_degree, efolds});
       points = samples.radial.size();
-      const ModeLine line{l_, block.m, block.k};
+      const ModeLine line{l_, block.m, block.k, block.with_horizon};
       if constexpr (std::is_same_v<P, double>) {
         dispatch(simd_, [&](auto width) {
           orbit_kernel<width()>(samples, line, block.first_n, omegas, tolerance, modes.data());
@@ -134,7 +135,7 @@ class Level {
 
   std::vector<Trial<R>> integrate(const Block& block, double intervals, const P& tolerance,
                                   std::size_t& points) {
-    const auto [m, k, first_n, count] = block;
+    const auto [m, k, first_n, count, with_horizon] = block;
     const P roundoff = roundoff_of(orbit_.shape().a);
     const Dual<P> omega_r = orbit_.frequency(0, 0, 1);
     const P least = omega_r.value * (std::is_same_v<P, BigFloat> ? roundoff : P(least_frequency));
@@ -335,18 +336,19 @@ template <class R>
 std::vector<Contribution<R>> OrbitSolver<R>::block(int m, int k, int first_n, int count,
                                                    const ErrorTolerance<R>& tolerance,
                                                    double& series_tolerance) {
+  const bool with_horizon = tolerance.first != strain_power;
   int negative = 0;
   while (negative < count && frequency(m, k, first_n + negative) < 0) ++negative;
   std::vector<Contribution<R>> terms;
   terms.reserve(count);
   if (negative > 0) {
-    levels_->add_block(terms, {-m, -k, 1 - first_n - negative, negative}, tolerance,
+    levels_->add_block(terms, {-m, -k, 1 - first_n - negative, negative, with_horizon}, tolerance,
                        series_tolerance);
     std::ranges::reverse(terms);
     for (Contribution<R>& term : terms) term = mirrored(term);
   }
   if (negative < count)
-    levels_->add_block(terms, {m, k, first_n + negative, count - negative}, tolerance,
+    levels_->add_block(terms, {m, k, first_n + negative, count - negative, with_horizon}, tolerance,
                        series_tolerance);
   return terms;
 }

@@ -289,7 +289,10 @@ Spectrum<double> sum_degree(const OrbitShape<double>& orbit, int l,
 }
 
 double expected_degree_ratio(const OrbitShape<double>& orbit) {
-  const double omega = orbital_frequency(orbit.a * orbit.x, orbit.p / (1 + orbit.e)).value;
+  return degree_ratio_at(orbital_frequency(orbit.a * orbit.x, orbit.p / (1 + orbit.e)).value);
+}
+
+double degree_ratio_at(double omega) {
   const double v2 = std::cbrt(square(omega));
   return 1.85 * v2 / (1 + 0.7 * v2);
 }

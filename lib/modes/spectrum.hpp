@@ -81,6 +81,8 @@ ErrorTolerance<R> mode_tolerance_for(const OrbitShape<R>& orbit, const FluxSet<R
 
 /// A fit to the ratio of successive degrees, from the far field to the separatrix of a fast spin.
 double expected_degree_ratio(const OrbitShape<double>& orbit);
+/// The same by the angular velocity at the periastron.
+double degree_ratio_at(double omega);
 
 /// The expected time of one row on one core, and its modes.
 struct RowCost {

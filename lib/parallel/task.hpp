@@ -45,6 +45,18 @@ struct Outcome {
   [[nodiscard]] bool ok() const { return status == Status::ok; }
 };
 
+/// The value of work(), unless that is bad input or inaccurate.
+template <class Work>
+auto outcome_of(Work work) -> Outcome<decltype(work())> {
+  try {
+    return {Status::ok, "", work()};
+  } catch (const BadInput& error) {
+    return {Status::bad_input, error.what()};
+  } catch (const Inaccurate& error) {
+    return {Status::inaccurate, error.what()};
+  }
+}
+
 using Handler = std::function<Words(int kind, const Context& context, const Words& input)>;
 
 struct Assignment {

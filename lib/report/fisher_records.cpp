@@ -4,6 +4,8 @@
 #include "config/text.hpp"
 #include "fisher/derivatives/stability.hpp"
 
+#include "support/reasons.hpp"
+
 namespace emri {
 namespace {
 
@@ -103,6 +105,7 @@ class SourceRecords {
         source["fit_converged"] = rows.number("fit_converged", i) == 1;
       }
     }
+    if (has_inclination_) add_outlook(source, rows, i, free);
     source["conditioning"] = rows.at("conditioning", i);
     add_budget(source, rows, i);
     source["warnings"] = split(rows.text("warnings", i), '\n');
@@ -113,6 +116,27 @@ class SourceRecords {
   }
 
  private:
+  void add_outlook(Json& source, Rows& rows, std::size_t i,
+                   const std::vector<std::size_t>& free) const {
+    source["lmax"] = rows.integer("lmax", i);
+    if (rows.number("short_taper", i) > 0) {
+      source["short_taper"]["seconds"] = rows.at("short_taper", i);
+      for (const std::size_t p : free)
+        source["short_taper"]["sigma"][quantities_[p]] = rows.at("sigma_short_taper", i, p);
+    }
+    if (rows.number("late_start", i) > 0) {
+      for (const char* name : {"late_start", "lost_share"}) source[name] = rows.at(name, i);
+    }
+    const double z = rows.number("redshift", i);
+    if (!(z >= 0)) return;
+    source["source_frame"] = {{"redshift", z},
+                              {"primary_mass", rows.number("primary_mass", i) / (1 + z)},
+                              {"secondary_mass", rows.number("secondary_mass", i) / (1 + z)},
+                              {"sigma",
+                               {{"ln_M", rows.at("sigma_source_frame", i, 0)},
+                                {"ln_mu", rows.at("sigma_source_frame", i, 1)}}}};
+  }
+
   void add_budget(Json& source, Rows& rows, std::size_t i) const {
     double proven = 0;
     for (std::size_t q = 0; q < quantities_.size(); ++q) {
@@ -194,6 +218,8 @@ void for_each_source(const Hdf5File& file, bool with_matrices, const RecordSink&
         if (!decades.empty()) source["stability"] = stability_of(stability, i, decades);
       } else {
         source["message"] = rows.text("message", i);
+        source["reason"] = reason_in(rows.text("message", i));
+        if (source["status"] == "faint") source["snr"] = rows.at("snr", i);
       }
       sink(source);
     }

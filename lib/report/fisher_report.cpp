@@ -26,13 +26,16 @@ std::string name_of(const Json& source) {
   return printable(joined(parts, " "));
 }
 
-std::string errors_of(const Json& source) {
-  std::string text = fmt::format("{:<17} {:>14} {:>14}\n", "parameter", "value", "error");
+std::string uncertainties_of(const Json& source) {
+  const Json tapered = source.value("/short_taper/sigma"_json_pointer, Json::object());
+  std::string text = fmt::format("{:<17} {:>14} {:>14}{}\n", "parameter", "value", "uncertainty",
+                                 tapered.empty() ? "" : "    short taper");
   for (const auto& [name, sigma] : source["sigma"].items()) {
     const Json value = name == "t_end" ? source["t_end"] : source["values"].value(name, Json());
-    text += fmt::format("{:<17} {:>14} {:>14}\n", name,
+    const double other = as_double(tapered.value(name, Json()));
+    text += fmt::format("{:<17} {:>14} {:>14}{}\n", name,
                         value.is_null() ? "" : fmt::format("{:.8g}", as_double(value)),
-                        shown(sigma, 7));
+                        shown(sigma, 7), other > 0 ? fmt::format(" {:>14.1e}", other) : "");
   }
   for (const char* name : {"sky_area", "orientation_area"}) {
     if (!source[name].is_null())
@@ -41,10 +44,36 @@ std::string errors_of(const Json& source) {
   return text;
 }
 
+/// What goes with the table of uncertainties.
+std::string remarks_on(const Json& source) {
+  std::string text;
+  if (source.contains("short_taper"))
+    text +=
+        "The taper hides the last orbits. The last column estimates the uncertainties with "
+        "--end-taper short.\n";
+  if (as_double(source["sigma"].value("chi", Json())) > 1)
+    text +=
+        "The uncertainty of chi is above 1, the largest spin of a black hole: chi is not "
+        "measured.\n";
+  if (as_double(source["e0"]) == 0 && std::abs(as_double(source["x0"])) == 1)
+    text +=
+        "t_end is the time of a fixed radius. On other orbits than circles it is that of a fixed "
+        "gap.\n";
+  if (const Json frame = source.value("source_frame", Json());
+      !frame.is_null() && !frame["sigma"]["ln_M"].is_null() && !frame["sigma"]["ln_mu"].is_null()) {
+    text += fmt::format(
+        "In the source's frame, at z = {:.4g}, the uncertainties of ln_M and ln_mu are {:.2e} and "
+        "{:.2e}.\n",
+        as_double(frame["redshift"]), as_double(frame["sigma"]["ln_M"]),
+        as_double(frame["sigma"]["ln_mu"]));
+  }
+  return text;
+}
+
 std::string biases_of(const Json& source) {
   if (!source.contains("bias")) return "";
   std::string text = fmt::format("{:<17} {:>14} {:>14} {:>14} {:>14}\n", "best fit - truth", "bias",
-                                 "in errors", "first order", "in errors");
+                                 "in sigmas", "first order", "in sigmas");
   for (const auto& [name, best] : source["bias"].items()) {
     text += fmt::format("{:<17}", name);
     for (const Json& bias : {best, source["linear_bias"][name]}) {
@@ -92,7 +121,8 @@ std::string budget_of(const Json& source) {
     if (as_double(part) > 0) parts.push_back(name + " " + shown_error(as_double(part), 1));
   }
   return fmt::format(
-      "About {} digits of each error can be trusted (rho = {}). Relative errors, before rounding "
+      "About {} digits of each uncertainty can be trusted (rho = {}). Relative errors, before "
+      "rounding "
       "for print:\n  proven:    "
       "inner products and inversion {}\n  estimated: {}\n",
       dumped(budget["trusted_digits"]), shown(source["conditioning"], 2),
@@ -131,11 +161,11 @@ std::string in_full(const Json& source) {
       shown(source["snr"], 7), as_double(source["distance"]),
       source["scaled_to_snr"].is_null()
           ? ""
-          : fmt::format(", errors scaled to SNR {:g}", as_double(source["scaled_to_snr"])),
+          : fmt::format(", uncertainties scaled to SNR {:g}", as_double(source["scaled_to_snr"])),
       source["method"].get<std::string>());
   text.insert(text.size() - 1, path_in_words(source) + resonances_in_words(source));
-  text +=
-      errors_of(source) + "\n" + biases_of(source) + correlations_of(source) + budget_of(source);
+  text += uncertainties_of(source) + "\n" + remarks_on(source) + "\n" + biases_of(source) +
+          correlations_of(source) + budget_of(source);
   for (const Json& warning : source["warnings"])
     text += "Warning: " + warning.get<std::string>() + "\n";
   return text;
@@ -150,9 +180,39 @@ std::string in_brief(const Json& source, bool with_bias) {
     text += fmt::format(" {:>9}", value.is_null() ? "-" : shown(Json(as_double(value)), 3));
   }
   if (with_bias) text += bias_in_brief(source);
-  return text + fmt::format(" {:>6} {:<10}", dumped(source["budget"]["trusted_digits"]),
-                            source["method"].get<std::string>());
+  return text + fmt::format(" {:>6} {:<10} {:>8}", dumped(source["budget"]["trusted_digits"]),
+                            source["method"].get<std::string>(), source["warnings"].size());
 }
+
+/// The counts of a population's outcomes, and of its warnings.
+class Tally {
+ public:
+  void add(const Json& source) {
+    const std::string status = source["status"];
+    const std::string reason = source.value("reason", status);
+    ++outcomes_[reason == status ? status : status + " (" + reason + ")"];
+    for (const std::string warning : source.value("warnings", Json::array())) {
+      // Two warnings are of one kind if their first words are.
+      std::string kind = warning.substr(0, 20);
+      std::erase_if(kind, [](char c) { return c < 'A'; });
+      ++warnings_.try_emplace(kind, 0, warning).first->second.first;
+    }
+  }
+
+  [[nodiscard]] std::string text() const {
+    std::vector<std::string> parts;
+    for (const auto& [outcome, count] : outcomes_)
+      parts.push_back(fmt::format("{} {}", count, outcome));
+    std::string text = "# " + joined(parts, ", ") + ".\n";
+    for (const auto& [kind, first] : warnings_)
+      text += fmt::format("# {} with a warning like: {}\n", first.first, first.second);
+    return text;
+  }
+
+ private:
+  std::map<std::string, int> outcomes_;
+  std::map<std::string, std::pair<int, std::string>> warnings_;
+};
 
 void write_table(const Hdf5File& file, const Sink& sink) {
   const std::size_t total = file.shape("sources/status")[0];
@@ -160,16 +220,19 @@ void write_table(const Hdf5File& file, const Sink& sink) {
                      file.texts("sources/published", 0, 1)[0].empty() && !file.has("stability");
   const bool with_bias = file.has("sources/bias");
   if (brief) {
-    sink(fmt::format(
-        "# Errors in the detector's frame; --csv and --json give them all, with warnings.\n#{:>6} "
-        "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {}\n",
-        "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area",
-        with_bias ? "  bias/err  residual" : "", "digits", "method"));
+    sink(
+        fmt::format("# Uncertainties in the detector's frame; --csv and --json give them all, with "
+                    "their warnings.\n#{:>6} "
+                    "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {:<10} {}\n",
+                    "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area",
+                    with_bias ? "  bias/err  residual" : "", "digits", "method", "warnings"));
   }
   std::size_t number = 0;
+  Tally tally;
   std::map<std::string, int> verdicts;
   for_each_source(file, !brief, [&](const Json& source) {
     ++number;
+    tally.add(source);
     const bool ok = source["status"] == "ok";
     const std::string failure =
         ok ? "" : source["status"].get<std::string>() + ": " + printable(source["message"]);
@@ -178,12 +241,13 @@ void write_table(const Hdf5File& file, const Sink& sink) {
                               name_of(source)));
     if (total > 1 || !name_of(source).empty())
       sink(fmt::format("{}== Source {}  {}\n", number > 1 ? "\n" : "", number, name_of(source)));
-    if (!ok) return sink(total > 1 ? failure + "\n" : "");
+    if (!ok) return sink(total > 1 || source["status"] == "faint" ? failure + "\n" : "");
     sink(source.contains("published") ? comparison_of(source["published"]) : in_full(source));
     if (source.contains("stability")) sink(stability_of(source["stability"]));
     for (const Json& entry : source.value("published", Json::object()))
       ++verdicts[entry["verdict"]];
   });
+  if (brief) sink(tally.text());
   if (verdicts.empty()) return;
   sink(fmt::format(
       "\n{} published values agree, {} are known differences, and {} differ otherwise.\n",
@@ -207,6 +271,15 @@ std::string csv_cell(const Json& value) {
   return value.is_string() ? csv_text(value) : dumped(value);
 }
 
+/// These columns come last, so that the others keep their places.
+constexpr std::array<std::pair<const char*, const char*>, 6> later_fields{
+    {{"status_reason", "/reason"},
+     {"waveform_lmax", "/lmax"},
+     {"lost_share", "/lost_share"},
+     {"redshift_of_distance", "/source_frame/redshift"},
+     {"sigma_ln_M_source", "/source_frame/sigma/ln_M"},
+     {"sigma_ln_mu_source", "/source_frame/sigma/ln_mu"}}};
+
 void write_csv(const Hdf5File& file, const Sink& sink) {
   const std::vector<std::string> columns =
       file.has("columns") ? file.texts("columns/names") : std::vector<std::string>();
@@ -220,6 +293,10 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
   add("distance_gpc", "/distance");
   if (std::ranges::count(file.texts("parameters"), "e0") > 0) {
     for (const std::string name : {"e0", "final_eccentricity", "voices"}) add(name, "/" + name);
+  }
+  const bool is_inclined = std::ranges::count(file.texts("parameters"), "x0") > 0;
+  for (const std::string name : {"x0", "final_x"}) {
+    if (is_inclined) add(name, "/" + name);
   }
   for (const std::string& name : file.texts("quantities")) add("sigma_" + name, "/sigma/" + name);
   for (const std::string name : {"sky_area", "orientation_area", "conditioning"})
@@ -246,7 +323,9 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
   const bool labelled =
       std::ranges::count(columns, "label") == 0 &&
       std::ranges::any_of(file.texts("sources/label"), [](const auto& x) { return !x.empty(); });
-  sink(joined(row, ",") + (labelled ? ",warnings,label\n" : ",warnings\n"));
+  row.emplace_back(labelled ? "warnings,label" : "warnings");
+  for (const auto& [name, pointer] : later_fields) row.emplace_back(name);
+  sink(joined(row, ",") + "\n");
   for_each_source(file, false, [&](const Json& source) {
     row.clear();
     for (const std::string& name : columns) row.push_back(csv_cell(source["columns"][name]));
@@ -254,6 +333,8 @@ void write_csv(const Hdf5File& file, const Sink& sink) {
       row.push_back(source.contains(field.second) ? csv_cell(source[field.second]) : "");
     row.push_back(csv_text(joined(source.value("warnings", std::vector<std::string>()), " ")));
     if (labelled) row.push_back(csv_text(source.value("label", "")));
+    for (const auto& [name, pointer] : later_fields)
+      row.push_back(csv_cell(source.value(Json::json_pointer(pointer), Json())));
     sink(joined(row, ",") + "\n");
   });
 }

@@ -148,7 +148,7 @@ Json table_summary(const Hdf5File& file) {
       for (const std::string name : {"lmax", "amplitude_lmax"}) {
         if (file.has(group + "/" + name)) panel[name] = panels.integer(name, i);
       }
-      for (const std::string name : {"e_max", "x_min", "accuracy", "interpolation_error",
+      for (const std::string name : {"e_max", "corner", "x_min", "accuracy", "interpolation_error",
                                      "measured_error", "n_tail", "amplitude_error"}) {
         if (file.has(group + "/" + name)) panel[name] = panels.at(name, i);
       }

@@ -93,7 +93,7 @@ Failures failures_in(const Hdf5File& file) {
   constexpr std::size_t block = 8192;
   for (const std::size_t total = file.shape("sources/status")[0]; failures.total < total;) {
     for (const std::string& status : file.texts("sources/status", failures.total, block)) {
-      if (status != "ok" && failures.failed++ == 0)
+      if (status != "ok" && status != "faint" && failures.failed++ == 0)
         failures.first_message = file.texts("sources/message", failures.total, 1).at(0);
       if (status == "bad_input") ++failures.bad_input;
       ++failures.total;

@@ -1,7 +1,7 @@
 // The coordinates of a table of orbits that are not circles, and the scales of what it holds.
 //
 // With the gap δ = p − p_s(a, e, x) to the separatrix, each of these runs from −1 to 1:
-//   x: ln δ, falling;   y: ln(1 + 4e/δ);   z: ln((1 + a)/(1 − a));   v: 1 − cos I.
+//   x: ln δ, falling;   y: ln(1 + 4e/δ);   z: ln((1 + a)/(1 − a));   v: cos I.
 // Near e = −δ/4 the apastron meets the separatrix, and y keeps that singularity away. Each of y and
 // v runs across a band, which is either a whole range from zero or a thin tube around one source's
 // path. A table that lacks a motion has no band for it.
@@ -23,6 +23,8 @@ namespace emri {
 /// How far in y and v a series still holds.
 inline constexpr double most_excursion = 1.05;
 
+inline constexpr double corner_gap = 1;
+
 enum class Tabulated { motion, amplitudes };
 
 /// The eccentricities or the tilts that a table covers at each gap.
@@ -32,6 +34,9 @@ struct Band {
   std::vector<double> centre;
   double spread = 0;
   double headroom = 0;
+  /// A whole range may leave out its corner: its upper edge then falls by this much towards the
+  /// separatrix, half of it by a gap of `corner_gap`.
+  double corner = 0;
 
   [[nodiscard]] bool exists() const { return headroom > 0; }
   [[nodiscard]] bool is_tube() const { return !centre.empty(); }
@@ -49,6 +54,8 @@ struct TableCoordinates {
 
   /// Whether it was made for one source.
   [[nodiscard]] bool is_tube() const { return bands[0].is_tube() || bands[1].is_tube(); }
+  /// The tube of an inclined source is so thin that all is nearly linear across it.
+  [[nodiscard]] bool is_thin() const { return bands[tilt_shape].is_tube(); }
   [[nodiscard]] bool has_spins() const { return spins.low < spins.high; }
   [[nodiscard]] std::vector<ShapeAxis> shapes() const {
     std::vector<ShapeAxis> present;
@@ -70,6 +77,11 @@ struct TableCoordinates {
   template <class T>
   [[nodiscard]] Interval<T> edges(ShapeAxis shape, const T& x) const {
     const Band& band = bands[shape];
+    if (band.corner > 0) {
+      const auto nearness = [](const auto& w) { return corner_gap / (corner_gap + exp(w)); };
+      return {T(0.0), band.headroom - band.corner * (nearness(log_gaps.from_unit(T(-x))) -
+                                                     nearness(log_gaps.high))};
+    }
     if (!band.is_tube()) return {T(0.0), T(band.headroom)};
     const T c = exp(ChebyshevPoint<T>(x, band.centre.size())(band.centre));
     const T half_width = band.spread * (shape == e_shape ? c * (1 - c) : c);
@@ -86,7 +98,9 @@ struct TableCoordinates {
   /// The range of `stretched` across the band.
   template <class T>
   [[nodiscard]] Interval<T> range(ShapeAxis shape, const T& x, const T& gap, Tabulated what) const {
-    const Interval<T> edge = edges(shape, x);
+    Interval<T> edge = edges(shape, x);
+    // A grid's first nodes are at v = 1, and the equator has the deepest orbits.
+    if (shape == tilt_shape && takes_cosine(what)) std::swap(edge.low, edge.high);
     return {stretched(shape, edge.low, gap, what), stretched(shape, edge.high, gap, what)};
   }
 

@@ -54,6 +54,7 @@ struct OrbitTable {
   SparseSeries last_terms;            // a change of the rates that is like their error
   std::shared_ptr<const AmplitudeTable> amplitudes;
   TableErrors errors;
+  double delay = 0;  // seconds by which its one source starts late
 };
 
 /// As in tables/curve.hpp.

@@ -10,10 +10,10 @@ namespace emri {
 namespace {
 
 /// A σ-derivative is multiplied by a small σ in the phase. Only its own Fisher column needs digits.
-constexpr double slope_leeway = 30;
+const double slope_leeway = knob("LEEWAY", 30);
 constexpr int parts_per_mode = 4;
 /// The part of the amplitudes' tolerance below which a mode or a coefficient does not matter.
-constexpr double amplitude_floor = 1.0 / 16;
+const double amplitude_floor = knob("FLOOR", 1.0 / 16);
 
 /// An orbit of the table, with what turns its fluxes into entries.
 struct Node {
@@ -71,8 +71,8 @@ SparseGrid grid_over(const TableCoordinates& coordinates, bool of_amplitudes,
   const double enough =
       (coordinates.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width)) * (1 + y * v);
   std::vector<Degrees> start{{4, 0, 0, 0}, {0, y, 0, 0}, {0, 0, z, 0}, {0, 0, 0, v}};
-  // Across a tube that is thin in three directions, no corner differs much from the others.
-  if (of_amplitudes && coordinates.is_tube() && v > 0) {
+  if (v > 0 && !coordinates.is_tube()) start.insert(start.end(), {{2, y, 0, 0}, {2, 0, 0, v}});
+  if (of_amplitudes && coordinates.is_thin()) {
     start.insert(start.end(), {{1, y, 0, 0}, {1, 0, z, 0}, {1, 0, 0, v}});
   } else if (of_amplitudes) {
     start.push_back({4, y, z, v});
@@ -112,7 +112,7 @@ void add_frequencies(const Node& node, TableAnswer& answer) {
 ErrorTolerance<double> tolerance_of_rates(const Tabulation& table, const Node& node,
                                           const OrbitElements<double>& elements) {
   // Of the lines of a degree, about this many have a tail near its limit on the equator.
-  constexpr double tails_that_matter = 400;
+  static const double tails_that_matter = knob("TAILS", 400);
   const std::array<double, 3> tolerances = rate_tolerances(table);
   const auto scale = [&](const Rates<Dual<double>>& unit, double factor) {
     const std::array<Dual<double>, 3> change = node.scaled(unit);
@@ -231,6 +231,8 @@ ModeBand band_of(const TableWork& order, Simd simd) {
     }
     grid.add(values);
   }
+  if (knob("SAY", 0) > 1)
+    fprintf(stderr, "(%d:%zux%d)", order.l, grid.size(), order.n.high - order.n.low + 1);
   band.error = tolerance * max(1, grid.excess());
   const Matrix<double> coefficients = grid.coefficients();
   for (double& floor : of_mode) floor *= amplitude_floor;
@@ -315,7 +317,10 @@ SparseGrid rate_grid(const Tabulation& table) {
 }
 
 std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& coordinates) {
-  return grid_over(coordinates, true, {}).pending();
+  std::vector<Degrees> nodes = grid_over(coordinates, true, {}).pending();
+  if (coordinates.is_thin())
+    std::erase_if(nodes, [](const Degrees& node) { return node[1] + node[2] + node[3] > 0; });
+  return nodes;
 }
 
 }  // namespace emri

@@ -135,8 +135,10 @@ class Refinement {
     const std::vector<double> floors(motion_functions(table_.coordinates));
     series = series_of(grid_->terms(), grid_->coefficients(), 0, floors);
     if (kind_ == Kind::rates)
-      last_terms = series_of(grid_->terms(), grid_->last_coefficients(), 0, floors);
+      last_terms = series_of(grid_->terms(), grid_->last_coefficients(table_.coordinates.is_thin()),
+                             0, floors);
     last_height = grid_->height();
+    if (knob("SAY", 0)) fmt::print(stderr, "[l{}:{}]", l_, grid_->size());
     grid_.reset();
   }
 

@@ -170,9 +170,9 @@ class Sampler {
         return fill({high, samples.high}, length / 2);
       }
     }
-    constexpr std::size_t piece_samples = std::is_same_v<R, double> ? 4096 : 512;
-    for (std::size_t first = samples.low; first < samples.high; first += piece_samples) {
-      const std::size_t count = std::min(piece_samples, samples.high - first);
+    constexpr std::size_t run_samples = std::is_same_v<R, double> ? 4096 : 512;
+    for (std::size_t first = samples.low; first < samples.high; first += run_samples) {
+      const std::size_t count = std::min(run_samples, samples.high - first);
       // The piece ends at its last sample: a step further may be far outside a short panel.
       const std::size_t steps = count - 1;
       sample_piece(piece(first, steps).series(), like(span_.low, -1),

@@ -4,9 +4,11 @@
 
 #include <numeric>
 
+#include "detector/inner_product.hpp"
 #include "fisher/budget/comparison.hpp"
 #include "fisher/budget/sensitivity.hpp"
 #include "fisher/quadrature/rows.hpp"
+#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
@@ -54,16 +56,17 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
       .stencil = &used == &exact ? 0 : comparison.bound(used),
       .rounding = rounding_part(covariance, exact.t_end),
       .sampling = aliasing(plan) + comparison.bound(shortened(exact, plan.schedule.timeline))};
+  if constexpr (std::is_same_v<R, double>) budget.sampling += piece_error(plan, exact.phase_rate);
   add_table_parts(budget, model, problem, plan, exact, covariance, Effort::thorough, simd);
-  budget.voices = plan.shares.left_out;
+  budget.voices = plan.shares.left_out + plan.shares.overlap;
   return budget;
 }
 
 void check_budget(const Budget& budget, const Covariance& covariance,
                   const std::vector<Parameter>& free) {
-  if (budget.numerical() <= max_numerical_error) return;
+  if (budget.numerical() <= knob("MAXE", max_numerical_error)) return;
   const auto* worst = std::max_element(
-      budget_parts.begin() + 1, budget_parts.end() - 1,
+      budget_parts.begin() + 1, budget_parts.end() - 2,
       [&](const auto& x, const auto& y) { return budget.*x.second < budget.*y.second; });
   throw Inaccurate(fmt::format(
       "The errors cannot be trusted: they may be off by {:.0f}%, mostly from {}. {} are nearly "

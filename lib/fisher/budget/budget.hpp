@@ -21,19 +21,20 @@ struct Budget {
   double interpolation = 0;  // the flux table's truncation, and the errors of its nodes
   double stencil = 0;        // its truncation
   double rounding = 0;
-  double sampling = 0;    // aliasing, and the interpolation of the envelopes in time
-  double quadrature = 0;  // the approximations of that method
-  double n_tail = 0;      // the cuts of the flux sum in m, k and n
-  double voices = 0;      // those left out
+  double sampling = 0;       // aliasing, and the interpolation of the envelopes in time
+  double quadrature = 0;     // the approximations of that method
+  double n_tail = 0;         // the cuts of the flux sum in m, k and n
+  double voices = 0;         // those left out
+  double waveform_tail = 0;  // the degrees beyond the waveform's last
 
   /// All but the cuts in ℓ and in voices, which the user may have chosen.
   [[nodiscard]] double numerical() const {
     return interpolation + stencil + rounding + sampling + quadrature + n_tail;
   }
-  [[nodiscard]] double total() const { return flux_tail + voices + numerical(); }
+  [[nodiscard]] double total() const { return flux_tail + voices + waveform_tail + numerical(); }
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 8> budget_parts{
+inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 9> budget_parts{
     {{"flux_tail", &Budget::flux_tail},
      {"interpolation", &Budget::interpolation},
      {"stencil", &Budget::stencil},
@@ -41,7 +42,8 @@ inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 8> bu
      {"sampling", &Budget::sampling},
      {"quadrature", &Budget::quadrature},
      {"n_tail", &Budget::n_tail},
-     {"voices", &Budget::voices}}};
+     {"voices", &Budget::voices},
+     {"waveform_tail", &Budget::waveform_tail}}};
 
 /// A result whose numerical budget is larger than this is refused.
 inline constexpr double max_numerical_error = 0.03;

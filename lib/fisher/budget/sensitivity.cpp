@@ -4,6 +4,7 @@
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
 
+#include "tables/table_task.hpp"
 namespace emri {
 namespace {
 
@@ -71,8 +72,9 @@ struct Probe {
   [[nodiscard]] std::pair<Plan<R>, Derivatives<R>> with(Table changed, bool restarts) const {
     Plan<R> moved = plan;
     if (restarts) {
+      const Source<R>& source = problem.source;
       const Schedule<R> again =
-          schedule_inspiral(changed, problem.source, plan.observation.duration(), {2});
+          schedule_inspiral(changed, source, plan.observation.duration() + plan.delay, {2});
       moved.source.r0 = again.r0;
       moved.source.e0 = again.e0;
     }
@@ -139,6 +141,7 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
     const Answer other = answer_with(
         coarsened(table, modes_of(table, plan.voices, plan.observation.lmax), ripple_safety),
         table.errors.interpolation);
+    if (knob("SAY", 0)) fprintf(stderr, "{change %.1e}", change_of_errors(own, other));
     const std::size_t signal = distance_column(axes_of(problem));
     budget.interpolation =
         interpolation_safety * change_of_errors(own, other) +
@@ -146,7 +149,7 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
                          leverages(own.columns, covariance.orthonormaliser(), simd), plan);
   }
   // The cuts in m, k and n differ from node to node, so they act as errors of the interpolation do.
-  budget.n_tail = budget.interpolation * table.errors.row_tail / table.errors.interpolation;
+  budget.n_tail = budget.interpolation * min(table.errors.row_tail / table.errors.interpolation, 1);
 }
 
 }  // namespace

@@ -1,10 +1,14 @@
 #include "fisher/quadrature/quadrature.hpp"
 
+#include <fmt/core.h>
+
 #include <optional>
 
 #include "fisher/budget/sensitivity.hpp"
 #include "fisher/plan.hpp"
 #include "fisher/quadrature/crosstalk.hpp"
+#include "support/reasons.hpp"
+#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
@@ -82,20 +86,6 @@ ErrorParts error_parts_of(std::vector<double> leverage, const NodeMetric& metric
   return parts;
 }
 
-/// The whitened columns of unit length that the error of each free parameter rests on.
-Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
-                                  Simd simd) {
-  Matrix<double> weights;
-  for (std::size_t i = 0; i < B.size(); ++i) {
-    std::vector<double> u;
-    for (const std::vector<double>& row : B) u.push_back(row[i]);
-    const double length = sqrt(dot_product(u, u));
-    for (double& entry : u) entry /= length;
-    weights.push_back(combination(B, u));
-  }
-  return combinations(columns, weights, simd);
-}
-
 void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
   const Timeline<double>& timeline = plan.schedule.timeline;
   const double radians = min(phase_rate[phi_angle].front() * timeline.rise(),
@@ -104,10 +94,24 @@ void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
     throw Inaccurate("The signal has too few cycles.");
 }
 
+/// The full transform would not mend a coarse table, but it measures the effect more closely. That
+/// is worth its cost only to a user who has not asked for an accuracy.
+void check_quadrature(const Budget& budget, const Plan<double>& plan) {
+  const double asked = plan.observation.accuracy;
+  const double most = plan.source.is_circular() ? quadrature_tolerance : crosstalk_tolerance;
+  if (asked > 0 ? !(budget.quadrature < asked) : !(budget.numerical() < most))
+    throw Inaccurate("Its estimated error is too large.");
+  if (budget.numerical() <= knob("MAXE", max_numerical_error)) return;
+  throw Inaccurate(coarse_table.with(fmt::format(
+      "The uncertainties may be off by {:.0f}%. Use a finer table, or a smaller --accuracy.",
+      100 * budget.numerical())));
+}
+
 }  // namespace
 
 Quadrature by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = coarse_plan(model, problem, simd);
+  const double tolerance = max(quadrature_tolerance, problem.observation.accuracy);
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     check_cycles(plan, derivatives.phase_rate);
@@ -124,29 +128,30 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
         metric.is_within_band() ? leverages(heard, B, simd)
                                 : leverages(metric.columns(derivatives, Edges::ignored), B, simd));
     const ErrorParts parts = error_parts_of(leverage, metric, plan, simd);
-    if (!(parts.band_edge < quadrature_tolerance / 3))
+    if (!(parts.band_edge < tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
-    if (!(parts.bandwidth < quadrature_tolerance))
+    if (!(parts.bandwidth < tolerance))
       throw Inaccurate("The noise varies across a harmonic.");
-    if (!(parts.convergence < quadrature_tolerance / 3)) {
+    if (!(parts.convergence < tolerance / 3)) {
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
     Budget budget{.rounding = rounding_part(covariance, 1.0),
                   .quadrature = parts.convergence + parts.bandwidth + parts.band_edge};
+    const Outlook outlook =
+        outlook_of(problem, plan, {metric, heard, products, covariance}, simd);
     Plan<double> loudest = plan;
     if (crosstalk) {
       const double overlap = crosstalk->error(telling_directions(heard, B, simd));
-      if (!(overlap < crosstalk_tolerance))
+      if (!(overlap < max(crosstalk_tolerance, tolerance)))
         throw Inaccurate("Voices stay at one frequency for too long.");
       budget.quadrature += overlap;
       drop_least_voices(loudest, derivatives, leverage, untried_information);
     }
     add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick, simd);
-    budget.voices = plan.shares.left_out;
-    if (!(budget.numerical() < (has_side_bands ? crosstalk_tolerance : quadrature_tolerance)))
-      throw Inaccurate("Its estimated error is too large.");
-    return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget)};
+    budget.voices = plan.shares.left_out + plan.shares.overlap;
+    check_quadrature(budget, plan);
+    return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget, outlook)};
   }
 }
 

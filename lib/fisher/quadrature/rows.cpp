@@ -90,6 +90,19 @@ std::vector<double> combination(const Matrix<double>& columns, const std::vector
   return std::move(combinations(columns, {weights}, Simd::scalar)[0]);
 }
 
+Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
+                                  Simd simd) {
+  Matrix<double> weights;
+  for (std::size_t i = 0; i < B.size(); ++i) {
+    std::vector<double> u;
+    for (const std::vector<double>& row : B) u.push_back(row[i]);
+    const double length = sqrt(dot_product(u, u));
+    for (double& entry : u) entry /= length;
+    weights.push_back(combination(B, u));
+  }
+  return combinations(columns, weights, simd);
+}
+
 std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B, Simd simd) {
   Matrix<double> weights = B;
   for (std::size_t j = 0; j < B.size(); ++j) weights[j].resize(j + 1);

@@ -157,6 +157,10 @@ std::vector<double> combination(const Matrix<double>& columns, const std::vector
 Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>& weights,
                             Simd simd);
 
+/// With the orthonormaliser for B: the whitened column of unit length on which the uncertainty of
+/// each free parameter rests.
+Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B, Simd simd);
+
 /// The squared length of each row of `columns` × Bᵀ, for a lower triangular B that may have fewer
 /// rows than there are columns. With the orthonormaliser for B, these are the rows' leverages:
 /// their shares of all that is known about the parameters.

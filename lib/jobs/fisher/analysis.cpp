@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "detector/degrees.hpp"
 #include "jobs/tasks/transforms.hpp"
+#include "support/reasons.hpp"
 
 namespace emri {
 namespace {
@@ -189,6 +191,13 @@ class FullAnalysis {
   std::vector<Prepared<R>> prepared_;
 };
 
+Forecast<double> unless_faint(const Model<double>& model, const Problem<double>& problem) {
+  constexpr double snr_margin = 1.03;
+  const double snr = problem.least_snr > 0 ? rough_snr(model, problem, chosen_simd()) : infinity;
+  if (snr * snr_margin < problem.least_snr) return blank_forecast<double>(snr);
+  return by_quadrature(model, problem, chosen_simd()).forecast;
+}
+
 /// Tries quadrature on the sources that ask for it, and returns the outcome of each of those.
 std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
     Scheduler& scheduler, const std::vector<Case<double>>& cases) {
@@ -228,16 +237,32 @@ std::map<std::size_t, Outcome<Forecast<double>>> try_quadrature(
 
 QuadratureTask::Result QuadratureTask::run(const Shared& model) const {
   Result outcomes;
-  for (const Problem<double>& problem : problems) {
-    try {
-      outcomes.push_back({Status::ok, "", by_quadrature(model, problem, chosen_simd()).forecast});
-    } catch (const BadInput& error) {
-      outcomes.push_back({Status::bad_input, error.what(), {}});
-    } catch (const Inaccurate& error) {
-      outcomes.push_back({Status::inaccurate, error.what(), {}});
-    }
-  }
+  for (const Problem<double>& problem : problems)
+    outcomes.push_back(outcome_of([&] { return unless_faint(model, problem); }));
   return outcomes;
+}
+
+OwnQuadratureTask::Result OwnQuadratureTask::run(const Shared& rates) const {
+  // A first look leaves out the degrees that hold this share of the squared SNR.
+  constexpr double glimpsed_share = 0.1;
+  constexpr double glimpse_tolerance = 0.03;
+  const Simd simd = chosen_simd();
+  const Route route = route_of(request, rates, simd);
+  if (problem.least_snr > 0) {
+    Problem<double> glimpsed = problem;
+    TubeRequest rough = request;
+    rough.lmax = glimpsed.observation.lmax =
+        std::min(request.lmax, degree_for(problem.source, problem.observation, glimpsed_share));
+    rough.spin_derivatives = false;
+    rough.tolerances.amplitudes = glimpse_tolerance;
+    const double snr = rough_snr(make_model(with_amplitudes(rough, route, simd)), glimpsed, simd);
+    if (snr * (1 + 2 * glimpsed_share) < problem.least_snr) return blank_forecast<double>(snr);
+  }
+  return unless_faint(make_model(table_along(request, route, simd)), problem);
+}
+
+bool needs_full_transform(Status status, const std::string& message) {
+  return status == Status::inaccurate && reason_in(message) != coarse_table.name;
 }
 
 template <class R>
@@ -251,13 +276,14 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
   std::vector<Case<R>> remaining;
   for (std::size_t i = 0; i < cases.size(); ++i) {
     const auto tried = quick.find(i);
-    if (tried != quick.end() && tried->second.status != Status::inaccurate) {
+    if (tried != quick.end() &&
+        !needs_full_transform(tried->second.status, tried->second.message)) {
       outcomes[i] = {tried->second.status, tried->second.message, {std::move(tried->second.value)}};
       continue;
     }
     Case<R> full = cases[i];
     if (tried != quick.end()) {
-      full.problem.method = Method::exact;
+      full.problem = fallback_of(full.problem);
       try {
         check_memory(cost_of_analysis(full.problem, false).memory_bytes,
                      "Lower --years or --lmax.");

@@ -35,6 +35,17 @@ struct StabilityCheck {
   std::uint64_t seed = 0;
 };
 
+/// Whether a source whose quadrature has ended so gets another try.
+bool needs_full_transform(Status status, const std::string& message);
+
+/// The question that is then asked.
+template <class R>
+Problem<R> fallback_of(Problem<R> problem) {
+  problem.method = Method::exact;
+  problem.observation.in_pieces = true;
+  return problem;
+}
+
 /// A source that fails has its status and message in its place.
 template <class R>
 std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vector<Case<R>>& cases,

@@ -1,28 +1,13 @@
 #include "jobs/fisher/file.hpp"
 
+#include <fmt/core.h>
+
 #include "config/text.hpp"
+#include "inspiral/cosmology.hpp"
+#include "support/reasons.hpp"
 
 namespace emri {
 namespace {
-
-template <class R>
-Forecast<R> blank_forecast() {
-  const R none(no_value);
-  const Bounded<R> missing{none, none, none};
-  const Matrix<R> matrix = square_matrix(parameter_count, none);
-  return {Method::stencil,
-          none,
-          none,
-          none,
-          std::vector(quantity_count, missing),
-          matrix,
-          matrix,
-          {missing, missing},
-          no_value,
-          {no_value, no_value, no_value, no_value, no_value, no_value, no_value, no_value},
-          {},
-          {no_value, no_value, no_value}};
-}
 
 void put_bound(ResultWriter& file, const std::string& dataset, double x, Towards /*side*/) {
   file.put(dataset, x);
@@ -71,12 +56,46 @@ void write_resonances(ResultWriter& file, const std::vector<OrbitalResonance>& c
   }
 }
 
+template <class R>
+void write_outlook(ResultWriter& file, const FileParameters& parameters,
+                   const Forecast<R>& forecast) {
+  const Outlook& outlook = forecast.outlook;
+  file.put("sources/short_taper", outlook.short_taper);
+  for (const Parameter p : parameters)
+    file.put("sources/sigma_short_taper",
+             outlook.taper_gains[p] * to_double(forecast.sigma[p].value));
+  file.put("sources/late_start", outlook.delay);
+  file.put("sources/lost_share", outlook.lost_share);
+}
+
+/// ln M in the source's frame is ln M − ln(1 + z), with z known only from the distance.
+template <class R>
+void write_source_frame(ResultWriter& file, const Settings* settings, const Problem<R>* problem,
+                        const Forecast<R>& forecast) {
+  Dual<double> z(no_value, no_value);
+  if (settings != nullptr)
+    z = redshift_at(to_double(problem->source.distance), settings->number("hubble", 10, 200),
+                    settings->number("omega_matter", 0, 1));
+  file.put("sources/redshift", z.value);
+  const auto covariance = [&](Parameter p, Parameter q) {
+    return to_double(forecast.covariance[p][q]);
+  };
+  const double slope = z.slope / (1 + z.value);
+  for (const Parameter p : {ln_M, ln_mu}) {
+    const double more = std::isnan(covariance(ln_D, ln_D))
+                            ? 0 * slope
+                            : slope * (slope * covariance(ln_D, ln_D) - 2 * covariance(p, ln_D));
+    file.put("sources/sigma_source_frame", sqrt(covariance(p, p) + more));
+  }
+}
+
 }  // namespace
 
 void write_fisher_names(ResultWriter& file, const FileParameters& parameters, bool with_stability,
                         bool with_biases) {
   const auto n = parameters.size();
-  for (const char* name : {"sources/values", "sources/free"}) file.set_row(name, {n});
+  for (const char* name : {"sources/values", "sources/free", "sources/sigma_short_taper"})
+    file.set_row(name, {n});
   for (const char* name : {"sources/fisher", "sources/covariance"}) file.set_row(name, {n, n});
   for (const char* name : {"sources/bias", "sources/linear_bias"}) {
     if (with_biases) file.set_row(name, {n});
@@ -98,12 +117,22 @@ void write_fisher_names(ResultWriter& file, const FileParameters& parameters, bo
 template <class R>
 void write_source(ResultWriter& file, const FileParameters& parameters, const Settings* settings,
                   const Problem<R>* problem, const Outcome<Analysis<R>>& outcome) {
-  const Forecast<R> forecast = outcome.ok() ? outcome.value.forecast : blank_forecast<R>();
-  const char* failure = outcome.status == Status::bad_input ? "bad_input" : "inaccurate";
-  file.put_text("sources/status", outcome.ok() ? "ok" : failure);
-  file.put_text("sources/message", outcome.message);
+  const double snr = outcome.ok() ? to_double(outcome.value.forecast.snr) : no_value;
+  const bool is_faint = outcome.ok() && snr < problem->least_snr;
+  const bool ok = outcome.ok() && !is_faint;
+  const Forecast<R> forecast = ok ? outcome.value.forecast : blank_forecast<R>(snr);
+  const char* failure = is_faint                              ? "faint"
+                        : outcome.status == Status::bad_input ? "bad_input"
+                                                              : "inaccurate";
+  const std::string message =
+      is_faint ? too_faint.with(fmt::format("Its SNR is about {:.2g}, below --snr-min {:g}.", snr,
+                                            problem->least_snr))
+               : outcome.message;
+  file.put_text("sources/status", ok ? "ok" : failure);
+  file.put_text("sources/message", message);
+  file.put_text("sources/reason", ok ? "" : reason_in(message));
   file.put_text("sources/method",
-                outcome.ok() ? std::string(method_names[static_cast<int>(forecast.method)]) : "");
+                ok ? std::string(method_names[static_cast<int>(forecast.method)]) : "");
   file.put_text("sources/warnings", joined(forecast.warnings, "\n"));
   for (const std::string key : {"label", "published", "known_differences"}) {
     file.put_text("sources/" + key, settings != nullptr ? settings->text(key) : "");
@@ -118,7 +147,10 @@ void write_source(ResultWriter& file, const FileParameters& parameters, const Se
            outcome.ok() ? problem->source.sense * to_double(problem->source.x0) : no_value);
   file.put("sources/final_x", forecast.path.final_x);
   file.put("sources/voices", forecast.path.voices);
+  file.put("sources/lmax", forecast.lmax);
   write_resonances(file, forecast.path.resonances);
+  write_outlook(file, parameters, forecast);
+  write_source_frame(file, ok ? settings : nullptr, problem, forecast);
   for (const Parameter p : parameters) put(file, "sources/sigma", forecast.sigma[p]);
   for (int q = parameter_count; q < quantity_count; ++q)
     put(file, "sources/sigma", forecast.sigma[q]);

@@ -5,22 +5,34 @@
 #include <filesystem>
 
 #include "config/text.hpp"
+#include "jobs/fisher/census.hpp"
 #include "jobs/fisher/file.hpp"
 #include "jobs/fisher/fits.hpp"
+#include "jobs/fisher/shared_table.hpp"
 #include "jobs/input/source_list.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/tasks/transforms.hpp"
+#include "support/machine.hpp"
+#include "support/reasons.hpp"
+#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
 
 constexpr std::size_t chunk_sources = 1024;
 constexpr std::size_t most_stored_stencils = 64;
-constexpr double shared_table_radius = 100;
+/// With so many tubes, each is made within the task of its source, and not by all ranks.
+constexpr std::size_t many_tubes = 8;
+/// With so many, even a catalogue of equatorial sources may get a shared table.
+constexpr std::size_t too_many_tubes = 1000;
 
-/// A band that misses the signal makes parameters degenerate, so a failure names it first.
+/// A brief signal, or a band that misses it, makes parameters degenerate, so a failure names those
+/// first.
 template <class R>
-std::string band_remark(const Problem<R>& problem) {
+std::string likely_cause(const Problem<R>& problem) {
+  if (const double seconds = to_double(problem.observation.duration());
+      seconds < brief_signal_seconds)
+    return too_short.with(fmt::format("It lasts {}. ", seconds_in_words(seconds)));
   const double f_max = to_double(problem.observation.f_max);
   const double main_hertz = 2 * to_double(highest_frequency(problem.source, problem.observation)) /
                             problem.observation.lmax;
@@ -45,16 +57,26 @@ class FisherJob : public Job {
       check_ = {settings_.number("perturbation", 0, 1e100),
                 static_cast<std::uint64_t>(settings_.integer("seed", 0, INT_MAX))};
     }
-    const std::string& table = settings_.text("flux_table");
-    const bool to_build =
-        !table.empty() && settings_.given("catalogue") && !std::filesystem::exists(table);
-    if (!table.empty() && !to_build) tables_.read(table, digits);
-    survey();
-    if (to_build) plan_shared_table(table);
-    if (!table.empty())
-      table_fingerprint_ = fingerprint_line(
-          "flux_table", to_build ? make_flux_job(*shared_table_)->input() : tables_.table_input());
-    if (!to_build) cost_ += tables_.cost();
+    std::string table = settings_.text("flux_table");
+    const bool is_catalogue = settings_.given("catalogue");
+    if (!table.empty() && (!is_catalogue || std::filesystem::exists(table))) {
+      take_table(table);
+      table_fingerprint_ = fingerprint_line("flux_table", tables_.table_input());
+    } else {
+      survey();
+      if (is_catalogue && table.empty()) table = cheaper_table();
+      if (!table.empty())
+        shared_table_ =
+            shared_table_for(tables_, table, digits_, settings_.number("accuracy", 0, 1));
+    }
+    if (shared_table_) {
+      const std::unique_ptr<Job> job = make_flux_job(*shared_table_);
+      table_fingerprint_ = fingerprint_line("flux_table", job->input());
+      cost_ += job->cost();
+      cost_.seconds += tables_.orbits().amplitude_seconds();
+    } else {
+      cost_ += tables_.cost();
+    }
     check_memory(cost_.memory_bytes, "Use fewer --digits, or a --flux-lmax.");
   }
 
@@ -62,13 +84,16 @@ class FisherJob : public Job {
   [[nodiscard]] std::string input() const override {
     return sources_.input() + files_.fingerprint + table_fingerprint_;
   }
-  [[nodiscard]] std::string notes() const override { return sources_.notes() + files_.notes; }
+  [[nodiscard]] std::string notes() const override {
+    return sources_.notes() + files_.notes + choice_;
+  }
+  [[nodiscard]] std::vector<DryRunLine> remarks() const override { return census_.remarks(); }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return cost_; }
   [[nodiscard]] std::optional<Request> prerequisite() const override { return shared_table_; }
 
   void run(Scheduler& scheduler, ResultWriter& file) override {
-    if (shared_table_) take_shared_table();
+    if (shared_table_) take_table(shared_table_->settings.text("output"));
     tables_.compute(scheduler);
     write_fisher_names(file, parameters_, check_.has_value(), with_biases_);
     file.set_attribute("frame", "detector");
@@ -95,6 +120,7 @@ class FisherJob : public Job {
   Checked checked(std::size_t index) {
     Settings settings = sources_.settings(index);
     Problem<R> problem = problem_of(settings, files_, unit_);
+    if (has_automatic_lmax(settings)) tables_.limit_degree(problem);
     if (problem.method != Method::quadrature || problem.omits(e0)) {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
@@ -105,7 +131,8 @@ class FisherJob : public Job {
 
   void survey() {
     std::string first_refusal;
-    std::size_t good = 0;
+    cost_ = {};
+    census_ = {};
     for (std::size_t i = 0; i < sources_.size(); ++i) {
       try {
         const Checked source = checked(i);
@@ -119,92 +146,147 @@ class FisherJob : public Job {
             source.problem.observation.lmax;
         for (const Parameter p : parameters_of(source.problem.source)) parameters_.insert(p);
         with_biases_ = with_biases_ || !source.problem.omitted.empty();
-        ++good;
+        census_.add(source.problem);
       } catch (const BadInput& error) {
         if (!sources_.is_population()) throw BadInput(sources_.placed(i, error.what()));
+        census_.add_refused(error.what());
         if (first_refusal.empty()) first_refusal = sources_.placed(i, error.what());
       }
     }
-    if (good == 0)
+    if (census_.accepted() == 0)
       throw BadInput((sources_.size() > 1 ? "No source can be used. " : "") + first_refusal);
   }
 
-  /// Now that the table is there, each source is asked again what it needs of it.
-  void take_shared_table() {
-    tables_.read(settings_.text("flux_table"), digits_);
-    for (std::size_t i = 0; i < sources_.size(); ++i) {
-      try {
-        checked(i);
-      } catch (const BadInput&) {
-        // Its row will say so.
-      }
-    }
+  void take_table(const std::string& path) {
+    tables_.read(path, digits_);
+    survey();
   }
 
-  /// One table for the whole catalogue, which later catalogues can use too.
-  void plan_shared_table(const std::string& path) {
-    Settings table(options_of(Program::flux));
-    table.set("grid", "chebyshev");
-    table.set("spin", fmt::format("{},{}", -max_spin, max_spin));
-    table.set("r_max", fmt::format("{}", max(shared_table_radius,
-                                             std::ceil(tables_.circles().outermost()))));
-    table.set("amplitude_lmax", std::to_string(std::max(6, tables_.circles().waveform_lmax())));
-    if (const OrbitTables::Reach& reach = tables_.orbits().reach(); reach.lmax > 0) {
-      if (reach.x_min < 1) table.set("x_min", fmt::format("{:.2f}", reach.x_min - 0.005));
-      table.set("e_max", fmt::format("{:.2f}", reach.e_max + 0.005));
-      // Eccentric orbits are dear, so only the spins that are needed.
-      const Interval<double> circles = tables_.circles().spins();
-      table.set("spin", fmt::format("{},{}", min(reach.spins.low, circles.low),
-                                    max(reach.spins.high, circles.high)));
-      table.set("r_max", fmt::format("{}", max(table.number("r_max"), std::ceil(reach.r_max))));
-      table.set("amplitude_lmax",
-                std::to_string(std::max(reach.lmax, tables_.circles().waveform_lmax())));
-    }
-    table.set("output", path);
-    if (digits_ > 0) table.set("digits", std::to_string(digits_));
-    shared_table_ = Request{table};
-    cost_ += make_flux_job(*shared_table_)->cost();
+  /// The path for a table that all sources share, or nothing if tubes of their own cost less.
+  std::string cheaper_table() {
+    OrbitTables& orbits = tables_.orbits();
+    if (orbits.tube_count() <= (orbits.reach().x_min < 1 ? many_tubes : too_many_tubes)) return "";
+    const std::string path = settings_.text("output") + ".flux.h5";
+    const double own = orbits.cost().seconds;
+    const double shared =
+        orbits.amplitude_seconds() +
+        make_flux_job(shared_table_for(tables_, path, digits_, settings_.number("accuracy", 0, 1)))
+            ->cost()
+            .seconds;
+    const bool builds = shared < own && settings_.given("output");
+    choice_ = fmt::format(
+        "Tables of their own would take the sources about {} on one core, and one that they share "
+        "{}. {}\n",
+        seconds_in_words(own), seconds_in_words(shared),
+        builds         ? "So they share " + path + "."
+        : shared < own ? "Give --output or --flux-table for that."
+                       : "So each computes its own.");
+    return builds ? path : "";
   }
 
   [[nodiscard]] bool keeps_stencils() const {
     return settings_.given("output") && sources_.size() <= most_stored_stencils;
   }
 
-  void run_chunk(Scheduler& scheduler, ResultWriter& file, std::size_t first, std::size_t end) {
-    std::vector<Outcome<std::optional<Settings>>> rows;
-    std::vector<Case<R>> cases;
-    for (std::size_t i = first; i < end; ++i) {
-      try {
-        Checked source = checked(i);
-        const int flux_lmax = flux_lmax_of(source.settings);
-        cases.push_back({source.problem, tables_.of(source.problem, flux_lmax), sources_.label(i),
-                         i / chunk_sources, tables_.of_template(source.problem, flux_lmax)});
-        rows.push_back({Status::ok, "", std::move(source.settings)});
-      } catch (const BadInput& error) {
-        rows.push_back({Status::bad_input, error.what(), std::nullopt});
-      } catch (const Inaccurate& error) {  // from the making of its own table
-        rows.push_back({Status::inaccurate, error.what(), std::nullopt});
+  /// A source on its way to its outcome.
+  struct Row {
+    std::size_t index;
+    std::optional<Checked> source;
+    std::optional<Outcome<Analysis<R>>> outcome;
+  };
+
+  /// Settles by quadrature those rows whose tubes are many, and all different.
+  void try_own_tables(Scheduler& scheduler, std::vector<Row>& rows) {
+    if constexpr (std::is_same_v<R, double>) {
+      OrbitTables& orbits = tables_.orbits();
+      Round<OwnQuadratureTask> round;
+      std::vector<Row*> tried;
+      for (Row& row : rows) {
+        if (row.outcome || orbits.tube_count() <= many_tubes) continue;
+        const Problem<R>& problem = row.source->problem;
+        if (problem.method != Method::quadrature || !problem.omitted.empty() ||
+            !orbits.needs_tube(problem.source))
+          continue;
+        const TubeRequest request =
+            tube_request(problem, flux_lmax_of(row.source->settings), false);
+        if (!orbits.is_alone(request)) continue;
+        round.add({problem, request}, cost_of_tube(request, tables_.table_input().empty()).seconds,
+                  sources_.label(row.index), orbits.rates_for(request));
+        tried.push_back(&row);
+      }
+      auto row = tried.begin();
+      for (auto& [status, message, forecast] : round.try_run(scheduler, "sources")) {
+        if (knob("SAY", 0) && needs_full_transform(status, message))
+          fmt::print(stderr, "FALLBACK {} {}\n", (*row)->index, message);
+        if (!needs_full_transform(status, message) || knob("NOFB", 0))
+          (*row)->outcome = {status, message, {std::move(forecast)}};
+        ++row;
       }
     }
-    std::vector<Outcome<Analysis<R>>> outcomes =
-        analyse_with_fits(scheduler, cases, check_, keeps_stencils());
-    for (std::size_t i = first, k = 0; i < end; ++i) {
-      const auto& row = rows[i - first];
-      const Problem<R>* problem = row.ok() ? &cases[k].problem : nullptr;
-      Outcome<Analysis<R>> outcome =
-          row.ok() ? std::move(outcomes[k++]) : Outcome<Analysis<R>>{row.status, row.message, {}};
-      if (problem != nullptr && outcome.status == Status::inaccurate)
-        outcome.message = band_remark(*problem) + outcome.message;
-      if (!outcome.ok()) outcome.message = sources_.placed(i, outcome.message);
-      if (outcome.status == Status::bad_input && !sources_.is_population())
-        throw BadInput(outcome.message);
-      write_source(file, parameters_, row.ok() ? &*row.value : nullptr, problem, outcome);
-      if (problem != nullptr && outcome.ok())
-        write_stencil(file, parameters_, i, *problem, outcome.value);
-      if (with_biases_) write_bias(file, parameters_, outcome.value.bias);
-      if (check_) write_stability(file, outcome.value.stability);
-      for (std::string& cell : sources_.cells(i)) file.put_text("columns/cells", std::move(cell));
+  }
+
+  /// The rows that are still open, with only a few tubes in memory at a time.
+  void analyse_rows(Scheduler& scheduler, std::vector<Row>& rows) {
+    for (auto row = rows.begin(); row != rows.end();) {
+      std::vector<Case<R>> cases;
+      std::vector<Row*> places;
+      std::set<Digest> tubes;
+      for (; row != rows.end() && tubes.size() < many_tubes; ++row) {
+        if (row->outcome) continue;
+        const auto made = outcome_of([&] {
+          const Problem<R>& problem = row->source->problem;
+          const int flux_lmax = flux_lmax_of(row->source->settings);
+          return cases
+              .emplace_back(Case<R>{problem, tables_.of(scheduler, problem, flux_lmax),
+                                    sources_.label(row->index), row->index / chunk_sources,
+                                    tables_.of_template(scheduler, problem, flux_lmax)})
+              .model->digest;
+        });
+        if (!made.ok()) {
+          row->outcome = {made.status, made.message, Analysis<R>()};
+          continue;
+        }
+        places.push_back(&*row);
+        if (tables_.orbits().needs_tube(rounded(row->source->problem.source)))
+          tubes.insert(made.value);
+      }
+      auto place = places.begin();
+      for (auto& outcome : analyse_with_fits(scheduler, cases, check_, keeps_stencils()))
+        (*place++)->outcome = std::move(outcome);
     }
+  }
+
+  void write_row(ResultWriter& file, Row& row) {
+    Outcome<Analysis<R>>& outcome = *row.outcome;
+    const Problem<R>* problem = row.source ? &row.source->problem : nullptr;
+    if (problem != nullptr && outcome.status == Status::inaccurate)
+      outcome.message = likely_cause(*problem) + outcome.message;
+    if (!outcome.ok()) outcome.message = sources_.placed(row.index, outcome.message);
+    if (outcome.status == Status::bad_input && !sources_.is_population())
+      throw BadInput(outcome.message);
+    std::optional<Settings> own;
+    obstacle_to([&] { own = row.source ? row.source->settings : sources_.settings(row.index); });
+    write_source(file, parameters_, own ? &*own : nullptr, problem, outcome);
+    if (problem != nullptr && outcome.ok())
+      write_stencil(file, parameters_, row.index, *problem, outcome.value);
+    if (with_biases_) write_bias(file, parameters_, outcome.value.bias);
+    if (check_) write_stability(file, outcome.value.stability);
+    for (std::string& cell : sources_.cells(row.index))
+      file.put_text("columns/cells", std::move(cell));
+  }
+
+  void run_chunk(Scheduler& scheduler, ResultWriter& file, std::size_t first, std::size_t end) {
+    std::vector<Row> rows;
+    for (std::size_t i = first; i < end; ++i) {
+      try {
+        rows.push_back({i, checked(i), std::nullopt});
+      } catch (const BadInput& error) {
+        rows.push_back({i, std::nullopt, {{Status::bad_input, error.what(), Analysis<R>()}}});
+      }
+    }
+    try_own_tables(scheduler, rows);
+    analyse_rows(scheduler, rows);
+    for (Row& row : rows) write_row(file, row);
   }
 
   Settings settings_;
@@ -216,6 +298,8 @@ class FisherJob : public Job {
   std::optional<StabilityCheck> check_;
   std::optional<Request> shared_table_;
   std::string table_fingerprint_;
+  std::string choice_;  // of the tables, in words
+  Census census_;
   Cost cost_;
   FileParameters parameters_;
   bool with_biases_ = false;
@@ -227,6 +311,7 @@ std::unique_ptr<Job> make_fisher_job(const Request& request) {
   Request resolved = request;
   Settings& settings = resolved.settings;
   settings.check_rivals();
+  apply_accuracy(settings);
   const int digits = digits_of(settings);
   if (!settings.given("method"))
     settings.set("method", settings.given("catalogue") && digits == 0 ? "quadrature" : "stencil");

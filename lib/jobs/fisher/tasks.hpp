@@ -4,6 +4,7 @@
 #include "fisher/derivatives/stencil.hpp"
 #include "fisher/plan.hpp"
 #include "fisher/quadrature/quadrature.hpp"
+#include "jobs/tables/tube.hpp"
 #include "jobs/tasks/round.hpp"
 
 namespace emri {
@@ -56,7 +57,9 @@ struct ForecastTask {
     const Covariance covariance = covariance_of(products, problem);
     const Budget budget = transform_budget(model, problem, prepared.plan, prepared.exact, used,
                                            covariance, chosen_simd());
-    return make_forecast(model, problem, prepared.plan, used, covariance, budget);
+    return make_forecast(
+        model, problem, prepared.plan, used, covariance, budget,
+        outlook_of(problem, prepared.plan, prepared.exact, products, covariance, chosen_simd()));
   }
 };
 
@@ -69,6 +72,19 @@ struct QuadratureTask {
   std::vector<Problem<double>> problems;
 
   [[nodiscard]] Result run(const Shared& model) const;
+};
+
+/// The same for one source, with the making of its own table: a population's tables are too many to
+/// be sent or kept.
+struct OwnQuadratureTask {
+  using Shared = OrbitTable;  // the stored rates for its spin, or an empty table
+  using Result = Forecast<double>;
+  static constexpr int id = task_id<double>(TaskId::own_quadrature);
+
+  Problem<double> problem;
+  TubeRequest request;
+
+  [[nodiscard]] Result run(const Shared& rates) const;
 };
 
 }  // namespace emri

@@ -144,14 +144,25 @@ Options source_options() {
        "End a source that plunges before --years at its final gap, instead of refusing it"},
       {"final_gap", number, Scope::source, "",
        "How far outside the ISCO or the separatrix the inspiral ends, in units of M [4 q^(2/5)]"},
-      {"end_taper", number, Scope::source, "",
-       "Seconds over which the window closes [1/40 of the signal; its last orbits if it is cut at "
-       "the plunge]"},
+      {"end_taper",
+       number,
+       Scope::source,
+       "",
+       "Seconds over which the window closes, or short for the last 16 orbits [1/40 of the signal; "
+       "short if it is cut at "
+       "the plunge]",
+       {"short"}},
+      {"late_start", flag, Scope::source, "",
+       "With --final-eccentricity: observe a source that would start too eccentric, or outside its "
+       "table, from where the model begins to hold"},
+      {"accuracy", number, Scope::job, "",
+       "The relative error that the uncertainties or the strain may have; it sets the tolerances "
+       "and --lmax auto"},
       {"voice_tolerance", number, Scope::source, "",
        "The share of an eccentric or inclined signal that its faintest voices may take with them "
        "[1e-7 for a "
        "waveform, 2e-4 for quadrature, else 1e-5]"},
-      {"lmax", integer, Scope::source, "4", "Highest degree in the waveform"},
+      {"lmax", integer, Scope::source, "4", "Highest degree in the waveform, or auto", {"auto"}},
       {"flux_lmax", integer, Scope::source, "", "Cut the flux sum here [summed to a tolerance]"},
       {"flux_table", path, Scope::job, "",
        "A Chebyshev table from emri_flux [computed on the spot]"},
@@ -208,7 +219,11 @@ Options fisher_options() {
               effects},
              {"prior", pairs, Scope::source, "", "Standard deviations of Gaussian priors",
               parameters},
-             {"snr", number, Scope::source, "", "Scale the errors to this signal-to-noise ratio"},
+             {"snr", number, Scope::source, "",
+              "Scale the uncertainties to this signal-to-noise ratio"},
+             {"snr_min", number, Scope::source, "",
+              "Give a source below this signal-to-noise ratio the status faint, and no "
+              "uncertainties"},
              {"method",
               choice,
               Scope::source,

@@ -1,5 +1,7 @@
 #include "jobs/input/source_settings.hpp"
 
+#include "detector/degrees.hpp"
+
 #include <fmt/core.h>
 
 #include "fisher/orientation.hpp"
@@ -14,6 +16,36 @@ namespace {
 constexpr double waveform_voice_tolerance = 1e-7;
 constexpr double fisher_voice_tolerance = 1e-5;
 constexpr double quadrature_voice_tolerance = 2e-4;
+/// The tables of orbits with side bands allow no better.
+constexpr double least_accuracy = 1e-4;
+/// That for which --lmax auto chooses the degree, without --accuracy.
+constexpr double default_degree_accuracy = 3e-3;
+
+/// Chooses what the user has left open of the voices and the degrees that may be left out.
+/// `share_for` gives the share of the signal that a relative error of the result allows.
+template <class R, class Share>
+void choose_cuts(const Settings& settings, Problem<R>& problem, double voice_tolerance,
+                 Share share_for) {
+  Observation<R>& observation = problem.observation;
+  const double accuracy = observation.accuracy;
+  if (!settings.given("voice_tolerance"))
+    observation.voice_tolerance =
+        accuracy > 0 ? min(share_for(accuracy / 5), 1e-2) : voice_tolerance;
+  if (has_automatic_lmax(settings)) {
+    observation.lmax =
+        degree_for(rounded(problem.source), rounded(observation),
+                   share_for(accuracy > 0 ? accuracy : default_degree_accuracy));
+  }
+  check_band(problem.source, observation);
+}
+
+template <class R>
+Ending<R> ending_of(const Settings& settings, const R& unit) {
+  const bool is_short = settings.text("end_taper") == "short";
+  return {number_in(settings, "final_gap", 1e-3, 1e3, unit),
+          is_short ? like(unit, 0) : number_in(settings, "end_taper", 1e-3, 1e10, unit),
+          settings.flag("until_plunge"), is_short, settings.flag("late_start")};
+}
 
 /// Leaves A alone in --extra-flux, like any other parameter's option, and returns the rest.
 template <class R>
@@ -81,14 +113,15 @@ Observation<R> observation_of(const Settings& settings, const NoiseModel& noise,
   const R years = number_in(settings, "years", 1e-4, 100, unit);
   Observation<R> observation{
       years,
-      settings.integer("lmax", lowest_degree, max_waveform_degree),
+      has_automatic_lmax(settings) ? lowest_degree
+                                   : settings.integer("lmax", lowest_degree, max_waveform_degree),
       settings.text("convention") == "paper" ? Convention::paper : Convention::physical,
       settings.text("response") == "tdi" ? tdi : Response::long_wavelength,
       with_confusion(noise, settings, to_double(years)),
       number_in(settings, "f_min", 1e-6, 1, unit),
       number_in(settings, "f_max", 1e-6, 1e3, unit),
-      settings.given("voice_tolerance") ? settings.number("voice_tolerance", 1e-12, 1e-2)
-                                        : waveform_voice_tolerance};
+      settings.number("voice_tolerance", 1e-12, 1e-2)};
+  observation.accuracy = settings.number("accuracy", least_accuracy, 0.1);
   if (observation.response != Response::long_wavelength) {
     if (observation.convention == Convention::paper)
       throw BadInput("The paper has no TDI: --convention paper needs --response long-wavelength.");
@@ -136,10 +169,9 @@ void apply_omissions(const Settings& settings, Problem<R>& problem) {
     throw BadInput("The paper's convention is for its tables, not for --omit.");
 }
 
-}  // namespace
-
+/// Without its cuts.
 template <class R>
-Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
+Problem<R> observed_source(Settings settings, const JobFiles& files, const R& unit) {
   auto source = Source<R>();
   source.sky.across = source.axis.across = like(unit, 0);
   source.extra_flux = take_extra_flux(settings, files, unit);
@@ -152,9 +184,7 @@ Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
   if (!settings.given("x0")) source.x0 = unit;
   source.sense = source.x0 < 0 ? -1 : 1;
   apply_sense(source);
-  source.ending = {number_in(settings, "final_gap", 1e-3, 1e3, unit),
-                   number_in(settings, "end_taper", 1e-3, 1e10, unit),
-                   settings.flag("until_plunge")};
+  source.ending = ending_of(settings, unit);
   if (settings.given("redshift")) apply_redshift(settings, source, unit);
   apply_eccentricity(settings, source, unit);
   Problem<R> problem{source,
@@ -166,18 +196,33 @@ Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit) {
                      R(0.0)};
   check_source(rounded(source));
   check_taper(to_double(source.ending.taper), to_double(problem.observation.duration()));
-  check_band(source, problem.observation);
+  return problem;
+}
+
+}  // namespace
+
+bool has_automatic_lmax(const Settings& settings) { return settings.text("lmax") == "auto"; }
+
+void apply_accuracy(Settings& settings) {
+  if (settings.given("accuracy") && !settings.given("lmax")) settings.set("lmax", "auto");
+}
+
+template <class R>
+Problem<R> source_of(const Settings& settings, const JobFiles& files, const R& unit) {
+  Problem<R> problem = observed_source(settings, files, unit);
+  choose_cuts(settings, problem, waveform_voice_tolerance,
+              [](double error) { return square(error); });
+  problem.free.clear();
   return problem;
 }
 
 template <class R>
 Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& unit) {
-  Problem<R> problem = source_of(settings, files, unit);
-  if (!settings.given("voice_tolerance")) {
-    problem.observation.voice_tolerance = settings.text("method") == "quadrature"
-                                              ? quadrature_voice_tolerance
-                                              : fisher_voice_tolerance;
-  }
+  Problem<R> problem = observed_source(settings, files, unit);
+  choose_cuts(
+      settings, problem,
+      settings.text("method") == "quadrature" ? quadrature_voice_tolerance : fisher_voice_tolerance,
+      std::identity());
   for (const std::string& name : settings.list("fix"))
     std::erase(problem.free, parameter_named(name));
   apply_omissions(settings, problem);
@@ -185,6 +230,7 @@ Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& 
   problem.priors = values_for(settings, "prior", unit);
   problem.steps = values_for(settings, "step", 1.0);
   problem.snr = number_in(settings, "snr", 1e-6, 1e9, unit);
+  problem.least_snr = settings.number("snr_min", 0, 1e9);
   const std::string& method = settings.text("method");
   problem.method = static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) -
                                        method_names.begin());
@@ -203,8 +249,8 @@ Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& 
   return problem;
 }
 
-#define EMRI_INSTANTIATE(R)                                           \
-  template Problem<R> source_of(Settings, const JobFiles&, const R&); \
+#define EMRI_INSTANTIATE(R)                                                  \
+  template Problem<R> source_of(const Settings&, const JobFiles&, const R&); \
   template Problem<R> problem_of(const Settings&, const JobFiles&, const R&);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 

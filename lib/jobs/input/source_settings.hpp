@@ -9,7 +9,7 @@ namespace emri {
 
 /// The source and its observation, with every parameter free.
 template <class R>
-Problem<R> source_of(Settings settings, const JobFiles& files, const R& unit);
+Problem<R> source_of(const Settings& settings, const JobFiles& files, const R& unit);
 
 /// The same with the options of emri_fisher.
 template <class R>
@@ -19,5 +19,10 @@ Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& 
 inline int flux_lmax_of(const Settings& settings) {
   return settings.integer("flux_lmax", lowest_degree, max_degree);
 }
+
+/// Whether the program chooses the last degree of the waveform.
+bool has_automatic_lmax(const Settings& settings);
+/// --accuracy asks for that, unless a degree is given.
+void apply_accuracy(Settings& settings);
 
 }  // namespace emri

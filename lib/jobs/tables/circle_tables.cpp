@@ -134,7 +134,8 @@ void CircleTables<R>::compute(Scheduler& scheduler) {
 }
 
 template <class R>
-std::shared_ptr<const Context> CircleTables<R>::of(const Problem<R>& problem, int flux_lmax) const {
+std::shared_ptr<const Context> CircleTables<R>::of(Scheduler& /*scheduler*/,
+                                                   const Problem<R>& problem, int flux_lmax) const {
   const std::vector<Need>& needs = groups_.at(flux_lmax).needs;
   return std::find_if(needs.begin(), needs.end() - 1,
                       [&](const Need& need) { return need.spins.low == problem.source.spin; })

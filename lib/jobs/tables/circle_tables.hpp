@@ -17,7 +17,11 @@ class CircleTables {
   void check_plunge(const Problem<R>& problem, int flux_lmax) const;
   [[nodiscard]] Cost cost() const;
   void compute(Scheduler& scheduler);
-  [[nodiscard]] std::shared_ptr<const Context> of(const Problem<R>& problem, int flux_lmax) const;
+  [[nodiscard]] std::shared_ptr<const Context> of(Scheduler& scheduler, const Problem<R>& problem,
+                                                  int flux_lmax) const;
+  [[nodiscard]] int highest_degree() const {
+    return given_ ? given_->amplitude_lmax : max_waveform_degree;
+  }
 
   /// The spins, the furthest radius and the highest degree of the waveform that any source needs.
   [[nodiscard]] Interval<double> spins() const;

@@ -2,6 +2,8 @@
 
 #include "modes/indices.hpp"
 
+#include "tables/table_task.hpp"
+
 namespace emri {
 namespace {
 
@@ -110,6 +112,7 @@ void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
   put("spin_range", std::array{coordinates.spins.low, coordinates.spins.high});
   put("log_gap_range", std::array{coordinates.log_gaps.low, coordinates.log_gaps.high});
   put("e_max", coordinates.bands[e_shape].headroom);
+  put("corner", coordinates.bands[e_shape].corner);
   put("soft_gap", coordinates.soft_gap);
   put("lmax", static_cast<double>(table.degrees.size() + 1));
   put("accuracy", accuracy);
@@ -130,6 +133,16 @@ void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
   int l = lowest_degree;
   for (const SparseSeries& degree : table.degrees)
     write_series(file, layout, panel, of_rates, {l++}, degree);
+}
+
+/// Over four variables the last terms are many, and far larger than the error. They keep their
+/// shape, and get the size that was measured.
+void scale_last_terms(OrbitTable& table) {
+  double worst = 0;
+  for (const TablePoint& place : trial_places(trial_orbits))
+    worst = max(worst, abs(value_at(table.last_terms, place)[0]));
+  if (table.errors.measured < worst)
+    table.last_terms = added({}, table.last_terms, table.errors.measured / worst);
 }
 
 /// Without its series.
@@ -170,7 +183,7 @@ std::vector<StoredPanel> read_panels(const Hdf5File& file, PanelKind kind) {
       return Interval<double>{ends.at(2 * i), ends.at(2 * i + 1)};
     };
     const bool inclined = kind == inclined_panel;
-    const OffCircle<Band> bands{Band{{}, 0, scalar("e_max")},
+    const OffCircle<Band> bands{Band{{}, 0, scalar("e_max"), file.has(layout.of_panels("corner")) ? scalar("corner") : 0},
                                 Band{{}, 0, inclined ? scalar("tilt_max") : 0}};
     panels.push_back({{range("spin_range"), range("log_gap_range"), bands, scalar("soft_gap")},
                       static_cast<int>(scalar("lmax")),
@@ -220,6 +233,7 @@ OrbitTable read_panel(const Hdf5File& file, PanelKind kind, std::size_t panel, i
   if (table.degrees.empty() || table.frequencies.fibres.empty() ||
       (has_amplitudes && amplitudes.modes.empty()))
     throw std::runtime_error("series are missing.");
+  if (!has_amplitudes) scale_last_terms(table);
   sort_modes(amplitudes.modes);
   if (has_amplitudes)
     table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes));

@@ -8,6 +8,9 @@
 
 namespace emri {
 
+/// A panel is tried on this many orbits that are not its nodes.
+inline constexpr int trial_orbits = 40;
+
 enum PanelKind : int { equatorial_panel, inclined_panel };
 
 /// Takes the amplitudes mode by mode, so that they need never be held together.

@@ -6,7 +6,8 @@
 namespace emri {
 namespace {
 
-constexpr std::size_t most_tubes = 1000;
+/// The cost of a population is taken from this many of its tubes.
+constexpr std::size_t costed_tubes = 200;
 
 std::shared_ptr<const Context> context_of(OrbitTable table) {
   std::size_t words = 1 << 20;
@@ -34,6 +35,7 @@ void OrbitTables::read(const std::string& path, const Hdf5File& file) {
   for (const PanelKind kind : {equatorial_panel, inclined_panel})
     panels_[kind] = unless_damaged(path, [&] { return read_panels(file, kind); });
   tubes_.clear();
+  tube_cost_ = {};
 }
 
 Interval<double> OrbitTables::panel_share(double spin) const {
@@ -53,10 +55,13 @@ std::size_t OrbitTables::panel_for(const Problem<double>& problem, int flux_lmax
         path_, inclined ? "equatorial" : "circular", inclined ? "inclined" : "eccentric",
         inclined ? " --x-min X" : ""));
   }
-  check_spin_coverage({panels.front().coordinates.spins.low, panels.back().coordinates.spins.high},
-                      source);
   const std::size_t i = panel_at(panels, source.spin);
-  check_coverage(panels[i].coordinates, source);
+  // An inclined source that the file does not cover computes its own rates.
+  if (!inclined) {
+    check_spin_coverage(
+        {panels.front().coordinates.spins.low, panels.back().coordinates.spins.high}, source);
+    check_coverage(panels[i].coordinates, source);
+  }
   // A panel that ends at a lower degree than another has converged there.
   const int last = std::ranges::max(panels, {}, &StoredPanel::flux_lmax).flux_lmax;
   check_degrees(flux_lmax, last, inclined ? 0 : problem.observation.lmax, panels[i].amplitude_lmax);
@@ -66,18 +71,27 @@ std::size_t OrbitTables::panel_for(const Problem<double>& problem, int flux_lmax
 void OrbitTables::require(const Problem<double>& problem, int flux_lmax) {
   const Source<double>& source = problem.source;
   const std::size_t panel = path_.empty() ? 0 : panel_for(problem, flux_lmax);
-  if (is_stored(source)) {
+  if (is_computed_) return;
+  if (needs_tube(source)) {
+    const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
+    if (++tubes_[digest_of(pack(request))].sources == 1 && tubes_.size() <= costed_tubes) {
+      tube_cost_ += cost_of_tube(request, path_.empty());
+      if (source.is_inclined()) amplitude_seconds_ += cost_of_tube(request, false).seconds;
+    }
+  } else {
     parts_.try_emplace({panel, flux_lmax});
-  } else if (tubes_.size() <= most_tubes) {
-    tubes_.try_emplace(pack(tube_request(problem, flux_lmax, for_neighbours_)));
   }
   // Going back from a final eccentricity, there is no telling how high it gets.
   const double e = source.final_eccentricity > 0 ? max_initial_eccentricity : source.e0 + 0.02;
-  reach_ = {{min(reach_.spins.low, source.spin), max(reach_.spins.high, source.spin)},
-            max(reach_.e_max, min(e, max_initial_eccentricity)),
-            min(reach_.x_min, source.x0),
-            max(reach_.r_max, 1.3 * outermost_radius(source, problem.observation.duration())),
-            std::max(reach_.lmax, problem.observation.lmax)};
+  // An inclined source takes no amplitudes from a file, and may start beyond it.
+  const bool inclined = source.is_inclined();
+  reach_ = {
+      {min(reach_.spins.low, source.spin), max(reach_.spins.high, source.spin)},
+      max(reach_.e_max, min(e, inclined ? late_eccentricity - 0.005 : max_initial_eccentricity)),
+      min(reach_.x_min, source.x0),
+      max(reach_.r_max,
+          inclined ? 0 : 1.3 * outermost_radius(source, problem.observation.duration())),
+      std::max(reach_.lmax, inclined ? 0 : problem.observation.lmax)};
 }
 
 void OrbitTables::check_plunge(const Problem<double>& problem, int flux_lmax) const {
@@ -85,20 +99,21 @@ void OrbitTables::check_plunge(const Problem<double>& problem, int flux_lmax) co
   if (path_.empty()) check_roughly(tube_request(problem, flux_lmax, for_neighbours_));
 }
 
+double OrbitTables::extrapolation() const {
+  return max(1, static_cast<double>(tubes_.size()) / costed_tubes);
+}
+
 Cost OrbitTables::cost() const {
-  if (tubes_.size() > most_tubes) {
-    throw BadInput(fmt::format(
-        "More than {} sources would each need a table of their own. Split the job, or for "
-        "equatorial "
-        "sources make one table with emri_flux --grid chebyshev --e-max E, and give it as "
-        "--flux-table.",
-        most_tubes));
-  }
-  Cost cost;
-  for (const auto& entry : tubes_)
-    cost += cost_of_tube(unpack<TubeRequest>(entry.first), path_.empty());
-  cost.memory_bytes *= 1 + 0.25 * static_cast<double>(tubes_.size());
-  return cost;
+  const double factor = extrapolation();
+  const auto kept =
+      std::ranges::count_if(tubes_, [](const auto& entry) { return entry.second.sources > 1; });
+  return {factor * tube_cost_.tasks, factor * tube_cost_.seconds,
+          tube_cost_.memory_bytes * (1.25 + 0.25 * static_cast<double>(kept)), 0};
+}
+
+int OrbitTables::highest_degree() const {
+  const std::vector<StoredPanel>& panels = panels_[equatorial_panel];
+  return panels.empty() ? max_waveform_degree : panels[0].amplitude_lmax;
 }
 
 OrbitTable OrbitTables::load(PanelKind kind, const Part& part, int lmax) const {
@@ -106,44 +121,36 @@ OrbitTable OrbitTables::load(PanelKind kind, const Part& part, int lmax) const {
   return summed(unless_damaged(path_, read), part.second, lmax);
 }
 
-OrbitTable OrbitTables::own_table(Scheduler& scheduler, const TubeRequest& request) {
-  if (path_.empty()) return compute_tube(scheduler, request);
+std::shared_ptr<const Context> OrbitTables::rates_for(const TubeRequest& request) {
   const Part part{panel_at(panels_[inclined_panel], request.source.spin), request.flux_lmax};
-  if (!latest_rates_ || latest_rates_->first != part)
-    latest_rates_ = {part, load(inclined_panel, part, 0)};
-  const OrbitTable& rates = latest_rates_->second;
-  return with_own_amplitudes(scheduler, request,
-                             request.source.is_eccentric() ? rates : spherical_part(rates));
+  std::shared_ptr<const Context>& rates = rates_[part];
+  if (!rates)
+    rates = make_context(pack(path_.empty() ? OrbitTable{} : load(inclined_panel, part, 0)));
+  return rates;
 }
 
-void OrbitTables::compute(Scheduler& scheduler) {
-  for (auto& [part, model] : parts_) {
-    const int lmax = std::min(reach_.lmax, panels_[equatorial_panel][part.first].amplitude_lmax);
-    model = context_of(load(equatorial_panel, part, lmax));
-  }
-  std::size_t done = 0;
-  for (auto& [words, made] : tubes_) {
-    if (tubes_.size() > 1)
-      scheduler.progress().say(
-          fmt::format("The table of source {} of {} that need their own.", ++done, tubes_.size()));
-    try {
-      made.value = context_of(own_table(scheduler, unpack<TubeRequest>(words)));
-    } catch (const BadInput& error) {
-      made = {Status::bad_input, error.what(), nullptr};
-    } catch (const Inaccurate& error) {
-      made = {Status::inaccurate, error.what(), nullptr};
-    }
-  }
-  latest_rates_.reset();
+void OrbitTables::compute(Scheduler& /*scheduler*/) {
+  for (auto& [part, model] : parts_)
+    model = context_of(load(equatorial_panel, part, std::min(reach_.lmax, highest_degree())));
+  is_computed_ = true;
 }
 
-std::shared_ptr<const Context> OrbitTables::of(const Problem<double>& problem,
-                                               int flux_lmax) const {
-  if (is_stored(problem.source))
+std::shared_ptr<const Context> OrbitTables::of(Scheduler& scheduler, const Problem<double>& problem,
+                                               int flux_lmax) {
+  if (!needs_tube(problem.source))
     return parts_.at({panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax});
-  const Made& made = tubes_.at(pack(tube_request(problem, flux_lmax, for_neighbours_)));
-  if (!made.ok()) raise(made.status, made.message);
-  return made.value;
+  const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
+  Tube& tube = tubes_.at(digest_of(pack(request)));
+  if (latest_ != nullptr && latest_ != &tube && latest_->sources == 1) latest_->made.reset();
+  latest_ = &tube;
+  if (!tube.made) {
+    const auto stored = unpack<OrbitTable>(rates_for(request)->words);
+    tube.made = outcome_of([&] {
+      return context_of(table_along(request, route_of(request, stored, scheduler), scheduler));
+    });
+  }
+  if (!tube.made->ok()) raise(tube.made->status, tube.made->message);
+  return tube.made->value;
 }
 
 }  // namespace emri

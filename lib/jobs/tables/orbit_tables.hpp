@@ -18,8 +18,22 @@ class OrbitTables {
   void check_plunge(const Problem<double>& problem, int flux_lmax) const;
   [[nodiscard]] Cost cost() const;
   void compute(Scheduler& scheduler);
-  [[nodiscard]] std::shared_ptr<const Context> of(const Problem<double>& problem,
-                                                  int flux_lmax) const;
+  [[nodiscard]] std::shared_ptr<const Context> of(Scheduler& scheduler,
+                                                  const Problem<double>& problem, int flux_lmax);
+  [[nodiscard]] int highest_degree() const;
+
+  /// Whether a source needs a tube of its own, and whether no other source needs the same.
+  [[nodiscard]] bool needs_tube(const Source<double>& source) const {
+    return !source.is_circular() && (path_.empty() || source.is_inclined());
+  }
+  [[nodiscard]] bool is_alone(const TubeRequest& request) const {
+    return tubes_.at(digest_of(pack(request))).sources == 1;
+  }
+  /// The time that the tubes of inclined sources would still take with stored rates.
+  [[nodiscard]] double amplitude_seconds() const { return amplitude_seconds_ * extrapolation(); }
+  [[nodiscard]] std::size_t tube_count() const { return tubes_.size(); }
+  /// The packed rates of the file for that tube, which may be an empty table.
+  [[nodiscard]] std::shared_ptr<const Context> rates_for(const TubeRequest& request);
 
   void leave_room_for_sampling() { for_neighbours_ = true; }
   /// The spins above `low` and up to `high` get the same equatorial panel of the file as this one.
@@ -37,23 +51,29 @@ class OrbitTables {
 
  private:
   using Made = Outcome<std::shared_ptr<const Context>>;
+  /// It is made when it is first asked for, and kept only if several sources need it.
+  struct Tube {
+    int sources = 0;
+    std::optional<Made> made;
+  };
   using Part = std::pair<std::size_t, int>;  // of the file: a panel, and a flux_lmax
 
   /// The panel of the user's file that serves a source. Throws BadInput if there is none.
   [[nodiscard]] std::size_t panel_for(const Problem<double>& problem, int flux_lmax) const;
-  [[nodiscard]] bool is_stored(const Source<double>& source) const {
-    return !path_.empty() && !source.is_inclined();
-  }
+  [[nodiscard]] double extrapolation() const;
   [[nodiscard]] OrbitTable load(PanelKind kind, const Part& part, int lmax) const;
-  [[nodiscard]] OrbitTable own_table(Scheduler& scheduler, const TubeRequest& request);
 
   bool for_neighbours_ = false;
   std::string path_;
   std::array<std::vector<StoredPanel>, 2> panels_;  // by PanelKind
   Reach reach_;
   std::map<Part, std::shared_ptr<const Context>> parts_;
-  std::map<Words, Made> tubes_;  // by their packed requests
-  std::optional<std::pair<Part, OrbitTable>> latest_rates_;
+  std::map<Part, std::shared_ptr<const Context>> rates_;
+  std::map<Digest, Tube> tubes_;  // by their requests
+  Tube* latest_ = nullptr;
+  Cost tube_cost_;  // of the first few
+  double amplitude_seconds_ = 0;
+  bool is_computed_ = false;
 };
 
 }  // namespace emri

@@ -52,15 +52,25 @@ void TableProvider<R>::compute(Scheduler& scheduler) {
 }
 
 template <class R>
-std::shared_ptr<const Context> TableProvider<R>::of(const Problem<R>& problem,
-                                                    int flux_lmax) const {
-  return choose(*this, problem, [&](const auto& tables) { return tables.of(problem, flux_lmax); });
+void TableProvider<R>::limit_degree(Problem<R>& problem) const {
+  if (problem.source.is_inclined()) return;
+  problem.observation.lmax =
+      std::min(problem.observation.lmax,
+               choose(*this, problem, [](const auto& tables) { return tables.highest_degree(); }));
 }
 
 template <class R>
-std::shared_ptr<const Context> TableProvider<R>::of_template(const Problem<R>& problem,
-                                                             int flux_lmax) const {
-  return problem.omitted.empty() ? nullptr : of(template_of(problem), flux_lmax);
+std::shared_ptr<const Context> TableProvider<R>::of(Scheduler& scheduler, const Problem<R>& problem,
+                                                    int flux_lmax) {
+  return choose(*this, problem,
+                [&](auto& tables) { return tables.of(scheduler, problem, flux_lmax); });
+}
+
+template <class R>
+std::shared_ptr<const Context> TableProvider<R>::of_template(Scheduler& scheduler,
+                                                             const Problem<R>& problem,
+                                                             int flux_lmax) {
+  return problem.omitted.empty() ? nullptr : of(scheduler, template_of(problem), flux_lmax);
 }
 
 Model<double> local_model(TableProvider<double>& tables, const Problem<double>& problem,
@@ -70,7 +80,7 @@ Model<double> local_model(TableProvider<double>& tables, const Problem<double>& 
   LocalTransport transport(handle_task);
   Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
   tables.compute(scheduler);
-  return unpack<Model<double>>(tables.of(problem, flux_lmax)->words);
+  return unpack<Model<double>>(tables.of(scheduler, problem, flux_lmax)->words);
 }
 
 template class TableProvider<double>;

@@ -17,6 +17,8 @@ class TableProvider {
   /// The resolved input of that file.
   [[nodiscard]] const std::string& table_input() const { return table_input_; }
 
+  /// Lowers a last degree that the program has chosen to that of the user's table.
+  void limit_degree(Problem<R>& problem) const;
   /// Notes what a source and its template need. Throws BadInput if the user's table lacks it.
   void require(const Problem<R>& problem, int flux_lmax);
   /// Refuses a source that clearly plunges too soon, without waiting for its table.
@@ -28,11 +30,13 @@ class TableProvider {
   [[nodiscard]] Cost cost() const { return orbits_.cost() += circles_.cost(); }
   void compute(Scheduler& scheduler);
 
-  /// The packed Model of a source. Throws what the making of its own table did.
-  [[nodiscard]] std::shared_ptr<const Context> of(const Problem<R>& problem, int flux_lmax) const;
+  /// The packed Model of a source. A table of its own is made now, and may throw.
+  [[nodiscard]] std::shared_ptr<const Context> of(Scheduler& scheduler, const Problem<R>& problem,
+                                                  int flux_lmax);
   /// The same for its template, which is null unless the problem omits an effect.
-  [[nodiscard]] std::shared_ptr<const Context> of_template(const Problem<R>& problem,
-                                                           int flux_lmax) const;
+  [[nodiscard]] std::shared_ptr<const Context> of_template(Scheduler& scheduler,
+                                                           const Problem<R>& problem,
+                                                           int flux_lmax);
 
  private:
   /// work(the tables of the problem's kind).

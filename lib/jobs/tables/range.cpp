@@ -8,7 +8,6 @@
 namespace emri {
 namespace {
 
-constexpr int trial_orbits = 40;
 // These are in spin_coordinate. Retrograde orbits vary slowly in it.
 constexpr double least_spin_width = 0.2;
 constexpr double panel_overlap = 0.05;
@@ -44,6 +43,13 @@ std::vector<Interval<double>> spins_of_panels(const TableRange& range) {
   return panels;
 }
 
+/// The faster the spin, the deeper an inspiral goes, and the less eccentricity it has left.
+double corner_of(double e_max, double spin) {
+  const double last =
+      knob("EL0", 0.55) - knob("EL1", 0.25) * std::clamp(spin_coordinate(spin) / 4, 0.0, 1.0);
+  return max(e_max - last, 0);
+}
+
 }  // namespace
 
 std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
@@ -58,14 +64,19 @@ std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
     const Interval<double> log_gaps{
         log(least_table_gap),
         log(range.r_max - min(isco_radius(own.high), inclined ? 5 : infinity)) + mesh_margin};
-    panels.push_back(
-        {{own, log_gaps, {Band{{}, 0, range.e_max}, Band{{}, 0, tilt}}, range_soft_gap},
-         range.accuracy,
-         range.tail_tolerance > 0 ? range.tail_tolerance : range.accuracy / 2,
-         range.flux_lmax,
-         inclined ? 0 : range.amplitude_lmax,
-         amplitude_tolerance,
-         trial_orbits});
+    panels.push_back({{own,
+                       log_gaps,
+                       {Band{{}, 0, range.e_max, range.x_min < 1 ? corner_of(range.e_max, own.high) : 0},
+                        Band{{}, 0, tilt}},
+                       range_soft_gap},
+                      range.accuracy,
+                      range.tail_tolerance > 0
+                          ? range.tail_tolerance
+                          : range.accuracy * (inclined ? knob("RTAIL", 10) : 0.5),
+                      range.flux_lmax,
+                      inclined ? 0 : range.amplitude_lmax,
+                      amplitude_tolerance,
+                      trial_orbits});
   }
   return panels;
 }
@@ -73,7 +84,7 @@ std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
 void compute_range(Scheduler& scheduler, const TableRange& range, ResultWriter& file) {
   for (const PanelKind kind : {equatorial_panel, inclined_panel}) {
     const std::vector<Tabulation> panels = range_panels(range, kind);
-    if (panels.empty()) continue;
+    if (panels.empty() || (kind == equatorial_panel && knob("NOEQ", 0))) continue;
     PanelWriter writer(file, kind);
     const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
     writer.finish(tabulate(panels, scheduler, sink), range.accuracy);

@@ -3,6 +3,7 @@
 #include "inspiral/start.hpp"
 #include "jobs/tables/range.hpp"
 #include "jobs/tables/table_flow.hpp"
+#include "support/reasons.hpp"
 
 namespace emri {
 namespace {
@@ -32,7 +33,10 @@ constexpr double survey_eccentricity_margin = 0.06;
 
 TubeWidth width_of(const TubeRequest& request) {
   if (request.source.is_inclined())
-    return request.for_neighbours ? inclined_width_for_neighbours : inclined_width;
+    return request.for_neighbours ? inclined_width_for_neighbours
+                                  : TubeWidth{inclined_width.spin * knob("WA", 1),
+                                              inclined_width.spread * knob("WS", 1),
+                                              inclined_width.headroom * knob("WS", 1)};
   return request.for_neighbours ? width_for_neighbours : equatorial_width;
 }
 
@@ -45,7 +49,7 @@ OffCircle<Band> bands_of(const TubeRequest& request, int attempt) {
   for (const ShapeAxis shape : {e_shape, tilt_shape}) {
     if (sizes[shape] > 0) {
       bands[shape] = {{},
-                      width.spread * (1 + 2 * attempt),
+                      width.spread * power(3.0, attempt),
                       sizes[shape] < small_shape ? small_shape_headroom : width.headroom};
     }
   }
@@ -66,26 +70,26 @@ TableCoordinates survey_coordinates(const TubeRequest& request, double e_max) {
           range_soft_gap};
 }
 
-struct Survey {
-  OrbitTable table;
-  RoughStart start;
-};
-
 /// Its flux errs on the low side, so a source that it refuses is bad by any finer table too.
-/// `workers` is a Scheduler, or the Simd with which to do the work here.
 template <class Workers>
-Survey surveyed(const TubeRequest& request, double tolerance, int lmax, Workers&& workers) {
+Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& workers) {
   const Source<double>& source = request.source;
   double e_max =
       (source.e0 > 0 ? source.e0 : 3 * source.final_eccentricity) + survey_eccentricity_margin;
   for (;; e_max = 2 * e_max) {
     e_max = min(e_max, (max_initial_eccentricity + max_eccentricity) / 2);
+    const bool is_widest = e_max > max_initial_eccentricity;
+    TableCoordinates coordinates = survey_coordinates(request, e_max);
+    // A final eccentricity is far below the first.
+    if (source.final_eccentricity > 0 && source.r0 == 0)
+      coordinates.bands[e_shape].corner = max(e_max - 2 * source.final_eccentricity - 0.2, 0);
     const OrbitTable table = summed(
-        tabulate({survey_coordinates(request, e_max), tolerance, tolerance, lmax}, workers), 0, 0);
+        tabulate({coordinates, tolerance, tolerance * (source.is_inclined() ? knob("STAIL", 2) : 1), lmax}, workers), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
     check_start(table, start, source, request.duration_seconds, 0.98);
-    if (start.verdict == RoughStart::Verdict::inside) return {table, start};
-    if (start.verdict == RoughStart::Verdict::beyond_the_radii || e_max > max_initial_eccentricity)
+    if (start.verdict == RoughStart::Verdict::inside && (start.delay == 0 || is_widest))
+      return {table, start};
+    if (start.verdict == RoughStart::Verdict::beyond_the_radii || is_widest)
       throw Inaccurate("The start of the inspiral could not be found.");
   }
 }
@@ -96,7 +100,7 @@ Survey surveyed(const TubeRequest& request, double tolerance, int lmax, Workers&
 double rate_tolerance(const Source<double>& source, double e) {
   const double equatorial = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0) *
                             std::pow(100, std::clamp((e - 0.45) / 0.25, 0.0, 1.0));
-  return source.is_inclined() ? 10 * equatorial : equatorial;
+  return source.is_inclined() ? knob("RT", 10) * equatorial : equatorial;
 }
 
 Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordinates) {
@@ -104,11 +108,17 @@ Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordina
   const double y = spin_coordinate(source.spin);
   const double reach = width_of(request).spin;
   if (request.spin_derivatives) coordinates.spins = {spin_at(y - reach), spin_at(y + reach)};
+  coordinates.soft_gap = knob("SOFT", 0) * exp(coordinates.log_gaps.high);
   const Band& band = coordinates.bands[e_shape];
   const double tolerance =
       rate_tolerance(source, band.exists() ? exp(chebyshev_value(band.centre, -1.0)) : 0);
-  return {std::move(coordinates), tolerance,    source.is_inclined() ? tolerance : tolerance / 10,
-          request.flux_lmax,      request.lmax, max(1e-7, 300 * tolerance)};
+  const TubeTolerances& asked = request.tolerances;
+  return {std::move(coordinates),
+          max(tolerance, asked.rates),
+          max(source.is_inclined() ? tolerance * knob("TT", 1) : tolerance / 10, asked.tail),
+          request.flux_lmax,
+          request.lmax,
+          max(max(1e-7, (source.is_inclined() ? knob("AT", 1e4) : 300) * tolerance), asked.amplitudes)};
 }
 
 /// The tube around a path that the rates of `table` give.
@@ -121,7 +131,25 @@ TableCoordinates tube_on(const OrbitTable& table, const TubeRequest& request, Ro
   return tube_around(table, request.source, start, bands_of(request, attempt));
 }
 
+/// A waveform's error is mostly that of its phase.
+TubeTolerances tolerances_of(const Problem<double>& problem) {
+  const Observation<double>& observation = problem.observation;
+  if (!problem.free.empty() && problem.omitted.empty()) return tolerances_for(observation.accuracy);
+  const double radians = 4 * std::numbers::pi * highest_frequency(problem.source, observation) /
+                         observation.lmax * observation.duration();
+  const double rates =
+      min(observation.accuracy / radians, tolerances_for(observation.accuracy).rates);
+  return {rates / 2, rates / 2, observation.accuracy / 30};
+}
+
+void say(Scheduler& scheduler, const std::string& message) { scheduler.progress().say(message); }
+void say(Simd /*simd*/, const std::string& /*message*/) {}
+
 }  // namespace
+
+TubeTolerances tolerances_for(double accuracy) {
+  return {knob("KR", 3e-4) * accuracy, knob("KT", 1e-2) * accuracy, knob("KA", 0.3) * accuracy};
+}
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for_neighbours) {
   Source<double> source = problem.source;
@@ -133,51 +161,77 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for
           problem.observation.lmax,
           flux_lmax,
           std::ranges::count(problem.free, spin_a) > 0,
-          for_neighbours || fits_far};
+          for_neighbours || fits_far,
+          tolerances_of(problem)};
 }
 
 void check_roughly(const TubeRequest& request) {
   const Source<double>& source = request.source;
   if (source.r0 == 0 && source.final_eccentricity == 0 && !source.extra_flux.is_present) return;
   constexpr int rough_lmax = 4;
+  const Simd simd = chosen_simd();
   surveyed(request, 3e-3,
-           request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax,
-           chosen_simd());
+           request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax, simd);
 }
 
-OrbitTable compute_tube(Scheduler& scheduler, const TubeRequest& request) {
+template <class Workers>
+Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& workers) {
   const Source<double>& source = request.source;
-  const Survey survey = surveyed(request, survey_tolerance, request.flux_lmax, scheduler);
+  if (!stored.rates.fibres.empty()) {
+    Route route{source.is_eccentric() ? stored : spherical_part(stored), {}, true};
+    const auto obstacle = obstacle_to([&] {
+      const Schedule<double> schedule =
+          schedule_inspiral(route.rates, source, request.duration_seconds, {2});
+      route.start = {RoughStart::Verdict::inside,
+                     log(schedule.r0 - separatrix(source.spin, schedule.e0, source.x0)),
+                     schedule.e0};
+    });
+    if (!obstacle) return route;
+    if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
+    say(workers, "The flux table does not cover this source, so it computes its own.");
+  }
+  return surveyed(request, source.is_inclined() ? knob("ST", 1e-3) : survey_tolerance, request.flux_lmax, workers);
+}
+
+template <class Workers>
+OrbitTable with_amplitudes(const TubeRequest& request, const Route& route, Workers& workers) {
+  Tabulation tube = tube_tabulation(request, tube_on(route.rates, request, route.start, 0));
+  tube.tolerance = 0;
+  const OrbitTable own = tabulate(tube, workers);
+  OrbitTable table = route.rates;
+  table.amplitudes = own.amplitudes;
+  table.errors.amplitudes = own.errors.amplitudes;
+  return table;
+}
+
+template <class Workers>
+OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& workers) {
+  if (route.is_stored) return with_amplitudes(request, route, workers);
   for (int attempt = 0;; ++attempt) {
     const Tabulation tube =
-        tube_tabulation(request, tube_on(survey.table, request, survey.start, attempt));
-    OrbitTable table = summed(tabulate(tube, scheduler), 0, request.lmax);
+        tube_tabulation(request, tube_on(route.rates, request, route.start, attempt));
+    OrbitTable table = summed(tabulate(tube, workers), 0, request.lmax);
+    table.delay = route.start.delay;
     try {
-      if (schedule_inspiral(table, source, request.duration_seconds, {2}).stays_in_table())
+      if (schedule_inspiral(table, request.source, request.duration_seconds, {2}).stays_in_table())
         return table;
     } catch (const Inaccurate&) {
-      if (attempt > 0) throw;
+      if (attempt > 1) throw;
     }
-    if (attempt > 0) throw Inaccurate("The inspiral leaves its flux table.");
-    scheduler.progress().say(
-        "The survey missed the path of the inspiral, so its table is made again, wider.");
+    if (attempt > 1) throw Inaccurate("The inspiral leaves its flux table.");
+    say(workers, "The survey missed the path of the inspiral, so its table is made again, wider.");
   }
 }
 
-OrbitTable with_own_amplitudes(Scheduler& scheduler, const TubeRequest& request, OrbitTable rates) {
-  const Source<double>& source = request.source;
-  // This refuses a source that the stored rates do not cover.
-  const Schedule<double> schedule = schedule_inspiral(rates, source, request.duration_seconds, {2});
-  const RoughStart start{RoughStart::Verdict::inside,
-                         log(schedule.r0 - separatrix(source.spin, schedule.e0, source.x0)),
-                         schedule.e0};
-  Tabulation tube = tube_tabulation(request, tube_on(rates, request, start, 0));
-  tube.tolerance = 0;
-  const OrbitTable own = tabulate(tube, scheduler);
-  rates.amplitudes = own.amplitudes;
-  rates.errors.amplitudes = own.errors.amplitudes;
-  return rates;
-}
+#define EMRI_INSTANTIATE(Workers)                                            \
+  template Route route_of(const TubeRequest&, const OrbitTable&,             \
+                          std::add_lvalue_reference_t<Workers>);             \
+  template OrbitTable with_amplitudes(const TubeRequest&, const Route&,      \
+                                      std::add_lvalue_reference_t<Workers>); \
+  template OrbitTable table_along(const TubeRequest&, const Route&,          \
+                                  std::add_lvalue_reference_t<Workers>);
+EMRI_INSTANTIATE(Scheduler)
+EMRI_INSTANTIATE(const Simd)
 
 /// On a guess at the path, along which e falls to a fifth or so.
 Cost cost_of_tube(const TubeRequest& request, bool with_rates) {

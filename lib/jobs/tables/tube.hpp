@@ -2,9 +2,20 @@
 #pragma once
 
 #include "fisher/parameters.hpp"
+#include "inspiral/rough_path.hpp"
 #include "jobs/job.hpp"
 
 namespace emri {
+
+/// As in Tabulation. Zero stands for the default.
+struct TubeTolerances {
+  double rates = 0;
+  double tail = 0;
+  double amplitudes = 0;
+};
+
+/// Those that leave the uncertainties of a source with this relative error.
+TubeTolerances tolerances_for(double accuracy);
 
 /// All that decides the tube of a source.
 struct TubeRequest {
@@ -14,6 +25,7 @@ struct TubeRequest {
   int flux_lmax = 0;
   bool spin_derivatives = false;
   bool for_neighbours = false;  // those that a sampler or a fit tries
+  TubeTolerances tolerances = {};
 };
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for_neighbours);
@@ -21,10 +33,25 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for
 /// Refuses a source that clearly plunges too soon or starts too eccentric, from a few low degrees.
 void check_roughly(const TubeRequest& request);
 
-/// Surveys the path with a coarse table, and tabulates a tube around it.
-OrbitTable compute_tube(Scheduler& scheduler, const TubeRequest& request);
-/// Gives stored rates the amplitudes on a tube around the path that they make.
-OrbitTable with_own_amplitudes(Scheduler& scheduler, const TubeRequest& request, OrbitTable rates);
+/// Where a source goes, and the rates that say so.
+struct Route {
+  OrbitTable rates;
+  RoughStart start;
+  bool is_stored = false;  // or they are a coarse survey
+};
+
+/// By the `stored` rates if those cover the source. They may be an empty table. Here and below,
+/// `workers` is a Scheduler, or the Simd with which to do the work in this process.
+template <class Workers>
+Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& workers);
+
+/// The route's own rates, with amplitudes on a tube around it.
+template <class Workers>
+OrbitTable with_amplitudes(const TubeRequest& request, const Route& route, Workers& workers);
+
+/// The table that was asked for.
+template <class Workers>
+OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& workers);
 
 Cost cost_of_tube(const TubeRequest& request, bool with_rates);
 

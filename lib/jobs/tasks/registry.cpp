@@ -50,7 +50,7 @@ Words handle_task(int kind, const Context& context, const Words& input) {
                      StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
                      ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
                      ProductsTask, SamplesTask, SpectrumTask, PartialProductsTask, QuadratureTask,
-                     ObserveTask, FitTask, TableTask>(kind, context, input);
+                     ObserveTask, FitTask, TableTask, OwnQuadratureTask>(kind, context, input);
 }
 
 }  // namespace emri

@@ -45,7 +45,8 @@ enum class TaskId {
   waveform,
   observe,
   fit,
-  table
+  table,
+  own_quadrature
 };
 
 template <class R>

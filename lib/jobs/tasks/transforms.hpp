@@ -112,7 +112,7 @@ Cost cost_of_products(const Source<R>& source, const Observation<R>& observation
   const std::size_t pieces = signals + samples / 2048;
   return {std::is_same_v<R, double> ? channels : channels * static_cast<double>(pieces),
           series * (synthesis + transform) * slowdown(source.spin),
-          transform_bytes<R>(samples, signals), 0};
+          transform_bytes<R>(transform_samples(samples, observation), signals), 0};
 }
 
 }  // namespace emri

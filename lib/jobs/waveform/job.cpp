@@ -78,8 +78,8 @@ class WaveformJob : public Job {
         flux_lmax_(flux_lmax_of(settings_)),
         tables_(unit),
         sampling_(stored_sampling(problem_.observation)) {
-    problem_.free.clear();
     if (settings_.given("flux_table")) tables_.read(settings_.text("flux_table"), digits);
+    if (has_automatic_lmax(settings_)) tables_.limit_degree(problem_);
     tables_.require(problem_, flux_lmax_);
     tables_.check_plunge(problem_, flux_lmax_);
     cost_ = tables_.cost();
@@ -109,7 +109,7 @@ class WaveformJob : public Job {
     tables_.compute(scheduler);
     Round<WaveformTask<R>> round;
     round.add({problem_}, 1e-3 * slowdown(sampling_.interval), "the inspiral",
-              tables_.of(problem_, flux_lmax_));
+              tables_.of(scheduler, problem_, flux_lmax_));
     const SlowWaveform<R> waveform = round.run(scheduler, "inspiral").at(0);
     sampling_ =
         stored_sampling(waveform.plan.observation);  // With side bands it follows from the voices.
@@ -223,6 +223,7 @@ std::unique_ptr<Job> make_waveform_job(const Request& request) {
     throw BadInput("emri_waveform takes one source, not several or a sweep.");
   Settings settings = request.settings;
   for (const Settings& source : request.sources) settings.override_with(source);
+  apply_accuracy(settings);
   const int digits = digits_of(settings);
   const bool with_series = request.wants_series || settings.given("output");
   if (digits == 0) return std::make_unique<WaveformJob<double>>(settings, with_series, 0, 1.0);

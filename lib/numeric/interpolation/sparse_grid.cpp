@@ -204,10 +204,11 @@ Matrix<double> SparseGrid::to_chebyshev(std::vector<double> c) const {
 
 Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_[last_axis()]); }
 
-Matrix<double> SparseGrid::last_coefficients() const {
+Matrix<double> SparseGrid::last_coefficients(bool in_x_alone) const {
   std::vector<double> last(surpluses_[last_axis()].size());
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    if (is_last(terms_[t])) std::ranges::copy(surplus_of(t), &last[t * tolerances_.size()]);
+    if (in_x_alone ? !place_of(moved(terms_[t], 0, 1)) : is_last(terms_[t]))
+      std::ranges::copy(surplus_of(t), &last[t * tolerances_.size()]);
   }
   return to_chebyshev(std::move(last));
 }

@@ -39,9 +39,10 @@ class SparseGrid {
 
   [[nodiscard]] const std::vector<Degrees>& terms() const { return terms_; }
   /// Chebyshev coefficients as [term][function]: of the interpolant, or of only its last surpluses,
-  /// which are about as large as its error or larger.
+  /// which are about as large as its error or larger. Where the grid converges far faster in the
+  /// other variables, only those that are last in x are like its error.
   [[nodiscard]] std::vector<std::vector<double>> coefficients() const;
-  [[nodiscard]] std::vector<std::vector<double>> last_coefficients() const;
+  [[nodiscard]] std::vector<std::vector<double>> last_coefficients(bool in_x_alone = false) const;
 
  private:
   /// The terms along x at one y, z and v.

@@ -42,6 +42,7 @@ struct ModeLine {
   int l;
   int m;
   int k;
+  bool with_horizon = true;  // or Z_hor is left at zero, which saves a third of the work
 };
 
 namespace orbit_integral_detail {
@@ -104,7 +105,9 @@ class OrbitIntegrator {
     const auto x_of = [&](int j) -> const C& { return orbit.radial[j].radius.x; };
     // R_up dominates inwards under the barrier, and outwards beyond it, so it starts in between.
     int middle = 0;
-    while (middle < last && any(omega.value * P(orbit.radial[middle].radius.r) < l + 1)) ++middle;
+    while (line.with_horizon && middle < last &&
+           any(omega.value * P(orbit.radial[middle].radius.r) < l + 1))
+      ++middle;
     in_.resize(std::max(in_.size(), orbit.radial.size()));
     up_.resize(in_.size());
     const PolynomialEquation<S> ingoing = ingoing_equation(wave);
@@ -115,7 +118,8 @@ class OrbitIntegrator {
     up_[middle] = {up.value.psi, up.value.dpsi, P(0.0)};
     sweep_(ingoing, x_of, 0, last, integration_detail::step_reflected, tolerance, in_);
     sweep_(upgoing, x_of, middle, 0, integration_detail::step_parasite, tolerance, up_);
-    sweep_(upgoing, x_of, middle, last, integration_detail::step_parasite, tolerance, up_);
+    if (line.with_horizon)
+      sweep_(upgoing, x_of, middle, last, integration_detail::step_parasite, tolerance, up_);
 
     const auto [of_in, of_up] = sum_radial_cycle(orbit, wave, line, n, harmonic.error, tolerance);
 
@@ -202,7 +206,8 @@ class OrbitIntegrator {
                                                   magnitude(angle));
       of_in.add(j, source(ingoing_value(wave, radius, in_[j])), conj(phase), error + in_[j].error,
                 truncation);
-      of_up.add(j, source(upgoing_value(up_[j])), phase, error + up_[j].error, truncation);
+      if (line.with_horizon)
+        of_up.add(j, source(upgoing_value(up_[j])), phase, error + up_[j].error, truncation);
     }
     return {of_in, of_up};
   }

@@ -1,0 +1,29 @@
+// What is known of a job's sources before any flux is computed, for --dry-run.
+#pragma once
+
+#include <map>
+
+#include "jobs/fisher/analysis.hpp"
+#include "jobs/job.hpp"
+
+namespace emri {
+
+class Census {
+ public:
+  template <class R>
+  void add(const Problem<R>& problem);
+  void add_refused(const std::string& message);
+
+  [[nodiscard]] std::size_t accepted() const { return accepted_; }
+  [[nodiscard]] std::vector<DryRunLine> remarks() const;
+
+ private:
+  std::size_t accepted_ = 0;
+  std::map<std::string, int> refused_;  // by reason
+  int eccentric_ = 0;
+  int brief_ = 0;
+  int massive_ = 0;
+  Cost fallback_;  // of the dearest source
+};
+
+}  // namespace emri
