@@ -139,7 +139,7 @@ def test_an_inclined_row_is_the_source_of_the_option():
 @long_only
 @pytest.mark.parametrize("name", ["inclined_y.csv", "inclined_tilt.csv"])
 def test_a_generic_orbit_is_read_as_its_clean_twin(name):
-    """tests/formats/inclination_test.cpp always compares the options that these files give."""
+    """tests/formats/catalogue_test.cpp always compares the options that these files give."""
     options = "--flux-lmax 2 --catalogue"
     clean = sources_of(options, "inclined_clean.csv")
     for ours, theirs in zip(sources_of(options, name), clean, strict=True):

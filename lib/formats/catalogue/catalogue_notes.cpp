@@ -201,8 +201,13 @@ std::string Catalogue::notes() const {
   }
   std::vector<std::string> given;
   std::vector<std::string> defaults;
+  std::vector<std::string> chosen;
+  const std::vector<ImpliedOption> implied = implied_options(plan_, settings_);
+  for (const auto& [key, value, why] : implied)
+    chosen.push_back(fmt::format("{} = {} ({})", key, value, why));
   for (const Option& option : settings_.options()) {
     if (option.scope != Scope::source || setter_of(plan_, option.key) != nullptr) continue;
+    if (std::ranges::count(implied, option.key, &ImpliedOption::key) > 0) continue;
     if (option.key == "x0" && std::ranges::any_of(plan_, &ColumnUse::gives_inclination)) continue;
     if (!settings_.given(option.key) && is_settled(plan_, settings_, option.key)) continue;
     const std::string& value = settings_.text(option.key);
@@ -217,6 +222,7 @@ std::string Catalogue::notes() const {
   for (const auto& [title, names] : {std::pair{"Carried through", &carried},
                                      {"Not read, as they are no columns", &unread},
                                      {"The same in every row", &given},
+                                     {"Chosen for this catalogue", &chosen},
                                      {"Left at their defaults", &defaults}}) {
     if (!names->empty()) text += fmt::format("{}: {}.\n", title, joined(*names, ", "));
   }

@@ -32,6 +32,8 @@ class RowReader {
         unit_(1.0, bits_for(digits_ + spare_digits)) {}
 
   SourceRow read() {
+    for (const ImpliedOption& option : implied_options(plan_, settings_))
+      settings_.set(option.key, option.value);
     Settings row(settings_.options());
     for (const ColumnUse& use : plan_) {
       if (use.sets_option() && !use.repeats && is_given(use)) set_from(use, row);

@@ -215,6 +215,18 @@ bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::str
   return setter_of(plan, key) != nullptr || settings.given(key);
 }
 
+std::vector<ImpliedOption> implied_options(const ColumnPlan& plan, const Settings& settings) {
+  std::vector<ImpliedOption> implied;
+  const ColumnUse* years = setter_of(plan, "years");
+  if (years != nullptr && years->has_role(Role::plunge_time))
+    implied.push_back({"end_taper", "short", "as each signal ends at its plunge"});
+  if (std::ranges::any_of(plan, &ColumnUse::is_published))
+    implied.push_back({"lmax", "auto", "as the fast spins of Babak et al. need high degrees"});
+  std::erase_if(
+      implied, [&](const ImpliedOption& option) { return is_settled(plan, settings, option.key); });
+  return implied;
+}
+
 std::string column_flag(const std::string& name, const std::string& meaning) {
   return fmt::format("--column {}", in_quotes(fmt::format("{}={}", name, meaning)));
 }

@@ -12,9 +12,10 @@ struct ColumnUse {
   std::string name;                // in the file
   std::optional<Heading> heading;  // nothing for a column that is only carried through
   Scale scale = {};
-  bool is_mapped = false;  // by --column
-  bool repeats = false;    // An earlier column sets its option, and this one must agree.
-  bool is_guess = false;   // of its meaning or its unit
+  bool is_mapped = false;     // by --column
+  bool repeats = false;       // An earlier column sets its option, and this one must agree.
+  bool is_guess = false;      // of its meaning or its unit
+  bool is_published = false;  // Only a published layout tells the base of its logarithm.
   std::string why_carried = {};
   std::string warning = {};
   SkyFrame sky_frame = {};  // of a celestial coordinate
@@ -55,6 +56,14 @@ const ColumnUse* setter_of(const ColumnPlan& plan, std::string_view key);
 
 /// Whether the user has said what this option is, in a column or otherwise.
 bool is_settled(const ColumnPlan& plan, const Settings& settings, const std::string& key);
+
+/// An option that a catalogue's columns call for, and that the user has left open.
+struct ImpliedOption {
+  std::string key;
+  std::string value;
+  std::string why;
+};
+std::vector<ImpliedOption> implied_options(const ColumnPlan& plan, const Settings& settings);
 
 /// For finding the header, with --column and --carry taken into account.
 HeadingWeight heading_weight(const Settings& settings);

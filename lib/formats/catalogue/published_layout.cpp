@@ -50,6 +50,7 @@ void read_published_layout(ColumnPlan& plan, const Options& options) {
       use.carry("the kludge's own");
       unused.push_back(use.name);
     } else {
+      use.is_published = use.heading && use.heading->function == Function::log;
       use.heading = heading_of(std::string(column->heading), options);
       read.push_back(fmt::format("{} as {}", use.name, column->heading));
     }

@@ -21,7 +21,7 @@ Catalogue catalogue_at(const std::filesystem::path& path) {
 
 Catalogue catalogue_with(const std::string& text) {
   const std::filesystem::path path =
-      std::filesystem::temp_directory_path() / fmt::format("inclination_{}.csv", getpid());
+      std::filesystem::temp_directory_path() / fmt::format("catalogue_{}.csv", getpid());
   std::ofstream(path) << text;
   Catalogue catalogue = catalogue_at(path);
   std::filesystem::remove(path);
@@ -91,6 +91,24 @@ TEST(Inclination, TheCasesWithYAndWithATiltGiveTheOptionsOfTheirTwin) {
 TEST(Inclination, OfSeveralColumnsXItselfIsTaken) {
   EXPECT_EQ(x0_in("a,r0,e0,Q,Y0,x0\n0.9,10,0.3,9.81183,0.4990366,0.5"), 0.5);
   EXPECT_EQ(x0_in("a,Y0,x0\n0.9,0.47,0.5"), 0.5);
+}
+
+TEST(Catalogue, APlungeAndAPublishedLayoutChooseOnlyWhatIsLeftOpen) {
+  const std::string header = "tPlunge,logmu,logM,ePlunge,Zeta,SMBHspin,cosLambda";
+  const std::string cells = "3e7,-9,1.5,0.1,1e-22,0.98,0.3";
+  const Catalogue open = catalogue_with(header + "\n" + cells);
+  EXPECT_EQ(open.settings(0).text("end_taper"), "short");
+  EXPECT_EQ(open.settings(0).text("lmax"), "auto");
+  for (const char* words : {"end_taper = short (", "lmax = auto ("})
+    EXPECT_NE(open.notes().find(words), std::string::npos) << words;
+
+  const Catalogue given = catalogue_with(header + ",lmax,end_taper\n" + cells + ",3,900");
+  EXPECT_EQ(given.settings(0).text("end_taper"), "900");
+  EXPECT_EQ(given.settings(0).text("lmax"), "3");
+  EXPECT_EQ(given.notes().find("Chosen"), std::string::npos);
+
+  const Settings started = catalogue_with("a,r0,t_plunge\n0.5,9,0.3").settings(0);
+  EXPECT_FALSE(started.given("end_taper") || started.given("lmax"));
 }
 
 TEST(Inclination, OnlyAFileWithATiltedRowIsAnotherJobThanItWasWhenThoseWereRefused) {
