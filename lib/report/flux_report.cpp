@@ -184,11 +184,18 @@ std::string eccentric_part_of(const Json& table) {
       as_double(table["eccentric"][0]["e_max"]));
   text += panel_rows(table["eccentric"]);
   if (!table.contains("inclined")) return text;
+  const auto last_e = [](const Json& panel) {
+    return as_double(panel["e_max"]) - as_double(panel["corner"]);
+  };
   return text + fmt::format(
                     "Inclined orbits reach from x = 1 down to {:g}; one with x < 0 is that of the "
                     "opposite spin.\n"
-                    "Only their rates are stored, and each source computes its own amplitudes.\n{}",
-                    as_double(table["inclined"][0]["x_min"]), panel_rows(table["inclined"]));
+                    "Towards the separatrix the highest e falls, to {:.2g} in the first panel and "
+                    "{:.2g} in the last.\n"
+                    "An inclined source computes its own amplitudes, and outside the table its "
+                    "rates too.\n{}",
+                    as_double(table["inclined"][0]["x_min"]), last_e(table["inclined"].front()),
+                    last_e(table["inclined"].back()), panel_rows(table["inclined"]));
 }
 
 }  // namespace

@@ -10,10 +10,10 @@ namespace emri {
 namespace {
 
 /// A σ-derivative is multiplied by a small σ in the phase. Only its own Fisher column needs digits.
-const double slope_leeway = knob("LEEWAY", 30);
+constexpr double slope_leeway = 30;
 constexpr int parts_per_mode = 4;
 /// The part of the amplitudes' tolerance below which a mode or a coefficient does not matter.
-const double amplitude_floor = knob("FLOOR", 1.0 / 16);
+constexpr double amplitude_floor = 1.0 / 16;
 
 /// An orbit of the table, with what turns its fluxes into entries.
 struct Node {
@@ -111,8 +111,9 @@ void add_frequencies(const Node& node, TableAnswer& answer) {
 /// The scales are the fluxes that would change a rate by its tolerance, over the table's.
 ErrorTolerance<double> tolerance_of_rates(const Tabulation& table, const Node& node,
                                           const OrbitElements<double>& elements) {
-  // Of the lines of a degree, about this many have a tail near its limit on the equator.
-  static const double tails_that_matter = knob("TAILS", 400);
+  // Of the lines of a degree, about this many have a tail near its limit on the equator. A coarse
+  // table has fewer.
+  const double tails_that_matter = table.tolerance < 1e-6 ? 400 : 80;
   const std::array<double, 3> tolerances = rate_tolerances(table);
   const auto scale = [&](const Rates<Dual<double>>& unit, double factor) {
     const std::array<Dual<double>, 3> change = node.scaled(unit);
@@ -231,8 +232,6 @@ ModeBand band_of(const TableWork& order, Simd simd) {
     }
     grid.add(values);
   }
-  if (knob("SAY", 0) > 1)
-    fprintf(stderr, "(%d:%zux%d)", order.l, grid.size(), order.n.high - order.n.low + 1);
   band.error = tolerance * max(1, grid.excess());
   const Matrix<double> coefficients = grid.coefficients();
   for (double& floor : of_mode) floor *= amplitude_floor;

@@ -6,12 +6,7 @@
 #include "numeric/interpolation/sparse_grid.hpp"
 #include "tables/orbit_table.hpp"
 
-#include <cstdlib>
 namespace emri {
-inline double knob(const char* name, double value) {
-  const char* x = getenv(name);
-  return x ? atof(x) : value;
-}
 
 /// Tolerances are over the sizes of tables/coordinates.hpp.
 struct Tabulation {

@@ -138,7 +138,6 @@ class Refinement {
       last_terms = series_of(grid_->terms(), grid_->last_coefficients(table_.coordinates.is_thin()),
                              0, floors);
     last_height = grid_->height();
-    if (knob("SAY", 0)) fmt::print(stderr, "[l{}:{}]", l_, grid_->size());
     grid_.reset();
   }
 

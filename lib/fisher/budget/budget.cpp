@@ -8,7 +8,6 @@
 #include "fisher/budget/comparison.hpp"
 #include "fisher/budget/sensitivity.hpp"
 #include "fisher/quadrature/rows.hpp"
-#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
@@ -64,7 +63,7 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
 
 void check_budget(const Budget& budget, const Covariance& covariance,
                   const std::vector<Parameter>& free) {
-  if (budget.numerical() <= knob("MAXE", max_numerical_error)) return;
+  if (budget.numerical() <= max_numerical_error) return;
   const auto* worst = std::max_element(
       budget_parts.begin() + 1, budget_parts.end() - 2,
       [&](const auto& x, const auto& y) { return budget.*x.second < budget.*y.second; });

@@ -9,7 +9,8 @@ namespace emri {
 namespace {
 
 /// The rows of some places in [voice][node], in all channels, each times its factor.
-Matrix<double> rows_at(const Heard& heard, const std::vector<std::size_t>& places, const std::vector<double>& factors) {
+Matrix<double> rows_at(const Heard& heard, const std::vector<std::size_t>& places,
+                       const std::vector<double>& factors) {
   const std::size_t channel_rows = 2 * heard.metric.hertz().size();
   Matrix<double> chosen;
   for (const std::vector<double>& column : heard.columns) {
@@ -31,7 +32,8 @@ constexpr double slowest_fall = 0.9;
 constexpr double waveform_tail_safety = 3;
 
 /// The voices that wind lmax times an orbit have the highest degree alone. Their shares of the
-/// information on a parameter, each continued as a geometric series, are those of the degrees beyond.
+/// information on a parameter, each continued as a geometric series, are those of the degrees
+/// beyond.
 template <class R>
 double waveform_tail(const Plan<R>& plan, const Heard& heard, Simd simd) {
   const int lmax = plan.observation.lmax;
@@ -46,10 +48,12 @@ double waveform_tail(const Plan<R>& plan, const Heard& heard, Simd simd) {
     hertz.push_back(all[i]);
   }
   if (places.empty()) return 0;
-  std::vector<double> factors = next_order_ratios(rounded(plan.observation), to_double(plan.source.mass_seconds()), lmax, hertz);
+  std::vector<double> factors = next_order_ratios(
+      rounded(plan.observation), to_double(plan.source.mass_seconds()), lmax, hertz);
   for (double& ratio : factors) ratio = sqrt(ratio / (1 - min(ratio, slowest_fall)));
   double share = 0;
-  for (const std::vector<double>& direction : telling_directions(rows_at(heard, places, factors), heard.covariance.orthonormaliser(), simd))
+  for (const std::vector<double>& direction : telling_directions(
+           rows_at(heard, places, factors), heard.covariance.orthonormaliser(), simd))
     share = max(share, dot_product(direction, direction));
   return waveform_tail_safety * (sqrt(1 + share) - 1);
 }
@@ -66,7 +70,9 @@ void add_short_taper(Outlook& outlook, const Problem<R>& problem, const Plan<R>&
   if (!(brief.fall < 0.999 * own.fall)) return;
   const std::vector<double> times = node_times(timeline, 1.0);
   std::vector<double> gains;
-  for (const double time : times) gains.push_back(time > duration - own.fall ? square(brief.window(time) / own.window(time)) - 1 : 0);
+  for (const double time : times)
+    gains.push_back(time > duration - own.fall ? square(brief.window(time) / own.window(time)) - 1
+                                               : 0);
   std::vector<std::size_t> places;
   std::vector<double> factors;
   for (std::size_t i = 0; i < heard.metric.hertz().size(); ++i) {

@@ -4,14 +4,14 @@
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
 
-#include "tables/table_task.hpp"
 namespace emri {
 namespace {
 
 /// The change that is tried has the size of the table's error, but not its very shape.
 constexpr double interpolation_safety = 2;
 /// Ripples in the rates feign information as their square, and the true ones may be shorter than
-/// the table's last terms. So the change itself is made this much larger.
+/// the table's last terms. So the change itself is made this much larger. Those of inclined
+/// orbits have the size of the worst error already.
 constexpr double ripple_safety = 4;
 
 /// A source's derivatives by quadrature.
@@ -138,10 +138,10 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
   budget.interpolation = interpolation_safety *
                          (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
   if (budget.interpolation > negligible) {
-    const Answer other = answer_with(
-        coarsened(table, modes_of(table, plan.voices, plan.observation.lmax), ripple_safety),
-        table.errors.interpolation);
-    if (knob("SAY", 0)) fprintf(stderr, "{change %.1e}", change_of_errors(own, other));
+    const Answer other =
+        answer_with(coarsened(table, modes_of(table, plan.voices, plan.observation.lmax),
+                              problem.source.is_inclined() ? 1 : ripple_safety),
+                    table.errors.interpolation);
     const std::size_t signal = distance_column(axes_of(problem));
     budget.interpolation =
         interpolation_safety * change_of_errors(own, other) +

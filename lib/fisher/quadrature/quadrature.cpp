@@ -8,7 +8,6 @@
 #include "fisher/plan.hpp"
 #include "fisher/quadrature/crosstalk.hpp"
 #include "support/reasons.hpp"
-#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
@@ -101,7 +100,7 @@ void check_quadrature(const Budget& budget, const Plan<double>& plan) {
   const double most = plan.source.is_circular() ? quadrature_tolerance : crosstalk_tolerance;
   if (asked > 0 ? !(budget.quadrature < asked) : !(budget.numerical() < most))
     throw Inaccurate("Its estimated error is too large.");
-  if (budget.numerical() <= knob("MAXE", max_numerical_error)) return;
+  if (budget.numerical() <= max_numerical_error) return;
   throw Inaccurate(coarse_table.with(fmt::format(
       "The uncertainties may be off by {:.0f}%. Use a finer table, or a smaller --accuracy.",
       100 * budget.numerical())));
@@ -130,16 +129,14 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
     const ErrorParts parts = error_parts_of(leverage, metric, plan, simd);
     if (!(parts.band_edge < tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
-    if (!(parts.bandwidth < tolerance))
-      throw Inaccurate("The noise varies across a harmonic.");
+    if (!(parts.bandwidth < tolerance)) throw Inaccurate("The noise varies across a harmonic.");
     if (!(parts.convergence < tolerance / 3)) {
       if (halvings < most_halvings) continue;
       throw Inaccurate("The sum over nodes does not converge.");
     }
     Budget budget{.rounding = rounding_part(covariance, 1.0),
                   .quadrature = parts.convergence + parts.bandwidth + parts.band_edge};
-    const Outlook outlook =
-        outlook_of(problem, plan, {metric, heard, products, covariance}, simd);
+    const Outlook outlook = outlook_of(problem, plan, {metric, heard, products, covariance}, simd);
     Plan<double> loudest = plan;
     if (crosstalk) {
       const double overlap = crosstalk->error(telling_directions(heard, B, simd));

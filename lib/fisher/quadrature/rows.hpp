@@ -159,7 +159,8 @@ Matrix<double> combinations(const Matrix<double>& columns, const Matrix<double>&
 
 /// With the orthonormaliser for B: the whitened column of unit length on which the uncertainty of
 /// each free parameter rests.
-Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B, Simd simd);
+Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
+                                  Simd simd);
 
 /// The squared length of each row of `columns` × Bᵀ, for a lower triangular B that may have fewer
 /// rows than there are columns. With the orthonormaliser for B, these are the rows' leverages:

@@ -14,7 +14,6 @@
 #include "jobs/tasks/transforms.hpp"
 #include "support/machine.hpp"
 #include "support/reasons.hpp"
-#include "tables/table_task.hpp"
 
 namespace emri {
 namespace {
@@ -216,9 +215,7 @@ class FisherJob : public Job {
       }
       auto row = tried.begin();
       for (auto& [status, message, forecast] : round.try_run(scheduler, "sources")) {
-        if (knob("SAY", 0) && needs_full_transform(status, message))
-          fmt::print(stderr, "FALLBACK {} {}\n", (*row)->index, message);
-        if (!needs_full_transform(status, message) || knob("NOFB", 0))
+        if (!needs_full_transform(status, message))
           (*row)->outcome = {status, message, {std::move(forecast)}};
         ++row;
       }

@@ -32,9 +32,8 @@ void choose_cuts(const Settings& settings, Problem<R>& problem, double voice_tol
     observation.voice_tolerance =
         accuracy > 0 ? min(share_for(accuracy / 5), 1e-2) : voice_tolerance;
   if (has_automatic_lmax(settings)) {
-    observation.lmax =
-        degree_for(rounded(problem.source), rounded(observation),
-                   share_for(accuracy > 0 ? accuracy : default_degree_accuracy));
+    observation.lmax = degree_for(rounded(problem.source), rounded(observation),
+                                  share_for(accuracy > 0 ? accuracy : default_degree_accuracy));
   }
   check_band(problem.source, observation);
 }

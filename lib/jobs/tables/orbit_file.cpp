@@ -183,8 +183,9 @@ std::vector<StoredPanel> read_panels(const Hdf5File& file, PanelKind kind) {
       return Interval<double>{ends.at(2 * i), ends.at(2 * i + 1)};
     };
     const bool inclined = kind == inclined_panel;
-    const OffCircle<Band> bands{Band{{}, 0, scalar("e_max"), file.has(layout.of_panels("corner")) ? scalar("corner") : 0},
-                                Band{{}, 0, inclined ? scalar("tilt_max") : 0}};
+    const OffCircle<Band> bands{
+        Band{{}, 0, scalar("e_max"), file.has(layout.of_panels("corner")) ? scalar("corner") : 0},
+        Band{{}, 0, inclined ? scalar("tilt_max") : 0}};
     panels.push_back({{range("spin_range"), range("log_gap_range"), bands, scalar("soft_gap")},
                       static_cast<int>(scalar("lmax")),
                       inclined ? 0 : static_cast<int>(scalar("amplitude_lmax"))});

@@ -14,9 +14,18 @@ constexpr double panel_overlap = 0.05;
 constexpr double widest_prograde_panel = 1.15;
 constexpr double widest_retrograde_panel = 4.5;
 
-double panel_width_at(double y) { return y > 0 ? widest_prograde_panel : widest_retrograde_panel; }
+/// A table of inclined orbits that is too coarse for phases, and for the ripples around a fast
+/// spin. Its panels are wider, and the smooth tail of its sum over ℓ may be larger than its other
+/// errors.
+bool is_coarse(const TableRange& range) { return range.x_min < 1 && range.accuracy >= 1e-6; }
+constexpr double coarse_panel_factor = 1.9;
+constexpr double coarse_tail_factor = 30;
 
-std::vector<Interval<double>> spins_of_panels(Interval<double> spins) {
+std::vector<Interval<double>> spins_of_panels(Interval<double> spins, bool coarse) {
+  const auto panel_width_at = [coarse](double y) {
+    return (y > 0 ? widest_prograde_panel : widest_retrograde_panel) *
+           (coarse ? coarse_panel_factor : 1);
+  };
   const Interval<double> y{spin_coordinate(spins.low), spin_coordinate(spins.high)};
   if (const double margin = (least_spin_width - (y.high - y.low)) / 2; margin > 0)
     return {{spin_at(y.low - margin), spin_at(y.high + margin)}};
@@ -34,19 +43,21 @@ std::vector<Interval<double>> spins_of_panels(Interval<double> spins) {
 /// The same for the range's spins and, if it has orbits with x < 0, for their opposites.
 std::vector<Interval<double>> spins_of_panels(const TableRange& range) {
   const auto [low, high] = range.spins;
-  if (range.x_min >= 0) return spins_of_panels(range.spins);
+  if (range.x_min >= 0) return spins_of_panels(range.spins, is_coarse(range));
   const Interval<double> sizes{min(abs(low), abs(high)), max(abs(low), abs(high))};
   if (low * high <= 0 || spin_coordinate(sizes.low) < least_spin_width)
-    return spins_of_panels(Interval<double>{-sizes.high, sizes.high});
-  std::vector<Interval<double>> panels = spins_of_panels(Interval<double>{-sizes.high, -sizes.low});
-  std::ranges::copy(spins_of_panels(sizes), std::back_inserter(panels));
+    return spins_of_panels(Interval<double>{-sizes.high, sizes.high}, is_coarse(range));
+  std::vector<Interval<double>> panels =
+      spins_of_panels(Interval<double>{-sizes.high, -sizes.low}, is_coarse(range));
+  std::ranges::copy(spins_of_panels(sizes, is_coarse(range)), std::back_inserter(panels));
   return panels;
 }
 
 /// The faster the spin, the deeper an inspiral goes, and the less eccentricity it has left.
 double corner_of(double e_max, double spin) {
+  constexpr Interval<double> last_eccentricities{0.55, 0.3};  // at a <= 0, and at a >= 0.96
   const double last =
-      knob("EL0", 0.55) - knob("EL1", 0.25) * std::clamp(spin_coordinate(spin) / 4, 0.0, 1.0);
+      last_eccentricities.from_unit(std::clamp(spin_coordinate(spin) / 2 - 1, -1.0, 1.0));
   return max(e_max - last, 0);
 }
 
@@ -64,19 +75,19 @@ std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
     const Interval<double> log_gaps{
         log(least_table_gap),
         log(range.r_max - min(isco_radius(own.high), inclined ? 5 : infinity)) + mesh_margin};
-    panels.push_back({{own,
-                       log_gaps,
-                       {Band{{}, 0, range.e_max, range.x_min < 1 ? corner_of(range.e_max, own.high) : 0},
-                        Band{{}, 0, tilt}},
-                       range_soft_gap},
-                      range.accuracy,
-                      range.tail_tolerance > 0
-                          ? range.tail_tolerance
-                          : range.accuracy * (inclined ? knob("RTAIL", 10) : 0.5),
-                      range.flux_lmax,
-                      inclined ? 0 : range.amplitude_lmax,
-                      amplitude_tolerance,
-                      trial_orbits});
+    panels.push_back(
+        {{own,
+          log_gaps,
+          {Band{{}, 0, range.e_max, range.x_min < 1 ? corner_of(range.e_max, own.high) : 0},
+           Band{{}, 0, tilt}},
+          range_soft_gap},
+         range.accuracy,
+         range.tail_tolerance > 0 ? range.tail_tolerance
+                                  : range.accuracy * (is_coarse(range) ? coarse_tail_factor : 0.5),
+         range.flux_lmax,
+         inclined ? 0 : range.amplitude_lmax,
+         amplitude_tolerance,
+         trial_orbits});
   }
   return panels;
 }
@@ -84,7 +95,7 @@ std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
 void compute_range(Scheduler& scheduler, const TableRange& range, ResultWriter& file) {
   for (const PanelKind kind : {equatorial_panel, inclined_panel}) {
     const std::vector<Tabulation> panels = range_panels(range, kind);
-    if (panels.empty() || (kind == equatorial_panel && knob("NOEQ", 0))) continue;
+    if (panels.empty()) continue;
     PanelWriter writer(file, kind);
     const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
     writer.finish(tabulate(panels, scheduler, sink), range.accuracy);

@@ -13,7 +13,7 @@ namespace emri {
 /// The defaults, which keep a year's phase to 0.01 rad at q = 1e-5.
 inline constexpr double default_table_accuracy = 1e-8;
 /// That of a table whose sources' uncertainties may have this relative error.
-inline double table_accuracy_for(double error) { return 1e-3 * error; }
+inline double table_accuracy_for(double error) { return 3e-3 * error; }
 inline constexpr double least_table_gap = 0.002;
 inline constexpr double range_soft_gap = 0.1;
 

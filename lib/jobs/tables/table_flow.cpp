@@ -55,9 +55,6 @@ std::vector<OrbitTable> tabulate(const std::vector<Tabulation>& requests, Schedu
                   cost_of_tabulation(requests).seconds);
   scheduler.run(flow, OnFailure::keep_going);
   flow.raise_failure();
-  if (knob("SAY", 0))
-    fmt::print(stderr, " cpu {:.2f} predicted {:.2f}\n", clock() * 1e-6,
-               cost_of_tabulation(requests).seconds);
   return tabulator.finish();
 }
 

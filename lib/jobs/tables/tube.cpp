@@ -27,16 +27,17 @@ constexpr double small_shape = 0.03;
 constexpr double small_shape_headroom = 0.02;
 /// An inspiral changes its tilt by less than this part.
 constexpr double survey_tilt_spread = 0.25;
+/// Of the rates. A path is then known to a small part of its tube's width.
 constexpr double survey_tolerance = 2e-4;
+constexpr double inclined_survey_tolerance = 1e-3;
+/// The faintest voices that a waveform keeps are thirty times as large.
+constexpr double inclined_amplitude_tolerance = 1e-5;
 /// The eccentricity rises a little before the end.
 constexpr double survey_eccentricity_margin = 0.06;
 
 TubeWidth width_of(const TubeRequest& request) {
   if (request.source.is_inclined())
-    return request.for_neighbours ? inclined_width_for_neighbours
-                                  : TubeWidth{inclined_width.spin * knob("WA", 1),
-                                              inclined_width.spread * knob("WS", 1),
-                                              inclined_width.headroom * knob("WS", 1)};
+    return request.for_neighbours ? inclined_width_for_neighbours : inclined_width;
   return request.for_neighbours ? width_for_neighbours : equatorial_width;
 }
 
@@ -83,8 +84,8 @@ Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& 
     // A final eccentricity is far below the first.
     if (source.final_eccentricity > 0 && source.r0 == 0)
       coordinates.bands[e_shape].corner = max(e_max - 2 * source.final_eccentricity - 0.2, 0);
-    const OrbitTable table = summed(
-        tabulate({coordinates, tolerance, tolerance * (source.is_inclined() ? knob("STAIL", 2) : 1), lmax}, workers), 0, 0);
+    const OrbitTable table =
+        summed(tabulate({coordinates, tolerance, tolerance, lmax}, workers), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
     check_start(table, start, source, request.duration_seconds, 0.98);
     if (start.verdict == RoughStart::Verdict::inside && (start.delay == 0 || is_widest))
@@ -100,7 +101,7 @@ Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& 
 double rate_tolerance(const Source<double>& source, double e) {
   const double equatorial = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0) *
                             std::pow(100, std::clamp((e - 0.45) / 0.25, 0.0, 1.0));
-  return source.is_inclined() ? knob("RT", 10) * equatorial : equatorial;
+  return source.is_inclined() ? 10 * equatorial : equatorial;
 }
 
 Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordinates) {
@@ -108,17 +109,18 @@ Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordina
   const double y = spin_coordinate(source.spin);
   const double reach = width_of(request).spin;
   if (request.spin_derivatives) coordinates.spins = {spin_at(y - reach), spin_at(y + reach)};
-  coordinates.soft_gap = knob("SOFT", 0) * exp(coordinates.log_gaps.high);
   const Band& band = coordinates.bands[e_shape];
   const double tolerance =
       rate_tolerance(source, band.exists() ? exp(chebyshev_value(band.centre, -1.0)) : 0);
+  const double amplitudes =
+      source.is_inclined() ? inclined_amplitude_tolerance : max(1e-7, 300 * tolerance);
   const TubeTolerances& asked = request.tolerances;
   return {std::move(coordinates),
           max(tolerance, asked.rates),
-          max(source.is_inclined() ? tolerance * knob("TT", 1) : tolerance / 10, asked.tail),
+          max(source.is_inclined() ? tolerance : tolerance / 10, asked.tail),
           request.flux_lmax,
           request.lmax,
-          max(max(1e-7, (source.is_inclined() ? knob("AT", 1e4) : 300) * tolerance), asked.amplitudes)};
+          max(amplitudes, asked.amplitudes)};
 }
 
 /// The tube around a path that the rates of `table` give.
@@ -148,7 +150,10 @@ void say(Simd /*simd*/, const std::string& /*message*/) {}
 }  // namespace
 
 TubeTolerances tolerances_for(double accuracy) {
-  return {knob("KR", 3e-4) * accuracy, knob("KT", 1e-2) * accuracy, knob("KA", 0.3) * accuracy};
+  // A ripple in the rates feigns information. Their smooth tail and the amplitudes do not.
+  constexpr TubeTolerances per_accuracy{3e-4, 2e-2, 0.3};
+  return {per_accuracy.rates * accuracy, per_accuracy.tail * accuracy,
+          per_accuracy.amplitudes * accuracy};
 }
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for_neighbours) {
@@ -190,7 +195,8 @@ Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& wo
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
     say(workers, "The flux table does not cover this source, so it computes its own.");
   }
-  return surveyed(request, source.is_inclined() ? knob("ST", 1e-3) : survey_tolerance, request.flux_lmax, workers);
+  return surveyed(request, source.is_inclined() ? inclined_survey_tolerance : survey_tolerance,
+                  request.flux_lmax, workers);
 }
 
 template <class Workers>
