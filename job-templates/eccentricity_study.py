@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 def main(result_path: str, picture_path: str) -> None:
     result = emrispin.load(result_path)
-    error = result.sigma["chi"]
+    sigma = result.sigma["chi"]
     faint = np.array(["too faint" in warnings for warnings in result.warnings])
     kinds = np.column_stack([result.secondary_mass, result.values["a"]])
 
@@ -19,10 +19,10 @@ def main(result_path: str, picture_path: str) -> None:
         same = (kinds == (mass, spin)).all(axis=1)
         eccentric = same & (result.e0 > 0)
         label = rf"$\mu = {mass:g}\,M_\odot$, $a = {spin:g}$"
-        (line,) = axes.plot(result.e0[eccentric], error[eccentric], "o-", label=label)
+        (line,) = axes.plot(result.e0[eccentric], sigma[eccentric], "o-", label=label)
         style = {"color": line.get_color()}
-        axes.plot(result.e0[same & faint], error[same & faint], "o", markerfacecolor="w", **style)
-        for circular in error[same & (result.e0 == 0)]:
+        axes.plot(result.e0[same & faint], sigma[same & faint], "o", markerfacecolor="w", **style)
+        for circular in sigma[same & (result.e0 == 0)]:
             axes.axhline(circular, linestyle=":", **style)
     axes.set_ylabel(r"$\sigma_\chi$ at 1 Gpc")
     axes.set_title("Dotted: on a circle. Open: the voices $n \\neq 0$ are too faint to be heard")

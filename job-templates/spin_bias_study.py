@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 def main(result_path: str, picture_path: str) -> None:
     result = emrispin.load(result_path)
-    in_errors = [np.abs(result.bias[name]) / result.sigma[name] for name in ("ln_M", "ln_mu", "a")]
+    in_sigmas = [np.abs(result.bias[name]) / result.sigma[name] for name in ("ln_M", "ln_mu", "a")]
     curves = {
-        "largest bias of $M$, $\\mu$ and $a$, in errors": np.max(in_errors, axis=0),
+        "largest bias of $M$, $\\mu$ and $a$, in sigmas": np.max(in_sigmas, axis=0),
         "SNR that is left": result.residual_snr,
     }
     kinds = np.column_stack([result.secondary_mass, result.values["a"]])
