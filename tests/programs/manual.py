@@ -14,7 +14,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUN_FILES = sorted(TEMPLATES.glob("*.toml"))
 
 # These take minutes or hours. They get --dry-run, or in the long checks run for up to MOST_SECONDS.
-SLOW = re.compile(r"all_spins|flux_paper_grid|flux_eccentric_table|_study\.toml|--digits 60")
+SLOW = re.compile(
+    r"--e0 0\.4 --x0 0\.5|sky\.h5|flux_paper_grid|flux_eccentric_table|_study\.toml|--digits 60"
+)
 MOST_SECONDS = 300
 # These build, install or test the project. tests/install/run.sh and the long checks run them.
 FOR_DEVELOPERS = re.compile(r"^(\./bootstrap\.sh|pip |cmake |module )|-m pytest|tests/benchmarks/")
@@ -26,6 +28,11 @@ FREQUENCIES = np.geomspace(1e-5, 1, 200)
 READERS_FILES = {
     "sources.csv": "name,primary_mass,secondary_mass,spin,e0\na,1e6,10,0.7,0\nb,1e6,30,0.7,0.1\n",
     "c.csv": "R,logM,iota\n800,6,0.3\n1500,5.9,1.2\n",
+    "babak_m1.dat": (  # one invented source in that layout
+        "tPlunge logmu logM ePlunge nuPlunge gamPlunge phiPlunge costhetaSky phiSky cosLambda "
+        "alpPlunge SMBHspin costhetaSpin phiSpin Zeta SMBHQuad SNRI SNRII SNR_tot\n"
+        "1e7 -8.8 1.6 0.05 0.002 1 2 0.5 0.7 0.6 3 0.7 -0.5 2.9 1e-21 0 30 40 50\n"
+    ),
     "curve.txt": "".join(f"{f} {lisa.sensitivity(f) ** 0.5}\n" for f in FREQUENCIES),
 }
 # The names that a snippet takes from the text around it, by a word that only it holds.
@@ -79,7 +86,7 @@ def set_up_folder(text):
 
 def on_this_machine(line):
     """With two ranks at most, and a scheduler's script as the program that it would submit."""
-    line = re.sub(r"^job-templates/(flux|fisher)\.(slurm|pbs) ", r"mpirun emri_\1 ", line)
+    line = re.sub(r"^(\w+=\S+ )*job-templates/(flux|fisher)\.\w+ ", r"mpirun emri_\2 ", line)
     return re.sub(r"^mpirun( -n \d+)? ", " ".join(command("", ranks=2)) + " ", line)
 
 
@@ -89,7 +96,9 @@ def run_slow(lines):
     for line in lines:
         if re.search(r"emri_(flux|waveform|fisher) ", line):
             limit = f"--wall-time {MOST_SECONDS}" if LONG else "--dry-run"
-            done = run("bash -ec", re.sub(r" --wall-time \S+", "", line) + f" {limit}", status=None)
+            # The table of the whole sky is never finished here, so sources compute their own.
+            line = re.sub(r" --wall-time \S+| --flux-table sky\.h5", "", line)
+            done = run("bash -ec", f"{line} {limit}", status=None)
             assert done.returncode in ((0, 75) if LONG else (0,)), (line, done.stderr)
             printed = done.stdout if LONG and done.returncode == 0 else None
         elif printed is not None:
@@ -123,14 +132,18 @@ def check_cpp(text):
 
 
 def follow(path):
-    """Runs the blocks from top to bottom. One of text holds what the one before it printed."""
+    """Runs the blocks from top to bottom. One of text holds what the one before it printed.
+
+    Three dots there stand for anything.
+    """
     runners = {"sh": run_shell, "python": run_python, "toml": check_run_file, "cpp": check_cpp}
     set_up_folder(path.read_text())
     printed = ""
     for language, text in blocks(path):
         if language == "text":
             for line in text.splitlines():
-                assert printed is None or line == "..." or line in printed, line
+                pattern = ".*".join(map(re.escape, line.split("...")))
+                assert printed is None or re.search(pattern, printed), line
         elif language != "cmake":  # tests/install/consumer is that project.
             printed = runners[language](text)
     for line in inline_commands(path):

@@ -26,6 +26,7 @@ def test_a_page_runs_from_top_to_bottom_in_an_empty_folder(page):
         "    job-templates/flux.slurm flux_paper_grid.toml --sping 0\n",
         "```sh\nemri_plot never_made.h5\ntrue\n```\n",
         "```sh\nemri_flux --radius 6\n```\n```text\nnever printed\n```\n",
+        "```sh\nemri_flux --radius 6\n```\n```text\nflux_inf ... never printed\n```\n",
         "```python\nimport emrispin\nemrispin.flucks()\n```\n",
         "```toml\nsping = 0\n```\n",
         "Run `emri_fisher --sping 0`.",
@@ -61,8 +62,8 @@ def test_the_study_runs_and_a_heavier_secondary_has_a_better_known_spin():
     Path("study.toml").write_text(text.partition("[sweep]")[0] + sweep)
     run("emri_fisher study.toml --flux-lmax 4 --output study.h5")
     run(sys.executable, TEMPLATES / "secondary_spin_study.py", "study.h5", "study.png")
-    errors = emrispin.load("study.h5").sigma["chi"].reshape(2, 3)
-    assert np.all(errors[:, 0] > 10 * errors[:, -1]) and Path("study.png").exists()
+    sigma = emrispin.load("study.h5").sigma["chi"].reshape(2, 3)
+    assert np.all(sigma[:, 0] > 10 * sigma[:, -1]) and Path("study.png").exists()
 
 
 def test_the_eccentricity_study_runs_and_an_ellipse_tells_more_of_the_spin():
@@ -85,6 +86,16 @@ def test_the_bias_study_runs_and_an_ellipse_hides_less_of_the_spin(table):
     assert ellipse > 10 * circle and Path("study.png").exists()
 
 
+def test_the_inclined_study_runs_and_an_eccentricity_tells_more_of_the_spin_there_too():
+    text = (TEMPLATES / "inclined_spin_study.toml").read_text()
+    sweep = "[sweep]\nx0 = [0.5, 0.9]\ne0 = [0, 0.1]"
+    Path("study.toml").write_text(text.partition("[[source]]")[0] + sweep)
+    run("emri_fisher study.toml --spin 0.5 --flux-lmax 2 --lmax 2 --output study.h5")
+    run(re.search("emri_plot .*", text)[0])
+    sphere, generic = emrispin.load("study.h5").sigma["chi"].reshape(2, 2).T
+    assert np.all(sphere > generic) and Path("study.png").exists()
+
+
 def test_the_posterior_is_about_as_wide_as_the_fisher_forecast():
     printed = run(sys.executable, TEMPLATES / "posterior.py", "posterior.png", 3000).stdout
     widths = np.array(re.findall(r"posterior (\S+) +Fisher (\S+)", printed), dtype=float)
@@ -98,7 +109,26 @@ def test_every_option_is_in_the_reference(program):
     assert [flag for flag in flags if not re.search(rf"`{flag}[ `]", reference)] == []
 
 
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def test_links_in_the_manual_lead_somewhere():
+    broken = []
     for page in manual.PAGES:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page, target)
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors_of(target)):
+                broken.append((page.name, name, anchor))
+    assert broken == []
+
+
+def test_the_files_of_the_code_that_the_manual_names_exist():
+    missing = [
+        (page.name, name)
+        for page in manual.PAGES
+        for name in re.findall(r"`((?:\w+/)+[\w*]+\.[ch]pp)`", page.read_text())
+        if not any([*ROOT.glob(name), *(ROOT / "lib").glob(name)])
+    ]
+    assert missing == []
