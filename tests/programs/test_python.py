@@ -190,6 +190,10 @@ def test_an_inclined_source_has_the_programs_results_and_the_fisher_curvature(x0
         assert likelihood(likelihood.truth + step) == approx(-0.5e-4, rel=0.03)
 
 
+def test_the_cpp_example_takes_an_inclined_source_and_catches_bad_input():
+    assert "--spin 1" in run("emri_consumer").stdout
+
+
 @long_only
 def test_emcee_finds_the_fisher_uncertainties_of_an_inclined_source():
     """2,000 independent samples give a width to 1.6%."""
