@@ -1,5 +1,7 @@
 #include "jobs/flux/summary.hpp"
 
+#include <span>
+
 #include "modes/conditioning.hpp"
 #include "numeric/arithmetic/precision.hpp"
 #include "orbit/circle.hpp"

@@ -1,5 +1,7 @@
 #include "jobs/tables/orbit_tables.hpp"
 
+#include <fmt/core.h>
+
 #include "inspiral/start.hpp"
 #include "jobs/flux/file.hpp"
 
