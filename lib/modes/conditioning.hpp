@@ -2,6 +2,8 @@
 // solver do not reduce this error, so it is counted apart. All of it is an estimate.
 #pragma once
 
+#include <algorithm>
+
 #include "modes/mode.hpp"
 #include "orbit/separatrix.hpp"
 #include "orbit/shape.hpp"

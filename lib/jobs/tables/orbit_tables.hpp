@@ -8,6 +8,7 @@
 
 #include "jobs/tables/orbit_file.hpp"
 #include "jobs/tables/tube.hpp"
+#include "jobs/tasks/round.hpp"
 
 namespace emri {
 
