@@ -119,7 +119,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
   Settings& settings = request.settings;
   if (!request.sources.empty() || !request.sweeps.empty())
     throw BadInput("A likelihood is of one source.");
-  for (const char* key : {"catalogue", "digits", "snr", "output", "method"}) {
+  for (const char* key : {"catalogue", "digits", "snr", "snr_min", "output", "method"}) {
     if (settings.given(key)) throw BadInput(std::string(key) + " does not apply to a likelihood.");
   }
   for (const char* key : {"seed", "perturbation"}) {
@@ -129,24 +129,23 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
                    "random numbers. Give a seed to the sampler.");
   }
   settings.set("method", "quadrature");
+  apply_accuracy(settings);
   const JobFiles files = files_of(settings);
-  const Problem<double> problem = problem_of(settings, files, 1.0);
+  Problem<double> problem = problem_of(settings, files, 1.0);
   if (problem.observation.convention == Convention::paper)
     throw BadInput("The paper's convention is for its tables, not for a likelihood.");
   TableProvider<double> models(1.0);
   models.orbits().leave_room_for_sampling();
   if (settings.given("flux_table")) models.read(settings.text("flux_table"), 0);
+  if (has_automatic_lmax(settings)) models.limit_degree(problem);
   models.require(problem, flux_lmax_of(settings));
   models.check_plunge(problem, flux_lmax_of(settings));
 
   Progress progress(style_of(settings));
   say_notes(files.notes, progress);
-  const int flux_lmax = flux_lmax_of(settings);
-  Data::Parts parts{{}, problem};
-  parts.models.push_back(local_model(models, problem, flux_lmax, progress, or_never(interrupt)));
-  if (problem.omits(e0) && problem.source.is_eccentric())
-    parts.models.push_back(unpack<Model<double>>(models.of_template(problem, flux_lmax)->words));
-  data_ = std::make_shared<const Data>(std::move(parts));
+  data_ = std::make_shared<const Data>(Data::Parts{
+      local_models(models, problem, flux_lmax_of(settings), progress, or_never(interrupt)),
+      problem});
 }
 
 std::vector<std::string> Likelihood::parameters() const {

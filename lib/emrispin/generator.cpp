@@ -47,6 +47,8 @@ Settings generator_settings(const Arguments& arguments) {
     settings.set(key, value);
   }
   settings.check_rivals();
+  if (has_automatic_lmax(settings) || settings.text("end_taper") == "short")
+    throw BadInput("The generator serves many sources, so its lmax and end_taper must be numbers.");
   // Each call has its own source. This stands in for it, and suits any value of the options above.
   settings.set("e0", "0.1");
   settings.set("secondary_spin", "0");

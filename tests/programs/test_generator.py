@@ -371,6 +371,8 @@ def test_an_amplitude_needs_an_extra_flux():
         ({"lmax": 1}, "lmax"),
         ({"flux_table": "missing.h5"}, "missing.h5"),
         ({"extra_flux": 0.1}, "A,N"),
+        ({"lmax": "auto"}, "must be numbers"),
+        ({"end_taper": "short"}, "must be numbers"),
         ({"box": [1, 2]}, "box maps"),
         ({"box": {"m1": 1e6}}, "lacks m2"),
         ({"box": {**BOX, "e": 0.1}}, "no parameter of a call"),

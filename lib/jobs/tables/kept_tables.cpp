@@ -109,8 +109,8 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
              tables.made == 0 ? "" : " Give the generator a box, to make one table for all calls.");
   }
   Progress progress(tables.style);
-  KeptTable made{std::make_shared<const Model<double>>(
-                     local_model(models, problem, tables.flux_lmax, progress, interrupted)),
+  KeptTable made{std::make_shared<const Model<double>>(std::move(
+                     local_models(models, problem, tables.flux_lmax, progress, interrupted)[0])),
                  kind_of(problem.source)};
   if (!problem.source.is_circular()) made.share = models.orbits().panel_share(problem.source.spin);
   return made;

@@ -73,14 +73,20 @@ std::shared_ptr<const Context> TableProvider<R>::of_template(Scheduler& schedule
   return problem.omitted.empty() ? nullptr : of(scheduler, template_of(problem), flux_lmax);
 }
 
-Model<double> local_model(TableProvider<double>& tables, const Problem<double>& problem,
-                          int flux_lmax, Progress& progress,
-                          const std::function<bool()>& interrupted) {
+std::vector<Model<double>> local_models(TableProvider<double>& tables,
+                                        const Problem<double>& problem, int flux_lmax,
+                                        Progress& progress,
+                                        const std::function<bool()>& interrupted) {
   check_memory(tables.cost().memory_bytes, "Lower lmax, or give a flux_lmax.");
   LocalTransport transport(handle_task);
   Scheduler scheduler(transport, nullptr, progress, {.interrupted = interrupted});
   tables.compute(scheduler);
-  return unpack<Model<double>>(tables.of(scheduler, problem, flux_lmax)->words);
+  std::vector<Model<double>> models;
+  models.push_back(unpack<Model<double>>(tables.of(scheduler, problem, flux_lmax)->words));
+  if (problem.omits(e0) && problem.source.is_eccentric())
+    models.push_back(
+        unpack<Model<double>>(tables.of_template(scheduler, problem, flux_lmax)->words));
+  return models;
 }
 
 template class TableProvider<double>;

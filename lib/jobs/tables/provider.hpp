@@ -49,8 +49,10 @@ class TableProvider {
 };
 
 /// Computes, in this process, the table of the one problem that `tables` has been asked for.
-Model<double> local_model(TableProvider<double>& tables, const Problem<double>& problem,
-                          int flux_lmax, Progress& progress,
-                          const std::function<bool()>& interrupted);
+/// That of its template comes second, if it is another.
+std::vector<Model<double>> local_models(TableProvider<double>& tables,
+                                        const Problem<double>& problem, int flux_lmax,
+                                        Progress& progress,
+                                        const std::function<bool()>& interrupted);
 
 }  // namespace emri
