@@ -17,7 +17,7 @@ class Bench {
     TableProvider<double> models(1.0);
     models.require(problem, flux_lmax_of(settings_));
     models.compute(scheduler_);
-    context_ = models.of(problem, flux_lmax_of(settings_));
+    context_ = models.of(scheduler_, problem, flux_lmax_of(settings_));
     model = unpack<Model<double>>(context_->words);
     plan = make_plan(model, problem, chosen_simd());
   }
