@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
-project(emrispin VERSION 0.2.0 LANGUAGES C CXX
-        DESCRIPTION "Fluxes, waveforms and Fisher errors for inspirals with a spinning secondary")
+project(emrispin VERSION 0.3.0 LANGUAGES C CXX
+        DESCRIPTION "Fluxes, waveforms and Fisher uncertainties for inspirals with a spinning secondary")
 
 option(EMRI_PROGRAMS "Build the three programs, which need MPI" ON)
 option(EMRI_PYTHON "Build the Python package and emri_plot" OFF)

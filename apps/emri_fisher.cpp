@@ -2,5 +2,5 @@
 
 int main(int argc, char** argv) {
   emri::run_program(argc, argv, emri::Program::fisher, "emri_fisher",
-                    "Fisher-matrix errors on the parameters of an inspiral observed by LISA.");
+                    "Fisher-matrix uncertainties of the parameters of an inspiral observed by LISA.");
 }

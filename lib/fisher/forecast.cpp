@@ -117,14 +117,14 @@ void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem) {
   const Budget& budget = forecast.budget;
   const double asked = problem.observation.accuracy;
   if (const double error = budget.total() - budget.waveform_tail;
-      error > (asked > 0 ? asked : notable_error))
+      error > (asked > 0 ? 2 * estimate_margin * asked : notable_error))
     warnings.push_back(fmt::format(
         "The uncertainties may be off by {:.1e} of their size: see the budget.", error));
-  if (budget.waveform_tail > (asked > 0 ? 3 * asked : notable_waveform_tail)) {
+  if (budget.waveform_tail > (asked > 0 ? estimate_margin * asked : notable_waveform_tail)) {
     warnings.push_back(
-        fmt::format("The degrees beyond --lmax {} may change the uncertainties by up to {:.0f}%. "
-                    "Give a higher one.",
-                    forecast.lmax, 100 * budget.waveform_tail));
+        fmt::format("The degrees beyond --lmax {} may lower the uncertainties by a factor of up to "
+                    "{:.3g}. Give a higher one.",
+                    forecast.lmax, 1 + budget.waveform_tail));
   }
   if (const double q = to_double(problem.source.mass_ratio()); q > largest_extreme_ratio) {
     warnings.push_back(fmt::format(
@@ -146,7 +146,8 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
                           const Derivatives<R>& derivatives, const Covariance& covariance,
                           Budget budget, const Outlook& outlook) {
   budget.waveform_tail = outlook.waveform_tail;
-  check_budget(budget, covariance, problem.free);
+  check_table_try(budget, problem.table_try, problem.observation.accuracy);
+  check_budget(budget, covariance, problem.free, problem.observation.accuracy);
   const Source<R>& source = plan.source;
   const R& unit = source.spin;
   const std::vector<Axis> axes = axes_of(problem);

@@ -9,6 +9,10 @@ namespace emri {
 enum class Method { stencil, exact, quadrature };
 inline constexpr std::array<std::string_view, 3> method_names{"stencil", "exact", "quadrature"};
 
+/// How much a source needs of its flux table is known only from its budget. So a tube that is made
+/// for an accuracy, or on stored rates, is a first try, and may be followed by a finer one.
+enum class TableTry { only, first, finer };
+
 /// One source, and the question asked of it. Zero stands for "not given".
 template <class R>
 struct Problem {
@@ -22,6 +26,7 @@ struct Problem {
   std::vector<Parameter> omitted = {};     // A template has these at zero. They are not free.
   std::vector<std::string> warnings = {};  // of how the question had to be put
   double least_snr = 0;                    // A fainter source gets only its SNR.
+  TableTry table_try = TableTry::only;
 
   [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
 };

@@ -185,8 +185,8 @@ Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& prob
   return plan;
 }
 
-void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                       const std::vector<double>& of_nodes, double tolerance) {
+std::vector<double> drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                                      const std::vector<double>& of_nodes, double tolerance) {
   std::vector<double> shares(plan.voices.size());
   for (std::size_t i = 0; i < of_nodes.size(); ++i)
     shares[i / derivatives.phase.size()] += of_nodes[i];
@@ -195,10 +195,14 @@ void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
   for (auto& channel : derivatives.envelopes) {
     for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
   }
+  const double total = sum_of(shares);
+  keep_only(shares, kept);
+  for (double& share : shares) share /= total;
+  return shares;
 }
 
-void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                             const Problem<double>& problem, Simd simd) {
+std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                                            const Problem<double>& problem, Simd simd) {
   const NodeMetric metric(plan, derivatives.phase_rate, simd);
   const Matrix<double> columns = metric.columns(derivatives);
   const Covariance covariance = covariance_of(products_of(columns, simd), problem);
@@ -207,9 +211,10 @@ void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivative
   const double snr2 = to_double(square(covariance.snr));
   for (std::size_t row = 0; row < of_rows.size(); ++row)
     of_rows[row] = max(of_rows[row], square(signal[row]) / snr2);
-  drop_least_voices(plan, derivatives, metric.by_node(of_rows),
-                    plan.observation.voice_tolerance / 2);
+  std::vector<double> shares = drop_least_voices(plan, derivatives, metric.by_node(of_rows),
+                                                 plan.observation.voice_tolerance / 2);
   close_band(plan, derivatives.phase_rate);
+  return shares;
 }
 
 template <class R>

@@ -18,13 +18,13 @@ double rough_snr(const Model<double>& model, const Problem<double>& problem, Sim
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd);
 
 /// Drops the voices whose shares, given as [voice][node], add up to less than the tolerance, from
-/// the plan and from its derivatives.
-void drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                       const std::vector<double>& of_nodes, double tolerance);
+/// the plan and from its derivatives. Returns the parts that the others have of all shares.
+std::vector<double> drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                                      const std::vector<double>& of_nodes, double tolerance);
 
 /// The same by their shares of the information, and with the plan's own tolerance.
-void keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                             const Problem<double>& problem, Simd simd);
+std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                                            const Problem<double>& problem, Simd simd);
 
 /// A plan with its voices chosen, on a timeline that resolves them.
 template <class R>

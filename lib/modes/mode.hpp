@@ -94,6 +94,7 @@ struct ErrorTolerance {
   double rounding = 0;     // for what only more bits would
   int first = energy_inf;  // Only the fluxes from first to last count.
   int last = polar_hor;
+  bool with_horizon = true;  // or nothing is computed of it
 
   [[nodiscard]] bool has_scale() const { return scale[first].value != 0; }
 };

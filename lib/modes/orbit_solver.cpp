@@ -336,7 +336,7 @@ template <class R>
 std::vector<Contribution<R>> OrbitSolver<R>::block(int m, int k, int first_n, int count,
                                                    const ErrorTolerance<R>& tolerance,
                                                    double& series_tolerance) {
-  const bool with_horizon = tolerance.first != strain_power;
+  const bool with_horizon = tolerance.with_horizon;
   int negative = 0;
   while (negative < count && frequency(m, k, first_n + negative) < 0) ++negative;
   std::vector<Contribution<R>> terms;

@@ -11,8 +11,8 @@ namespace emri {
 namespace {
 
 /// Up to this degree a line may rise again towards the apastron's frequency, so it is followed
-/// there.
-constexpr int last_two_peaked_degree = 5;
+/// there. At a high eccentricity that of the horizon does so up to a higher one.
+int last_two_peaked_degree(double e) { return 5 + static_cast<int>(12 * power(e, 4)); }
 /// The part of the sizes so far that stands in for a scale.
 constexpr double own_scale = 0x1p-7;
 /// A flux into the horizon that is this far below its limit is not followed to its peak. Unlike one
@@ -79,8 +79,10 @@ class RowSummer {
     while (spectrum_.next_row >= request_.last_row && !spectrum_.is_complete()) {
       const bool is_top = spectrum_.next_row == request_.l;
       Group<R> rows;
-      for (int i = 0; i < 2 && spectrum_.next_row >= lowest; ++i)
+      for (int i = 0; i < 2 && spectrum_.next_row >= lowest; ++i) {
         rows.add(add_row(spectrum_.next_row--));
+        if (is_top && i == 0) drop_horizon_if_negligible(rows.size);
+      }
       spectrum_.last_rows = rows.size;
       spectrum_.quiet = is_negligible(rows.size, 8);
       spectrum_.exhausted = spectrum_.next_row < lowest;
@@ -100,6 +102,19 @@ class RowSummer {
       if (!negligible(size[q], tolerance_.scale[q], R(factor * tolerance_.cut))) return false;
     }
     return true;
+  }
+
+  /// The horizon's share falls far faster with ℓ than that of infinity, and the top row has the
+  /// most of it. Where that is nothing, the rest is not computed, and counts as a tail.
+  void drop_horizon_if_negligible(const FluxSet<R>& top) {
+    constexpr double margin = 0x1p-8;
+    if (request_.keep || !request_.tolerance.has_scale()) return;
+    FluxSet<R> absorbed;
+    for (const FluxKind q : {energy_hor, momentum_hor, polar_hor})
+      absorbed[q] = top[q] * (2 * request_.l);
+    if (!is_negligible(absorbed, margin * 2 * request_.l)) return;
+    add_to(spectrum_.tail, absorbed);
+    tolerance_.with_horizon = false;
   }
 
   /// Adds groups by `more`, until their tail is negligible or it returns false. The tail is judged
@@ -189,7 +204,7 @@ class RowSummer {
     const int top = index_at(max(fastest, 0) + std::max(request_.l - j, 0) * radial);
     int low = std::max(first, top - width_ / 2 + 1);
     int high = low + width_ - 1;
-    const int bottom = request_.l > last_two_peaked_degree ? low : index_at(slowest);
+    const int bottom = request_.l > last_two_peaked_degree(orbit_.e) ? low : index_at(slowest);
     FluxSet<R> lowest = add_block(groups, m, k, {low, high}, series_tolerance);
 
     double outer_tolerance = series_tolerance;

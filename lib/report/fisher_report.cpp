@@ -121,11 +121,9 @@ std::string budget_of(const Json& source) {
     if (as_double(part) > 0) parts.push_back(name + " " + shown_error(as_double(part), 1));
   }
   return fmt::format(
-      "About {} digits of each uncertainty can be trusted (rho = {}). Relative errors, before "
-      "rounding "
-      "for print:\n  proven:    "
-      "inner products and inversion {}\n  estimated: {}\n",
-      dumped(budget["trusted_digits"]), shown(source["conditioning"], 2),
+      "About {} digit{} of each uncertainty can be trusted (rho = {}). Relative errors, before rounding for print:\n"
+      "  proven:    inner products and inversion {}\n  estimated: {}\n",
+      dumped(budget["trusted_digits"]), budget["trusted_digits"] == 1 ? "" : "s", shown(source["conditioning"], 2),
       shown_error(as_double(budget["proven"]["inversion"]), 1), joined(parts, ", "));
 }
 
@@ -225,7 +223,7 @@ void write_table(const Hdf5File& file, const Sink& sink) {
                     "their warnings.\n#{:>6} "
                     "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {:<10} {}\n",
                     "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area",
-                    with_bias ? "  bias/err  residual" : "", "digits", "method", "warnings"));
+                    with_bias ? " bias/sigma residual" : "", "digits", "method", "warnings"));
   }
   std::size_t number = 0;
   Tally tally;

@@ -48,12 +48,13 @@ class OrbitCurve {
         modes_(modes.begin(), modes.end()),
         rate_terms_(table.rates.extent()),
         frequency_terms_(table.frequencies.extent()) {
-    const auto basis =
-        chebyshev_basis(narrowed(z_, 0), std::max(rate_terms_[2], frequency_terms_[2]));
-    for (int first = 0; first + 4 <= table.rates.width; first += polar_plane_start) {
-      rates_.emplace_back(table.rates, basis, first);
-      frequencies_.emplace_back(table.frequencies, basis, first);
-    }
+    const auto add_planes = [](std::vector<Plane>& planes, const SparseSeries& series, const T& z) {
+      const auto basis = chebyshev_basis(narrowed(z, 0), series.extent()[2]);
+      for (int first = 0; first + 4 <= series.width; first += polar_plane_start)
+        planes.emplace_back(series, basis, first);
+    };
+    add_planes(rates_, table.rates, z_);
+    add_planes(frequencies_, table.frequencies, table.frequency_coordinates().z_of(a));
     if (modes.empty()) return;
     const std::vector<const SparseSeries*> series = series_of_modes(*table.amplitudes, modes);
     for (const SparseSeries* mode : series) {
@@ -152,7 +153,7 @@ class OrbitCurve {
 
   [[nodiscard]] Rotations<T> rotations(std::span<const PathPoint<T>> points) const {
     Rotations<T> found;
-    for (const Sites& sites : sites_of(points, coordinates_, Tabulated::motion)) {
+    for (const Sites& sites : sites_of(points, table_.frequency_coordinates(), Tabulated::motion)) {
       const auto add = [&](Angle angle, const auto& values, int f) {
         for (std::size_t i = 0; i < sites.each.size(); ++i) {
           const Site& site = sites.each[i];

@@ -78,7 +78,7 @@ OrbitTable summed(OrbitTable table, int flux_lmax, int lmax) {
 
 OrbitTable spherical_part(OrbitTable table) {
   table.coordinates.bands[e_shape] = {};
-  for (SparseSeries* series : {&table.frequencies, &table.rates, &table.tail, &table.last_terms})
+  for (SparseSeries* series : {&table.rates, &table.tail, &table.last_terms})
     *series = at_lowest_y(*series);
   return table;
 }

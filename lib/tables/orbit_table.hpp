@@ -55,6 +55,12 @@ struct OrbitTable {
   std::shared_ptr<const AmplitudeTable> amplitudes;
   TableErrors errors;
   double delay = 0;  // seconds by which its one source starts late
+  /// If the frequencies lie on a source's own tube, beside stored rates: that tube.
+  std::shared_ptr<const TableCoordinates> tube = nullptr;
+
+  [[nodiscard]] const TableCoordinates& frequency_coordinates() const {
+    return tube ? *tube : coordinates;
+  }
 };
 
 /// As in tables/curve.hpp.
@@ -65,7 +71,7 @@ std::vector<ModeIndex> modes_of(const OrbitTable& table, const Voices& voices, i
 /// the amplitudes up to lmax. A flux_lmax of zero takes all degrees.
 OrbitTable summed(OrbitTable table, int flux_lmax, int lmax);
 
-/// The frequencies and the summed rates at e = 0, of a table whose eccentricities start there.
+/// The summed rates at e = 0, of a table whose eccentricities start there.
 OrbitTable spherical_part(OrbitTable table);
 
 /// The ratio of successive degrees of these sizes, as in modes/sum.hpp, but never near 1.

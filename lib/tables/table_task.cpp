@@ -61,6 +61,18 @@ Node node_at(const TableCoordinates& coordinates, const TablePoint& place, Tabul
           {static_cast<double>(edge.slope), static_cast<double>(by_x)}};
 }
 
+/// A function changes across a tube by at most so many times the tube's relative width.
+double cross_ratio(const TableCoordinates& coordinates) {
+  constexpr double steepest = 15;
+  double widest =
+      (spin_coordinate(coordinates.spins.high) - spin_coordinate(coordinates.spins.low)) / 2;
+  for (const ShapeAxis shape : coordinates.shapes()) {
+    const Band& band = coordinates.bands[shape];
+    widest = max(widest, band.spread + band.headroom / coordinates.edges(shape, 0.0).high / 2);
+  }
+  return min(steepest * widest, 1);
+}
+
 SparseGrid grid_over(const TableCoordinates& coordinates, bool of_amplitudes,
                      std::vector<double> tolerances) {
   const double spin_width =
@@ -72,12 +84,12 @@ SparseGrid grid_over(const TableCoordinates& coordinates, bool of_amplitudes,
       (coordinates.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width)) * (1 + y * v);
   std::vector<Degrees> start{{4, 0, 0, 0}, {0, y, 0, 0}, {0, 0, z, 0}, {0, 0, 0, v}};
   if (v > 0 && !coordinates.is_tube()) start.insert(start.end(), {{2, y, 0, 0}, {2, 0, 0, v}});
-  if (of_amplitudes && coordinates.is_thin()) {
-    start.insert(start.end(), {{1, y, 0, 0}, {1, 0, z, 0}, {1, 0, 0, v}});
-  } else if (of_amplitudes) {
-    start.push_back({4, y, z, v});
-  }
-  return {start, std::move(tolerances), enough};
+  if (of_amplitudes && coordinates.is_thin()) start.resize(1);
+  if (of_amplitudes && !coordinates.is_thin()) start.push_back({4, y, z, v});
+  SparseGrid grid(start, std::move(tolerances), enough,
+                  coordinates.is_thin() ? cross_ratio(coordinates) : 1);
+  grid.allow({1, y, z, v});
+  return grid;
 }
 
 /// Of G_δ and of the rates of ln e and ln(tilt). Each of those two moves the phase by the square of
@@ -160,7 +172,7 @@ ErrorTolerance<double> tolerance_of_amplitudes(const Tabulation& table, const No
   const double floor = table.amplitude_tolerance * amplitude_floor;
   FluxSet<double> scale;
   scale[strain_power] = Dual<double>(1, slope_leeway * node.scales.slope()) * square(size);
-  return {scale, square(floor), floor, strain_power, strain_power};
+  return {scale, square(floor), floor, strain_power, strain_power, false};
 }
 
 /// A mode's entries in the table.
@@ -306,8 +318,9 @@ TableAnswer answer_to(const TableWork& order, Simd simd) {
 SparseGrid frequency_grid(const Tabulation& table) {
   // They cost little, so they get spare digits, as far as the rounding of p at the least gap
   // allows.
-  const double tolerance =
-      max(table.tolerance / 30, 2e-14 + 1e-15 / exp(table.coordinates.log_gaps.low));
+  const double spare =
+      table.tolerance > 0 ? table.tolerance / 30 : table.amplitude_tolerance * 1e-5;
+  const double tolerance = max(spare, 2e-14 + 1e-15 / exp(table.coordinates.log_gaps.low));
   return grid_over(table.coordinates, false, with_slopes(table, {tolerance, tolerance, tolerance}));
 }
 
@@ -316,10 +329,7 @@ SparseGrid rate_grid(const Tabulation& table) {
 }
 
 std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& coordinates) {
-  std::vector<Degrees> nodes = grid_over(coordinates, true, {}).pending();
-  if (coordinates.is_thin())
-    std::erase_if(nodes, [](const Degrees& node) { return node[1] + node[2] + node[3] > 0; });
-  return nodes;
+  return grid_over(coordinates, true, {}).pending();
 }
 
 }  // namespace emri

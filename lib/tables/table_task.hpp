@@ -11,12 +11,18 @@ namespace emri {
 /// Tolerances are over the sizes of tables/coordinates.hpp.
 struct Tabulation {
   TableCoordinates coordinates;
-  double tolerance = 0;       // of the interpolated rates, or zero for a table of amplitudes alone
+  double tolerance = 0;       // of the interpolated rates, or zero for a table without them
   double tail_tolerance = 0;  // of their sum over ℓ
   int flux_lmax = 0;          // or zero, to sum to that
   int amplitude_lmax = 0;     // or zero for no amplitudes
   double amplitude_tolerance = 0;
   int trials = 0;  // The table is tried on this many orbits that are not nodes.
+
+  /// Those of inclined orbits are not stored: they cost a source little, and over four variables
+  /// they converge slowly around a fast spin.
+  [[nodiscard]] bool has_frequencies() const {
+    return trials == 0 || !coordinates.bands[tilt_shape].exists();
+  }
 };
 
 TablePoint place_of_node(const Degrees& node);

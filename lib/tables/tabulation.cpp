@@ -131,7 +131,8 @@ class Refinement {
     if (kind_ == Kind::frequencies && grid_->excess() > 30)
       throw Inaccurate("The table of the orbits' frequencies did not converge.");
     // A table with trial orbits is judged by those, once all its degrees are there.
-    if (table_.trials == 0) check_rates(grid_->excess() * table_.tolerance, table_.tolerance);
+    if (kind_ == Kind::rates && table_.trials == 0)
+      check_rates(grid_->excess() * table_.tolerance, table_.tolerance);
     const std::vector<double> floors(motion_functions(table_.coordinates));
     series = series_of(grid_->terms(), grid_->coefficients(), 0, floors);
     if (kind_ == Kind::rates)
@@ -336,9 +337,9 @@ class Tabulator::Parts {
   Parts(std::vector<Tabulation> all, ModeSink sink)
       : requests(std::move(all)), amplitudes(work, requests, std::move(sink)) {
     for (const Tabulation& request : requests) {
-      if (request.tolerance == 0) continue;
-      frequencies.emplace_back(work, request, Kind::frequencies, 0, [] {});
-      rates.emplace_back(work, request);
+      if (request.has_frequencies())
+        frequencies.emplace_back(work, request, Kind::frequencies, 0, [] {});
+      if (request.tolerance > 0) rates.emplace_back(work, request);
     }
   }
 
@@ -364,10 +365,9 @@ std::vector<OrbitTable> Tabulator::finish() {
   std::vector<OrbitTable> tables;
   for (std::size_t t = 0; t < parts_->requests.size(); ++t) {
     tables.push_back({.coordinates = parts_->requests[t].coordinates});
-    if (!parts_->rates.empty()) {
+    if (!parts_->frequencies.empty())
       tables.back().frequencies = std::move(parts_->frequencies[t].series);
-      parts_->rates[t].finish(tables.back());
-    }
+    if (!parts_->rates.empty()) parts_->rates[t].finish(tables.back());
     parts_->amplitudes.finish(t, tables.back());
   }
   return tables;

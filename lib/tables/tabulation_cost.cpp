@@ -85,7 +85,8 @@ void add_cost(TabulationCost& cost, const Tabulation& table) {
     cost.orders += 1 + max(efolds, 0) + seconds / table_order_seconds;
     cost.rate_bytes += nodes * term_bytes;
   };
-  if (table.tolerance > 0) add_grid(Kind::frequencies, 0, -log(table.tolerance));
+  if (table.tolerance > 0 && table.has_frequencies())
+    add_grid(Kind::frequencies, 0, -log(table.tolerance));
   for (int l = lowest_degree; table.tolerance > 0 && l <= last; ++l)
     add_grid(Kind::rates, l, (l - 2) * log(ratio) - log(table.tolerance));
 

@@ -46,18 +46,18 @@ def processor_seconds(line, simd):
     return min(first, once(), once()) if first < 2 else first
 
 
-def modes_that_matter(point):
+def modes_that_matter(point, tolerance):
     """The fewest that leave out less than the tolerance of the flux."""
     modes = sorted(point["modes"], key=lambda x: abs(x["flux_inf"] + x["flux_hor"]))
     left_out = 0.0
     while (
         left_out := left_out + abs(modes[0]["flux_inf"] + modes[0]["flux_hor"])
-    ) < TOLERANCE * point["flux_inf"]:
+    ) < tolerance * point["flux_inf"]:
         modes.pop(0)
     return modes
 
 
-def pybhpt_seconds(orbit, modes, total):
+def pybhpt_seconds(orbit, modes, total, tolerance):
     """A mode, from a random sample. Each gets the fastest settings that serve."""
     from pybhpt.geo import KerrGeodesic
     from pybhpt.teuk import TeukolskyMode
@@ -67,15 +67,15 @@ def pybhpt_seconds(orbit, modes, total):
     def seconds_for(ours, method):
         for samples in (2**k for k in range(3, 13)):
             if samples not in geodesics:
-                geodesics[samples] = KerrGeodesic(*map(float, orbit), 1.0, samples)
-            mode = TeukolskyMode(-2, ours["l"], ours["m"], 0, ours["n"], geodesics[samples])
+                geodesics[samples] = KerrGeodesic(*map(float, orbit), samples)
+            mode = TeukolskyMode(-2, ours["l"], ours["m"], ours["k"], ours["n"], geodesics[samples])
             start = time.process_time()
             mode.solve(geodesics[samples], method=method, nsamples=samples)
             seconds = time.process_time() - start
             flux = (
                 ours["flux_inf"] * (abs(mode.amplitude("Up")) / abs(complex(*ours["z_inf"]))) ** 2
             )
-            if abs(flux - ours["flux_inf"]) < TOLERANCE * total / len(modes) ** 0.5:
+            if abs(flux - ours["flux_inf"]) < tolerance * total / len(modes) ** 0.5:
                 return seconds
         return None
 
@@ -85,12 +85,14 @@ def pybhpt_seconds(orbit, modes, total):
     return sum(served) / len(served)
 
 
-def compare(orbit, cut):
-    line = "emri_flux --spin {} --radius {} --eccentricity {} ".format(*orbit) + cut
+def compare(orbit, cut, tolerance=TOLERANCE, widths=None):
+    orbit = (*orbit, 1)[:4]
+    line = "emri_flux --spin {} --radius {} --eccentricity {} --inclination-cosine {} ".format(*orbit)
+    line += cut
     point = result(line, "--modes")["points"][0]
-    modes = modes_that_matter(point)
-    theirs = pybhpt_seconds(orbit, modes, point["flux_inf"])
-    ours = {simd: processor_seconds(line, simd) for simd in vector_widths()}
+    modes = modes_that_matter(point, tolerance)
+    theirs = pybhpt_seconds(orbit, modes, point["flux_inf"], tolerance)
+    ours = {s: processor_seconds(line, s) for s in (vector_widths() if widths is None else widths)}
     return ours, len(point["modes"]), len(modes), theirs
 
 

@@ -61,9 +61,9 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
                       {channels[0].data(), channels[1].data()}, chosen_simd());
          }));
   for (const auto& run :
-       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, 64}}) {
+       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, bench.problem.source.is_inclined() ? 2 : 64}}) {
     if (run.first == Method::stencil && !with_stencil) continue;
-    const double seconds = least_seconds(3, [&] {
+    const double seconds = least_seconds(bench.problem.source.is_inclined() ? 1 : 3, [&] {
       const auto outcome = bench.analysed(run.first, run.second).back();
       if (!outcome.ok() || outcome.value.forecast.method != run.first)
         throw std::runtime_error("The method failed.");
@@ -74,7 +74,7 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
                                          chosen_simd());
   std::vector<double> trial = likelihood.truth();
   trial[phi0] += 0.01;
-  constexpr int calls = 500;
+  const int calls = bench.problem.source.is_inclined() ? 30 : 500;
   const double seconds = least_seconds(3, [&] {
     for (int i = 0; i < calls; ++i) static_cast<void>(likelihood(trial));
   });
@@ -133,6 +133,8 @@ int main(int argc, char** argv) {
     emri::measure_signals({}, true);
   } else if (what == "eccentric") {
     emri::measure_signals({{"e0", "0.4"}}, false);
+  } else if (what == "inclined") {
+    emri::measure_signals({{"e0", "0.4"}, {"x0", "0.5"}, {"flux_lmax", "3"}}, false);
   } else if (what == "circular_polarisations" || what == "eccentric_polarisations") {
     emri::measure_polarisations(what.starts_with("circular") ? "0" : "0.4");
   } else if (what == "arithmetic") {
@@ -143,7 +145,7 @@ int main(int argc, char** argv) {
     emri::project_table(std::stod(argv[2]), {argv + 3, argv + argc});
   } else {
     fmt::print(stderr,
-               "usage: emri_benchmark fluxes|signals|eccentric|arithmetic|scaling|"
+               "usage: emri_benchmark fluxes|signals|eccentric|inclined|arithmetic|scaling|"
                "circular_polarisations|eccentric_polarisations\n"
                "       emri_benchmark table MESSAGE_SECONDS [OPTION ...]\n");
     return 2;

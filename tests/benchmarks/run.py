@@ -2,11 +2,10 @@
 
     python3 tests/benchmarks/run.py [PART ...]
 
-The parts are kernels, eccentric_fluxes, eccentric_table, eccentric_signals, generator, tables,
-growth, speedup and ranks, which are the default; and the long ones population,
-eccentric_population, whole_table, whole_table_accuracy and whole_table_population. The last three
-take about an hour, and share one table if they run together. The first two need pybhpt. Run it on
-an idle machine, after ./bootstrap.sh test.
+The parts are listed at the end of this file. Without names the usual ones run. Of the long ones,
+those on whole tables take about an hour each, and share a table if they run together or in the
+folder EMRI_BENCHMARK_FOLDER. The parts on fluxes need pybhpt. Run it on an idle machine, after
+./bootstrap.sh test.
 """
 
 import os
@@ -23,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 
 from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
+import inclined
 from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds, vector_widths
 from figures import measured, show, show_efficiencies, timed
 from generator import generator
@@ -209,6 +209,9 @@ if __name__ == "__main__":
         growth,
         speedup,
         ranks,
+        inclined.inclined_fluxes,
+        inclined.inclined_sources,
+        inclined.inclined_signals,
     )
     long = (
         population,
@@ -216,9 +219,12 @@ if __name__ == "__main__":
         whole_table,
         whole_table_accuracy,
         whole_table_population,
+        inclined.against_release,
+        inclined.sky_table,
+        inclined.sky_projection,
     )
     parts = {p.__name__: p for p in (*usual, *long)}
     with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
+        os.chdir(os.environ.get("EMRI_BENCHMARK_FOLDER", folder))
         for name in sys.argv[1:] or list(parts)[: len(usual)]:
             parts[name]()

@@ -252,6 +252,7 @@ HARD = [
     "--primary-mass 1e7 --secondary-mass 100 --e0 0.7",
     "--e0 0.8",
     "--spin 0.999 --e0 0.3",
+    "--primary-mass 1e7 --secondary-mass 100 --spin 0.998 --e0 0.8 --years 4 --response tdi",
 ]
 
 

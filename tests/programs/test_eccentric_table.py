@@ -7,7 +7,7 @@ from pathlib import Path
 import emrispin
 import pytest
 from few_calls import call, difference
-from running import ANGLES, contents, result, run, source, worst_ratio
+from running import ANGLES, BRIEF, contents, result, run, source, worst_ratio
 from validate import faults_of
 
 TABLE = (
@@ -75,3 +75,15 @@ def test_a_waveform_where_panels_overlap_does_not_depend_on_earlier_calls(panels
 
     for shared in (high["spin_range"][0] + 1e-3, low["spin_range"][1] - 1e-3):
         assert last_of(shared) == last_of(0.35, shared) == last_of(0.75, shared)
+
+
+def test_a_catalogue_makes_the_table_that_it_names_and_uses_it_at_once():
+    Path("one.csv").write_text("e0\n0.02\n")
+    line = f"emri_fisher {BRIEF} --accuracy 0.01 --catalogue one.csv --flux-table new.h5"
+    first = run(line, "--json")
+    assert "all spins" not in first.stderr and first.stdout == run(line, "--json").stdout
+
+
+def test_a_table_serves_a_source_at_its_highest_eccentricity(table):
+    line = f"emri_fisher {BRIEF} --e0 0.35 --primary-mass 5e5 --years 0.3 --method quadrature"
+    assert source(line, "--flux-table", table)["e0"] == 0.35

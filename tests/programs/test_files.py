@@ -77,7 +77,7 @@ def test_a_stored_table_gives_the_errors_of_one_computed_on_the_spot():
 
 # Files written by released versions. Never change these; add a folder for each new format version.
 RELEASED = DATA / "format-1"
-SAMPLES = [(name, v) for v in (1, 2) for name in ("flux", "table", "waveform", "fisher")]
+SAMPLES = [(name, v) for v in (1, 2, 3) for name in ("flux", "table", "waveform", "fisher")]
 
 
 @pytest.mark.parametrize("name, version", [*SAMPLES, ("biases", 2)])
@@ -91,11 +91,12 @@ def test_a_released_result_opens_whole(name, version):
     )
 
 
-def test_a_released_eccentric_table_still_serves():
-    stored = DATA / "format-2" / "fisher.h5"
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_released_eccentric_or_inclined_table_still_serves(version):
+    stored = DATA / f"format-{version}" / "fisher.h5"
     with h5py.File(stored) as file:
         Path("input.toml").write_text(file.attrs["input"])
-    found = source("emri_fisher input.toml --flux-table", DATA / "format-2" / "table.h5")
+    found = source("emri_fisher input.toml --flux-table", stored.with_name("table.h5"))
     assert worst_ratio(found, emrispin.load(stored).json()["sources"][0]) < 1e-3
 
 

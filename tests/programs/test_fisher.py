@@ -90,7 +90,7 @@ def test_face_on_names_the_degenerate_parameters_and_gives_no_numbers(method, an
     line = f"emri_fisher {QUICK} --method {method} --theta-k {angles}"
     done = run(line, status=3)
     assert "phi0, theta_K and phi_K" in done.stderr and not done.stdout
-    assert set(source(line, status=3)) == {"status", "message"}
+    assert set(source(line, status=3)) == {"status", "message", "reason"}
     assert source(line, "--fix", "theta_S,phi_S,theta_K,phi_K")["status"] == "ok"
 
 
@@ -98,7 +98,7 @@ def test_a_source_that_hardly_chirps_has_huge_errors_that_both_methods_agree_on(
     line = f"emri_fisher {QUICK} --secondary-mass 0.01 --r0 25 --method"
     exact = source(line, "exact")
     assert worst_ratio(source(line, "stencil"), exact) < 1e-5
-    assert "ln_M, ln_mu, a, chi, r0" in exact["warnings"][0]
+    assert "ln_M, ln_mu, a, r0" in exact["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -125,8 +125,9 @@ def test_special_sources_simply_work_by_both_methods(options):
 
 
 def test_an_error_beyond_its_range_is_warned_of():
-    assert "chi" in source(f"emri_fisher {QUICK} --method exact")["warnings"][0]
-    line = f"emri_fisher {QUICK} --method exact --prior chi=0.5"
+    assert "phi0" in source(f"emri_fisher {QUICK} --method exact --snr 1")["warnings"][0]
+    assert "chi is not measured" in run(f"emri_fisher {QUICK} --method exact").stdout
+    line = f"emri_fisher {QUICK} --method exact --lmax 6"
     assert "see the budget" in source(line)["warnings"][0]  # for the early cut of the flux sum
     assert not source(line, "--flux-lmax", 20)["warnings"]
 

@@ -17,8 +17,8 @@ from running import DATA, NO_ANGLES, QUICK, run
 
 CHI = r"$\sigma_{\chi}$"
 AWKWARD = r"_a$\bad{$ & 5%"
-# Their fluxes are not cut, so that their budgets are small.
-SOURCE = {"spin": 0.5, "years": 0.5, "method": "quadrature", "theta_k": 2}
+# Their fluxes and waveforms are hardly cut, so that their budgets are small.
+SOURCE = {"spin": 0.5, "years": 0.5, "method": "quadrature", "theta_k": 2, "lmax": 12}
 
 
 def drawn(result, *arguments, **options):
@@ -114,7 +114,7 @@ def test_a_sweep_is_drawn_as_curves_against_its_key(sweep):
     for curve, errors in zip(curves(axes), chi.T, strict=True):
         np.testing.assert_equal(curve.T, [[10, 50, 300, 1e5], errors[[1, 2, 0, 3]]])
     assert legend(picture)[:2] == ["response = long-wavelength", "response = tdi"]
-    assert title(picture) == "6 of 8 sources have a result Errors scaled to SNR 30"
+    assert title(picture) == "6 of 8 sources have a result Uncertainties scaled to SNR 30"
     assert axes.get_xscale() == "log"
     assert_ticks_apart(picture)
 
@@ -191,11 +191,10 @@ def test_a_table_names_its_rows_and_marks_those_not_to_be_trusted(population, sw
     assert marked == list(sum(errors.budget.values()) > 1e-3) and marked[2] and not marked[0]
     mark = re.search(r"\(\d\)", rows[1]["Source"])[0]
     assert rows[1][CHI] == "--" and any(f"{mark} No result." in note for note in notes)
-    assert any("The error on chi" in note for note in notes) and "$^{(1)}$" in rows[0]["Source"]
     assert float(rows[11][CHI]) == approx(errors.sigma["chi"][11], rel=5e-3)
     assert table_of(errors.source(5))[0][0]["Source"].startswith("s5")
     row = table_of(sweep)[0][3]
-    assert row["Source"].startswith("4$")
+    assert row["Source"].partition("$")[0] == "4"
     assert (row[r"secondary\_mass"], row["response"], row["Scaled to SNR"]) == ("10", "tdi", "30.0")
 
 

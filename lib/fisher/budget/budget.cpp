@@ -8,6 +8,7 @@
 #include "fisher/budget/comparison.hpp"
 #include "fisher/budget/sensitivity.hpp"
 #include "fisher/quadrature/rows.hpp"
+#include "support/reasons.hpp"
 
 namespace emri {
 namespace {
@@ -56,19 +57,30 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
       .rounding = rounding_part(covariance, exact.t_end),
       .sampling = aliasing(plan) + comparison.bound(shortened(exact, plan.schedule.timeline))};
   if constexpr (std::is_same_v<R, double>) budget.sampling += piece_error(plan, exact.phase_rate);
-  add_table_parts(budget, model, problem, plan, exact, covariance, Effort::thorough, simd);
+  add_table_parts(budget, model, problem, plan, exact, covariance, Effort::thorough,
+                  plan.voices.size(), simd);
   budget.voices = plan.shares.left_out + plan.shares.overlap;
   return budget;
 }
 
+void check_table_try(const Budget& budget, TableTry table_try, double accuracy) {
+  constexpr double usual_accuracy = 3e-3;
+  const double part = budget.interpolation + budget.n_tail;
+  if (table_try == TableTry::first &&
+      !(part <= estimate_margin * (accuracy > 0 ? accuracy : usual_accuracy)))
+    throw Inaccurate(coarse_table.with(
+        fmt::format("It may move the uncertainties by {:.1g} of their size.", part)));
+}
+
 void check_budget(const Budget& budget, const Covariance& covariance,
-                  const std::vector<Parameter>& free) {
-  if (budget.numerical() <= max_numerical_error) return;
+                  const std::vector<Parameter>& free, double accuracy) {
+  if (budget.numerical() <= most_numerical_error(accuracy)) return;
   const auto* worst = std::max_element(
       budget_parts.begin() + 1, budget_parts.end() - 2,
       [&](const auto& x, const auto& y) { return budget.*x.second < budget.*y.second; });
   throw Inaccurate(fmt::format(
-      "The errors cannot be trusted: they may be off by {:.0f}%, mostly from {}. {} are nearly "
+      "The uncertainties cannot be trusted: they may be off by {:.0f}%, mostly from {}. {} are "
+      "nearly "
       "degenerate (rho = {:.1e}). Use --fix or --prior on some of them, a finer table or step, or "
       "--digits.",
       100 * budget.numerical(), worst->first, degenerate_names(free, covariance.inflation()),

@@ -46,7 +46,13 @@ inline constexpr std::array<std::pair<std::string_view, double Budget::*>, 9> bu
      {"waveform_tail", &Budget::waveform_tail}}};
 
 /// A result whose numerical budget is larger than this is refused.
-inline constexpr double max_numerical_error = 0.03;
+inline double most_numerical_error(double accuracy) { return std::clamp(10 * accuracy, 0.03, 0.3); }
+/// An estimate is at least this many times its real error, as a rule. So it may be that many times
+/// the accuracy that a user has asked for.
+inline constexpr double estimate_margin = 3;
+
+/// Throws Inaccurate, with the reason coarse_table, if a first try at a table has not been enough.
+void check_table_try(const Budget& budget, TableTry table_try, double accuracy);
 
 /// The tail's shape is that of the last degree, which is only roughly right.
 inline constexpr double tail_safety = 8;
@@ -81,6 +87,6 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
 
 /// Throws Inaccurate, naming the cause, if the budget leaves no trustworthy digit.
 void check_budget(const Budget& budget, const Covariance& covariance,
-                  const std::vector<Parameter>& free);
+                  const std::vector<Parameter>& free, double accuracy);
 
 }  // namespace emri

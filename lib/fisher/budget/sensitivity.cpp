@@ -4,6 +4,8 @@
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
 
+#include "fisher/budget/unrelated.hpp"
+
 namespace emri {
 namespace {
 
@@ -40,7 +42,8 @@ double change_of_errors(const Answer& own, const Answer& other) {
 /// The changes of the amplitudes may cancel by luck where their true errors do not. This adds up
 /// each voice's relative change, times its share of the information on any one direction.
 double change_of_voices(const std::vector<double>& own, const std::vector<double>& other,
-                        const std::vector<double>& leverage, const Plan<double>& plan) {
+                        const std::vector<double>& leverage, const Plan<double>& plan,
+                        std::size_t voices) {
   Matrix<double> sums(plan.voices.size(), std::vector<double>(3));
   const std::size_t length = 2 * static_cast<std::size_t>(plan.schedule.timeline.size());
   for (std::size_t row = 0; row < own.size(); ++row) {
@@ -49,10 +52,10 @@ double change_of_voices(const std::vector<double>& own, const std::vector<double
     sum[1] += square(other[row] - own[row]);
     sum[2] += leverage[row];
   }
-  double total = 0;
+  UnrelatedErrors total;
   for (const std::vector<double>& sum : sums)
-    total += sum[0] > 0 ? min(sum[2], 1.0) * sqrt(sum[1] / sum[0]) : 0;
-  return total;
+    total.add(sum[0] > 0 ? min(sum[2], 1.0) * sqrt(sum[1] / sum[0]) : 0);
+  return total.of(voices);
 }
 
 /// A source whose table is to be tried.
@@ -64,6 +67,7 @@ struct Probe {
   const Derivatives<R>& exact;
   const Covariance& covariance;
   Effort effort;
+  std::size_t voices;  // of the whole source, of which the plan may have only the loudest
   Simd simd;
 
   /// The plan and its derivatives with another table. A start that follows from the fluxes moves
@@ -72,9 +76,11 @@ struct Probe {
   [[nodiscard]] std::pair<Plan<R>, Derivatives<R>> with(Table changed, bool restarts) const {
     Plan<R> moved = plan;
     if (restarts) {
-      const Source<R>& source = problem.source;
+      // A late start keeps its eccentricity, and the length of its signal.
+      Source<R> source = plan.delay > 0 ? plan.source : problem.source;
+      if (plan.delay > 0) source.r0 = R(0.0);
       const Schedule<R> again =
-          schedule_inspiral(changed, source, plan.observation.duration() + plan.delay, {2});
+          schedule_inspiral(changed, source, plan.observation.duration(), {2});
       moved.source.r0 = again.r0;
       moved.source.e0 = again.e0;
     }
@@ -121,6 +127,7 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
   Answer own;
   const auto answer_with = [&](OrbitTable changed, double size) {
     if (own.errors.empty()) own = answer_of(plan, probe.exact, problem, simd);
+    changed.delay = 0;
     // The start need not be found again if the plunge barely moves.
     const auto [moved, derivatives] =
         probe.with(std::move(changed),
@@ -146,7 +153,8 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
     budget.interpolation =
         interpolation_safety * change_of_errors(own, other) +
         change_of_voices(own.columns[signal], other.columns[signal],
-                         leverages(own.columns, covariance.orthonormaliser(), simd), plan);
+                         leverages(own.columns, covariance.orthonormaliser(), simd), plan,
+                         probe.voices);
   }
   // The cuts in m, k and n differ from node to node, so they act as errors of the interpolation do.
   budget.n_tail = budget.interpolation * min(table.errors.row_tail / table.errors.interpolation, 1);
@@ -157,14 +165,15 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
 template <class R>
 void add_table_parts(Budget& budget, const Model<R>& model, const Problem<R>& problem,
                      const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
-                     Effort effort, Simd simd) {
-  const Probe<R> probe{model, problem, plan, exact, covariance, effort, simd};
+                     Effort effort, std::size_t voices, Simd simd) {
+  const Probe<R> probe{model, problem, plan, exact, covariance, effort, voices, simd};
   model.visit([&](const auto& table) { add_parts(budget, table, probe); });
 }
 
-#define EMRI_INSTANTIATE(R)                                                                  \
-  template void add_table_parts(Budget&, const Model<R>&, const Problem<R>&, const Plan<R>&, \
-                                const Derivatives<R>&, const Covariance&, Effort, Simd);
+#define EMRI_INSTANTIATE(R)                                                                    \
+  template void add_table_parts(Budget&, const Model<R>&, const Problem<R>&, const Plan<R>&,   \
+                                const Derivatives<R>&, const Covariance&, Effort, std::size_t, \
+                                Simd);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

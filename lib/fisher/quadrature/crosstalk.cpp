@@ -1,5 +1,7 @@
 #include "fisher/quadrature/crosstalk.hpp"
 
+#include "fisher/budget/unrelated.hpp"
+
 namespace emri {
 namespace {
 
@@ -9,9 +11,35 @@ constexpr double crosstalk_margin = 1.5;
 // The error of a stationary-phase value, however slowly all else changes.
 constexpr double least_error = 0.05;
 
+/// The crossings of many faint pairs have unrelated phases. With s for the shares of their voices,
+/// they add up to about this times √(Σ s s), by the time of stationary phase at the first chirp.
+double overlap_gain(const std::vector<double>& rate, const std::vector<double>& times,
+                    double duration) {
+  constexpr double safety = 3;
+  const std::size_t later = std::ranges::lower_bound(times, duration / 4) - times.begin();
+  const double chirp = abs(rate[later] - rate[0]) / (times[later] - times[0]);
+  return safety / sqrt(1 + chirp * square(duration) / (2 * std::numbers::pi));
+}
+
+/// The largest power of two such that the products of pairs below it add up to less than `sum`.
+double least_product(const std::vector<double>& shares, double sum) {
+  constexpr int octaves = 80;
+  std::array<double, octaves> by_octave{};
+  for (std::size_t u = 0; u < shares.size(); ++u) {
+    for (std::size_t v = 0; v < u; ++v) {
+      const double product = shares[u] * shares[v];
+      if (product > 0) by_octave[std::clamp(-std::ilogb(product), 0, octaves - 1)] += product;
+    }
+  }
+  int octave = octaves - 1;
+  while (octave > 0 && (sum -= by_octave[octave]) > 0) --octave;
+  return std::ldexp(1.0, -octave);
+}
+
 }  // namespace
 
-Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives)
+Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives,
+                     const std::vector<double>& shares, double tolerance)
     : timeline_(plan.schedule.timeline),
       plunge_(timeline_.duration() + plan.schedule.margin),
       grid_(timeline_.nodes, 1.0),
@@ -19,8 +47,16 @@ Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& deriva
       steps_(node_steps(timeline_)),
       channel_rows_(2 * plan.voices.size() * times_.size()) {
   const Voices& voices = plan.voices;
+  const double gain = overlap_gain(derivatives.phase_rate[phi_angle], times_, timeline_.duration());
+  const double least =
+      voices.size() > few_voices ? least_product(shares, square(tolerance / gain)) : 0;
+  double left_out = 0;
   for (std::size_t u = 0; u < voices.size(); ++u) {
     for (std::size_t v = 0; v < u; ++v) {
+      if (shares[u] * shares[v] < least) {
+        left_out += shares[u] * shares[v];
+        continue;
+      }
       for (const int sign : {-1, 1}) {
         beats_[{voices[u].m + sign * voices[v].m, voices[u].k + sign * voices[v].k,
                 voices[u].n + sign * voices[v].n}]
@@ -28,6 +64,7 @@ Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& deriva
       }
     }
   }
+  faint_pairs_ = gain * sqrt(left_out);
   for (auto& [indices, beat] : beats_) follow(indices, beat, derivatives);
 }
 
@@ -144,8 +181,9 @@ void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& colum
 double Crosstalk::error(const Matrix<double>& directions) const {
   double worst = 0;
   for (const std::vector<double>& direction : directions) {
-    double total = 0;
+    UnrelatedErrors total;
     for (const auto& [indices, beat] : beats_) {
+      double own = 0;
       for (const auto& [node, part] : beat.errors) {
         Complex<double> sum;
         for (std::size_t row = 2 * node; row < direction.size(); row += channel_rows_) {
@@ -156,12 +194,13 @@ double Crosstalk::error(const Matrix<double>& directions) const {
                 Complex<double>{one[0], one[1]} * Complex<double>{other[0], pair.sign * other[1]};
           }
         }
-        total += part * sqrt(norm(sum));
+        own += part * sqrt(norm(sum));
       }
+      total.add(own);
     }
-    worst = max(worst, total);
+    worst = max(worst, total.of(channel_rows_ / (2 * times_.size())));
   }
-  return crosstalk_margin * worst;
+  return crosstalk_margin * worst + faint_pairs_;
 }
 
 }  // namespace emri

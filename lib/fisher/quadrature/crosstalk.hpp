@@ -11,7 +11,10 @@ namespace emri {
 
 class Crosstalk {
  public:
-  Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives);
+  /// `shares` are those of each voice in the information, and add up to one. Pairs that are too
+  /// faint to make an error of `tolerance` together are left out.
+  Crosstalk(const Plan<double>& plan, const Derivatives<double>& derivatives,
+            const std::vector<double>& shares, double tolerance);
 
   /// Adds the known part to the products of whitened columns.
   void add_products(Matrix<Ball>& products, const Matrix<double>& columns, Simd simd) const;
@@ -51,6 +54,7 @@ class Crosstalk {
   std::vector<double> times_;
   std::vector<double> steps_;
   std::size_t channel_rows_;
+  double faint_pairs_ = 0;       // the error of leaving those out
   std::map<Voice, Beat> beats_;  // by the indices of their phases
 };
 

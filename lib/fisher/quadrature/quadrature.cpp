@@ -98,9 +98,9 @@ void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
 void check_quadrature(const Budget& budget, const Plan<double>& plan) {
   const double asked = plan.observation.accuracy;
   const double most = plan.source.is_circular() ? quadrature_tolerance : crosstalk_tolerance;
-  if (asked > 0 ? !(budget.quadrature < asked) : !(budget.numerical() < most))
+  if (asked > 0 ? !(budget.quadrature < estimate_margin * asked) : !(budget.numerical() < most))
     throw Inaccurate("Its estimated error is too large.");
-  if (budget.numerical() <= max_numerical_error) return;
+  if (budget.numerical() <= most_numerical_error(asked)) return;
   throw Inaccurate(coarse_table.with(fmt::format(
       "The uncertainties may be off by {:.0f}%. Use a finer table, or a smaller --accuracy.",
       100 * budget.numerical())));
@@ -110,17 +110,24 @@ void check_quadrature(const Budget& budget, const Plan<double>& plan) {
 
 Quadrature by_quadrature(const Model<double>& model, const Problem<double>& problem, Simd simd) {
   Plan<double> plan = coarse_plan(model, problem, simd);
-  const double tolerance = max(quadrature_tolerance, problem.observation.accuracy);
+  const double tolerance =
+      max(quadrature_tolerance, estimate_margin * problem.observation.accuracy);
+  std::vector<double> shares;
   for (int halvings = 0;; ++halvings, plan.schedule.timeline = refined(plan.schedule.timeline)) {
     Derivatives<double> derivatives = exact_derivatives(model, plan, axes_of(problem), simd);
     check_cycles(plan, derivatives.phase_rate);
     const bool has_side_bands = derivatives.phase.has_side_bands();
-    if (has_side_bands && halvings == 0) keep_informative_voices(plan, derivatives, problem, simd);
+    if (has_side_bands && halvings == 0)
+      shares = keep_informative_voices(plan, derivatives, problem, simd);
     const NodeMetric metric(plan, derivatives.phase_rate, simd);
     const Matrix<double> heard = metric.columns(derivatives);
     Matrix<Ball> products = products_of(heard, simd);
     std::optional<Crosstalk> crosstalk;
-    if (has_side_bands) crosstalk.emplace(plan, derivatives).add_products(products, heard, simd);
+    if (has_side_bands)
+      crosstalk
+          .emplace(plan, derivatives, shares,
+                   max(quadrature_tolerance, problem.observation.accuracy) / 10)
+          .add_products(products, heard, simd);
     const Covariance covariance = covariance_of(products, problem);
     const Matrix<double> B = covariance.orthonormaliser();
     const std::vector<double> leverage = metric.by_node(
@@ -138,15 +145,18 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
                   .quadrature = parts.convergence + parts.bandwidth + parts.band_edge};
     const Outlook outlook = outlook_of(problem, plan, {metric, heard, products, covariance}, simd);
     Plan<double> loudest = plan;
+    double overlap = 0;
     if (crosstalk) {
-      const double overlap = crosstalk->error(telling_directions(heard, B, simd));
-      if (!(overlap < max(crosstalk_tolerance, tolerance)))
-        throw Inaccurate("Voices stay at one frequency for too long.");
+      overlap = crosstalk->error(telling_directions(heard, B, simd));
       budget.quadrature += overlap;
       drop_least_voices(loudest, derivatives, leverage, untried_information);
     }
-    add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick, simd);
+    add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick,
+                    plan.voices.size(), simd);
     budget.voices = plan.shares.left_out + plan.shares.overlap;
+    check_table_try(budget, problem.table_try, problem.observation.accuracy);
+    if (!(overlap < max(crosstalk_tolerance, tolerance)))
+      throw Inaccurate("Voices stay at one frequency for too long.");
     check_quadrature(budget, plan);
     return {plan, make_forecast(model, problem, plan, derivatives, covariance, budget, outlook)};
   }

@@ -156,7 +156,7 @@ class FullAnalysis {
           3 * exact_seconds(c.problem), c.label, c.model);
       chosen.push_back(&variant);
     }
-    auto forecasts = round.try_run(scheduler_, "errors");
+    auto forecasts = round.try_run(scheduler_, "uncertainties");
     for (std::size_t k = 0; k < chosen.size(); ++k) {
       Variant& variant = *chosen[k];
       outcomes_[variant.source] = {
@@ -248,7 +248,7 @@ OwnQuadratureTask::Result OwnQuadratureTask::run(const Shared& rates) const {
   constexpr double glimpse_tolerance = 0.03;
   const Simd simd = chosen_simd();
   const Route route = route_of(request, rates, simd);
-  if (problem.least_snr > 0) {
+  if (problem.least_snr > 0 && !request.has_own_rates) {
     Problem<double> glimpsed = problem;
     TubeRequest rough = request;
     rough.lmax = glimpsed.observation.lmax =

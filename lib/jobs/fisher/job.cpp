@@ -124,6 +124,9 @@ class FisherJob : public Job {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
     }
+    if (tables_.orbits().needs_tube(rounded(problem.source)) &&
+        (settings.given("accuracy") || !tables_.table_input().empty()))
+      problem.table_try = TableTry::first;
     tables_.require(problem, flux_lmax_of(settings));
     return {std::move(settings), std::move(problem)};
   }
@@ -209,8 +212,10 @@ class FisherJob : public Job {
         const TubeRequest request =
             tube_request(problem, flux_lmax_of(row.source->settings), false);
         if (!orbits.is_alone(request)) continue;
-        round.add({problem, request}, cost_of_tube(request, tables_.table_input().empty()).seconds,
-                  sources_.label(row.index), orbits.rates_for(request));
+        round.add(
+            {problem, request},
+            cost_of_tube(request, tables_.table_input().empty() || request.has_own_rates).seconds,
+            sources_.label(row.index), orbits.rates_for(request));
         tried.push_back(&row);
       }
       auto row = tried.begin();
@@ -253,6 +258,24 @@ class FisherJob : public Job {
     }
   }
 
+  /// False if no source needs a finer table than its first.
+  static bool reopen_coarse_rows(Scheduler& scheduler, std::vector<Row>& rows) {
+    int count = 0;
+    for (Row& row : rows) {
+      if (reason_in(row.outcome->message) != coarse_table.name ||
+          row.source->problem.table_try != TableTry::first)
+        continue;
+      row.source->problem.table_try = TableTry::finer;
+      row.outcome.reset();
+      ++count;
+    }
+    if (count > 0)
+      scheduler.progress().say(fmt::format(
+          "The first table was too coarse for {} of the sources, and each gets a finer one.",
+          count));
+    return count > 0;
+  }
+
   void write_row(ResultWriter& file, Row& row) {
     Outcome<Analysis<R>>& outcome = *row.outcome;
     const Problem<R>* problem = row.source ? &row.source->problem : nullptr;
@@ -281,8 +304,10 @@ class FisherJob : public Job {
         rows.push_back({i, std::nullopt, {{Status::bad_input, error.what(), Analysis<R>()}}});
       }
     }
-    try_own_tables(scheduler, rows);
-    analyse_rows(scheduler, rows);
+    do {
+      try_own_tables(scheduler, rows);
+      analyse_rows(scheduler, rows);
+    } while (reopen_coarse_rows(scheduler, rows));
     for (Row& row : rows) write_row(file, row);
   }
 

@@ -128,7 +128,7 @@ void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
     put("tilt_max", coordinates.bands[tilt_shape].headroom);
     put("x_min", least_first_cosine(coordinates));
   }
-  write_series(file, layout, panel, of_frequencies, {}, table.frequencies);
+  if (table.amplitudes) write_series(file, layout, panel, of_frequencies, {}, table.frequencies);
   write_series(file, layout, panel, of_last_terms, {}, table.last_terms);
   int l = lowest_degree;
   for (const SparseSeries& degree : table.degrees)
@@ -231,8 +231,8 @@ OrbitTable read_panel(const Hdf5File& file, PanelKind kind, std::size_t panel, i
     fibres.skip(row[its_fibres]);
     terms.skip(row[its_terms]);
   }
-  if (table.degrees.empty() || table.frequencies.fibres.empty() ||
-      (has_amplitudes && amplitudes.modes.empty()))
+  if (table.degrees.empty() ||
+      (has_amplitudes && (table.frequencies.fibres.empty() || amplitudes.modes.empty())))
     throw std::runtime_error("series are missing.");
   if (!has_amplitudes) scale_last_terms(table);
   sort_modes(amplitudes.modes);

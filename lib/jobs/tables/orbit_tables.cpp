@@ -142,8 +142,8 @@ std::shared_ptr<const Context> OrbitTables::of(Scheduler& scheduler, const Probl
   if (!needs_tube(problem.source))
     return parts_.at({panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax});
   const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
-  Tube& tube = tubes_.at(digest_of(pack(request)));
-  if (latest_ != nullptr && latest_ != &tube && latest_->sources == 1) latest_->made.reset();
+  Tube& tube = tubes_[digest_of(pack(request))];
+  if (latest_ != nullptr && latest_ != &tube && latest_->sources <= 1) latest_->made.reset();
   latest_ = &tube;
   if (!tube.made) {
     const auto stored = unpack<OrbitTable>(rates_for(request)->words);

@@ -28,7 +28,8 @@ class OrbitTables {
     return !source.is_circular() && (path_.empty() || source.is_inclined());
   }
   [[nodiscard]] bool is_alone(const TubeRequest& request) const {
-    return tubes_.at(digest_of(pack(request))).sources == 1;
+    const auto tube = tubes_.find(digest_of(pack(request)));
+    return tube == tubes_.end() || tube->second.sources <= 1;
   }
   /// The time that the tubes of inclined sources would still take with stored rates.
   [[nodiscard]] double amplitude_seconds() const { return amplitude_seconds_ * extrapolation(); }

@@ -30,8 +30,6 @@ constexpr double survey_tilt_spread = 0.25;
 /// Of the rates. A path is then known to a small part of its tube's width.
 constexpr double survey_tolerance = 2e-4;
 constexpr double inclined_survey_tolerance = 1e-3;
-/// The faintest voices that a waveform keeps are thirty times as large.
-constexpr double inclined_amplitude_tolerance = 1e-5;
 /// The eccentricity rises a little before the end.
 constexpr double survey_eccentricity_margin = 0.06;
 
@@ -112,8 +110,7 @@ Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordina
   const Band& band = coordinates.bands[e_shape];
   const double tolerance =
       rate_tolerance(source, band.exists() ? exp(chebyshev_value(band.centre, -1.0)) : 0);
-  const double amplitudes =
-      source.is_inclined() ? inclined_amplitude_tolerance : max(1e-7, 300 * tolerance);
+  const double amplitudes = max(1e-7, (source.is_inclined() ? 1000 : 300) * tolerance);
   const TubeTolerances& asked = request.tolerances;
   return {std::move(coordinates),
           max(tolerance, asked.rates),
@@ -136,7 +133,13 @@ TableCoordinates tube_on(const OrbitTable& table, const TubeRequest& request, Ro
 /// A waveform's error is mostly that of its phase.
 TubeTolerances tolerances_of(const Problem<double>& problem) {
   const Observation<double>& observation = problem.observation;
-  if (!problem.free.empty() && problem.omitted.empty()) return tolerances_for(observation.accuracy);
+  if (!problem.free.empty() && problem.omitted.empty()) {
+    constexpr double finer = 0.1;
+    TubeTolerances tolerances = tolerances_for(observation.accuracy);
+    if (problem.table_try == TableTry::finer)
+      tolerances = {finer * tolerances.rates, tolerances.tail, sqrt(finer) * tolerances.amplitudes};
+    return tolerances;
+  }
   const double radians = 4 * std::numbers::pi * highest_frequency(problem.source, observation) /
                          observation.lmax * observation.duration();
   const double rates =
@@ -151,7 +154,7 @@ void say(Simd /*simd*/, const std::string& /*message*/) {}
 
 TubeTolerances tolerances_for(double accuracy) {
   // A ripple in the rates feigns information. Their smooth tail and the amplitudes do not.
-  constexpr TubeTolerances per_accuracy{3e-4, 2e-2, 0.3};
+  constexpr TubeTolerances per_accuracy{3e-4, 2e-2, 0.5};
   return {per_accuracy.rates * accuracy, per_accuracy.tail * accuracy,
           per_accuracy.amplitudes * accuracy};
 }
@@ -167,7 +170,8 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for
           flux_lmax,
           std::ranges::count(problem.free, spin_a) > 0,
           for_neighbours || fits_far,
-          tolerances_of(problem)};
+          tolerances_of(problem),
+          problem.table_try == TableTry::finer};
 }
 
 void check_roughly(const TubeRequest& request) {
@@ -183,13 +187,14 @@ template <class Workers>
 Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& workers) {
   const Source<double>& source = request.source;
   if (!stored.rates.fibres.empty()) {
-    Route route{source.is_eccentric() ? stored : spherical_part(stored), {}, true};
+    Route route{
+        source.is_eccentric() ? stored : spherical_part(stored), {}, !request.has_own_rates};
     const auto obstacle = obstacle_to([&] {
       const Schedule<double> schedule =
           schedule_inspiral(route.rates, source, request.duration_seconds, {2});
       route.start = {RoughStart::Verdict::inside,
                      log(schedule.r0 - separatrix(source.spin, schedule.e0, source.x0)),
-                     schedule.e0};
+                     schedule.e0, 0, schedule.delay};
     });
     if (!obstacle) return route;
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
@@ -205,6 +210,8 @@ OrbitTable with_amplitudes(const TubeRequest& request, const Route& route, Worke
   tube.tolerance = 0;
   const OrbitTable own = tabulate(tube, workers);
   OrbitTable table = route.rates;
+  table.frequencies = own.frequencies;
+  table.tube = std::make_shared<const TableCoordinates>(own.coordinates);
   table.amplitudes = own.amplitudes;
   table.errors.amplitudes = own.errors.amplitudes;
   return table;

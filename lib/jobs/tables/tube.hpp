@@ -26,6 +26,7 @@ struct TubeRequest {
   bool spin_derivatives = false;
   bool for_neighbours = false;  // those that a sampler or a fit tries
   TubeTolerances tolerances = {};
+  bool has_own_rates = false;  // Stored ones then serve only to find its path.
 };
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for_neighbours);
@@ -37,7 +38,7 @@ void check_roughly(const TubeRequest& request);
 struct Route {
   OrbitTable rates;
   RoughStart start;
-  bool is_stored = false;  // or they are a coarse survey
+  bool is_stored = false;  // or they serve only to find the path
 };
 
 /// By the `stored` rates if those cover the source. They may be an empty table. Here and below,
@@ -45,7 +46,7 @@ struct Route {
 template <class Workers>
 Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& workers);
 
-/// The route's own rates, with amplitudes on a tube around it.
+/// The route's own rates, with frequencies and amplitudes on a tube around it.
 template <class Workers>
 OrbitTable with_amplitudes(const TubeRequest& request, const Route& route, Workers& workers);
 

@@ -74,11 +74,11 @@ Degrees moved(Degrees term, int axis, int steps) {
 double leja_node(int index) { return leja_basis().nodes.at(index); }
 
 SparseGrid::SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances,
-                       double enough)
-    : tolerances_(std::move(tolerances)), enough_(enough) {
+                       double enough, double cross_ratio)
+    : tolerances_(std::move(tolerances)), enough_(enough), cross_ratio_(cross_ratio) {
   for (const Degrees& term : start) {
     request(term);
-    for (int axis = 0; axis < axes; ++axis) varies_[axis] = varies_[axis] || term[axis] > 0;
+    allow(term);
   }
   list_pending();
 }
@@ -154,30 +154,31 @@ void SparseGrid::add(std::span<const double> values) {
     }
     lines_[term[3]][term[2]][term[1]].places.push_back(t);
     terms_.push_back(term);
-    if (over_tolerance(so_far) > threshold) follow(term);
+    follow(term, over_tolerance(so_far) / threshold);
   }
   list_pending();
 }
 
-void SparseGrid::follow(const Degrees& term) {
+void SparseGrid::follow(const Degrees& term, double height) {
   for (int axis = 0; axis < axes; ++axis) {
     // In x, which needs the most terms, several at a time: one alone may be small by chance.
     const int steps = std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
-    if (varies_[axis]) request(moved(term, axis, steps));
+    if (varies_[axis] && height * (axis == 0 ? 1 : cross_ratio_) > 1)
+      request(moved(term, axis, steps));
   }
 }
 
-bool SparseGrid::is_last(const Degrees& term) const {
+double SparseGrid::untried(const Degrees& term) const {
   for (int axis = 0; axis < axes; ++axis) {
-    if (varies_[axis] && !place_of(moved(term, axis, 1))) return true;
+    if (varies_[axis] && !place_of(moved(term, axis, 1))) return axis == 0 ? 1 : cross_ratio_;
   }
-  return false;
+  return 0;
 }
 
 double SparseGrid::excess() const {
   double worst = 0;
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    if (is_last(terms_[t])) worst = max(worst, over_tolerance(surplus_of(t)));
+    worst = max(worst, untried(terms_[t]) * over_tolerance(surplus_of(t)));
   }
   return worst;
 }
@@ -207,7 +208,7 @@ Matrix<double> SparseGrid::coefficients() const { return to_chebyshev(surpluses_
 Matrix<double> SparseGrid::last_coefficients(bool in_x_alone) const {
   std::vector<double> last(surpluses_[last_axis()].size());
   for (std::size_t t = 0; t < terms_.size(); ++t) {
-    if (in_x_alone ? !place_of(moved(terms_[t], 0, 1)) : is_last(terms_[t]))
+    if (in_x_alone ? !place_of(moved(terms_[t], 0, 1)) : untried(terms_[t]) > 0)
       std::ranges::copy(surplus_of(t), &last[t * tolerances_.size()]);
   }
   return to_chebyshev(std::move(last));

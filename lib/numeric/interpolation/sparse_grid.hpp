@@ -22,8 +22,15 @@ class SparseGrid {
   /// Begins with the nodes up to each of `start`. A variable in which all of those are zero stays
   /// at its first node. There is a function for each of `tolerances`. Beyond `enough` nodes the
   /// tolerances grow steeply, so that a function with noise or a kink gets an end, and an `excess`
-  /// that says so.
-  SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances, double enough);
+  /// that says so. Each step in y, z or v is expected to make a surplus at most `cross_ratio` times
+  /// as large.
+  SparseGrid(const std::vector<Degrees>& start, std::vector<double> tolerances, double enough,
+             double cross_ratio = 1);
+
+  /// Before any values are added: lets it also grow in the variables in which `term` is not zero.
+  void allow(const Degrees& term) {
+    for (int axis = 0; axis < axes; ++axis) varies_[axis] = varies_[axis] || term[axis] > 0;
+  }
 
   /// The nodes that are wanted next, or none once the interpolant has converged.
   [[nodiscard]] const std::vector<Degrees>& pending() const { return pending_; }
@@ -54,10 +61,11 @@ class SparseGrid {
   [[nodiscard]] double over_tolerance(std::span<const double> values) const;
   [[nodiscard]] std::span<const double> surplus_of(std::size_t t) const;
   [[nodiscard]] int last_axis() const { return varies_[3] ? 3 : 2; }
-  [[nodiscard]] bool is_last(const Degrees& term) const;
+  /// What a step from the term that no node has taken would leave of its surplus, or zero.
+  [[nodiscard]] double untried(const Degrees& term) const;
   [[nodiscard]] std::optional<std::size_t> place_of(const Degrees& term) const;
   void request(const Degrees& term);
-  void follow(const Degrees& term);
+  void follow(const Degrees& term, double height);
   void list_pending();
   [[nodiscard]] std::vector<std::vector<double>> to_chebyshev(std::vector<double> c) const;
 
@@ -65,6 +73,7 @@ class SparseGrid {
   std::array<bool, axes> varies_{};
   std::vector<double> tolerances_;
   double enough_;
+  double cross_ratio_;
   std::vector<Degrees> pending_;
   std::vector<Degrees> terms_;
   std::vector<std::vector<std::vector<Line>>> lines_;  // [v][z][y]

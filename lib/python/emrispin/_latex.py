@@ -80,7 +80,7 @@ def _caveats(result: "FisherResult", rows: Sequence[int]) -> tuple[list[str], li
     notes = [f"({number}) {_escaped(text)}" for text, number in numbers.items()]
     if np.any(budgets[rows] > _LAST_DIGIT):
         percent = np.ceil(1000 * np.nanmax(budgets[rows])) / 10
-        notes.insert(0, rf"($\dagger$) These errors may be off by up to {percent:g}\%.")
+        notes.insert(0, rf"($\dagger$) These uncertainties may be off by up to {percent:g}\%.")
     return marks, notes
 
 

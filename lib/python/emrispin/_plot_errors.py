@@ -33,7 +33,7 @@ def _entitle(figure: Figure, source: FisherResult, what: str) -> None:
     """Says which source this is, and what the picture shows of it."""
     row = source._row or 0
     lines = [_rows.description(source, row), what]
-    lines += ["Its errors come with a warning."] * bool(_rows.doubtful(source)[row])
+    lines += ["Its uncertainties come with a warning."] * bool(_rows.doubtful(source)[row])
     width = int(9 * figure.get_figwidth())
     wrapped = [part for line in lines for part in textwrap.wrap(line, width, max_lines=3)]
     figure.suptitle("\n".join(wrapped), parse_math=False)

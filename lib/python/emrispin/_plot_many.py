@@ -57,7 +57,7 @@ def _grid(result: FisherResult, count: int, legend: dict[str, Line2D]) -> tuple[
     title = f"{np.sum(result.status == 'ok')} of {len(result)} sources have a result"
     scaled = np.unique(result.scaled_to_snr[np.isfinite(result.scaled_to_snr)])
     if len(scaled):
-        title += "\nErrors scaled to " + (
+        title += "\nUncertainties scaled to " + (
             f"SNR {scaled[0]:g}" if len(scaled) == 1 else "given SNRs"
         )
     figure.suptitle(title)
@@ -75,7 +75,9 @@ def _scale(axes: Any, side: str, values: Any) -> None:
     if _is_wide(values):
         axes.set(**{side + "scale": "log"})
         decades = np.floor(np.log10([np.nanmin(values), np.nanmax(values)]))
-        steps = (1, 3) if np.ptp(decades) < 2 else (1,)
+        # Three labels such as 3 x 10^-4 fill the width of a panel.
+        is_narrow = side == "y" or np.nanmax(values) < 30 * np.nanmin(values)
+        steps = (1, 3) if np.ptp(decades) < 2 and is_narrow else (1,)
         axis.set_major_locator(LogLocator(subs=steps, numticks=6))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
         axis.set_minor_formatter(NullFormatter())

@@ -105,7 +105,7 @@ def _draw(arguments: argparse.Namespace) -> Path:
     elif isinstance(result, FisherResult):
         output.write_text(result.latex(), encoding="utf-8")
     else:
-        raise BadInput("Only a result of emri_fisher has a table of errors.")
+        raise BadInput("Only a result of emri_fisher has a table of uncertainties.")
     return output
 
 

@@ -1,0 +1,116 @@
+"""A stored table of inclined orbits, and populations of inclined sources."""
+
+import fcntl
+import math
+import os
+from pathlib import Path
+
+import emrispin
+import pytest
+from populations import write_catalogue
+from pytest import approx
+from running import ANGLES, contents, result, run, source, worst_ratio
+from validate import faults_of
+
+TABLE = "emri_flux --grid chebyshev --spin 0.5 --e-max 0.3 --x-min 0.4 --r-max 14 --lmax 2"
+TABLE += " --amplitude-lmax 2 --accuracy 1e-6"
+LINE = f"emri_fisher --secondary-mass 100 --spin 0.5 --years 0.3 --lmax 2 --flux-lmax 2 {ANGLES}"
+LINE += " --method quadrature --accuracy 0.01"
+YEAR = 31558149.7635456
+
+
+@pytest.fixture(scope="module")
+def sky(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    path = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "inclined.h5"
+    with open(path.with_suffix(".turn"), "w") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        run(TABLE, "--output", path)
+    return path
+
+
+@pytest.mark.parametrize("orbit", ["--e0 0.25 --x0 0.6", "--x0 0.45", "--spin=-0.5 --x0=-0.9 --e0 0.1"])
+def test_a_stored_table_gives_the_uncertainties_of_a_tube_within_its_budget(sky, orbit):
+    done = run(f"{LINE} {orbit} --json --flux-table", sky)
+    stored = source(f"{LINE} {orbit} --flux-table", sky)
+    own = source(f"{LINE} {orbit} --accuracy 1e-3 --voice-tolerance 2e-3")
+    assert "computes its own" not in done.stderr
+    assert 0 < worst_ratio(stored, own) < stored["budget"]["estimated"]["interpolation"] < 0.03
+
+
+def test_the_table_says_what_it_covers(sky):
+    assert faults_of(sky) == []
+    (panel,) = emrispin.load(sky).json()["table"]["inclined"]
+    assert panel["x_min"] == 0.4 and 0 < panel["measured_error"] < 1e-5
+    assert "down to 0.4" in run(TABLE, "--output", sky).stdout
+
+
+@pytest.mark.parametrize("orbit", ["--x0 0.1", "--x0 0.6 --spin 0.8", "--x0 0.6 --r0 16"])
+def test_a_source_outside_computes_its_own(sky, orbit):
+    line = f"{LINE} {orbit} --prior chi=1,a=0.1"
+    assert "computes its own" in run(line, "--flux-table", sky).stderr
+    assert source(line, "--flux-table", sky)["sigma"] == source(line)["sigma"]
+
+
+def test_a_late_start_observes_the_end_of_the_same_inspiral(sky):
+    line = f"{LINE} --x0 0.6 --final-eccentricity 0.15 --years 0.8 --end-taper short"
+    late, whole = source(line, "--late-start", "--flux-table", sky), source(line)
+    assert whole["e0"] > 0.3 and late["e0"] == approx(0.3, abs=1e-3)
+    assert late["late_start"] + late["t_end"] == approx(0.8 * YEAR)
+    assert late["final_eccentricity"] == approx(0.15) and any("late" in w for w in late["warnings"])
+    assert 0 < 1 - (late["snr"] / whole["snr"]) ** 2 < late["lost_share"] < 0.8
+
+
+def test_a_start_beyond_the_model_is_refused_unless_it_may_be_late():
+    line = f"{LINE} --primary-mass 2e5 --final-eccentricity 0.3 --years 2 --accuracy 0.1 --snr-min 1e6"
+    assert "--late-start" in run(line, status=2).stderr
+    assert source(line, "--late-start")["status"] == "faint"
+
+
+def population(count=12):
+    """The third is faint, the fourth is outside the model, and the last is equatorial."""
+    for i in range(count):
+        yield {
+            "x0": 1 if i == count - 1 else 0.5 + 0.04 * i,
+            "e0": 0.05 * (i % 3),
+            "distance": 300 if i == 2 else 1,
+            "secondary_mass": 5e4 if i == 3 else 100,
+        }
+
+
+def test_a_population_gives_each_source_its_own_result_and_status(sky):
+    write_catalogue("sources.csv", population())
+    line = f"{LINE} --flux-table {sky} --snr-min 20 --catalogue sources.csv"
+    counts = result(line, "--dry-run")
+    assert counts["accepted"] == 11 and counts["refused_mass_ratio"] == 1
+    found = result(line, "--output", "one.h5", status=3)["sources"]
+    assert [x.get("reason") for x in found[1:5]] == [None, "faint", "mass_ratio", None]
+    alone = f"{LINE} --flux-table {sky}"
+    assert found[1]["sigma"] == source(alone, "--x0", 0.54, "--e0", 0.05)["sigma"]
+    assert found[2]["status"] == "faint" and "sigma" not in found[2]
+    assert found[2]["snr"] == approx(source(alone, "--x0", 0.58, "--e0", 0.1)["snr"] / 300, rel=0.1)
+    table = run(line, "--output", "three.h5", ranks=3, status=3).stdout
+    assert "1 bad_input (mass_ratio), 1 faint, 10 ok" in table
+    assert faults_of("one.h5") == [] and contents("one.h5") == contents("three.h5")
+
+
+def test_a_catalogue_chooses_the_cheaper_kind_of_table():
+    def choice(count, spins):
+        write_catalogue("sources.csv", ({"x0": 0.9 + 0.05 * i / count, "spin": spins[i % 2], "e0": 0.1} for i in range(count)))
+        return run("emri_fisher --accuracy 0.01 --catalogue sources.csv --output f.h5 --dry-run").stderr
+
+    assert "each computes its own" in choice(10, (-0.9, 0.99))
+    assert "they share f.h5.flux.h5" in choice(500, (0.5, 0.5))
+
+
+def test_rows_in_the_layout_of_babak_end_at_their_plunges(sky):
+    """These rows are invented."""
+    sun = 4.925490947641267e-6
+    Path("m.dat").write_text(
+        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda SMBHspin costhetaSpin phiSpin Zeta\n"
+        f"6e6 {math.log(80 * sun)} {math.log(1e6 * sun)} 0.08 0.3 1 0.7 0.5 -0.4 2 4e-21\n"
+    )
+    line = "emri_fisher --catalogue m.dat --response tdi --accuracy 0.03 --flux-table"
+    found = source(line, sky)
+    assert found["t_end"] == approx(6e6) and found["final_eccentricity"] == approx(0.08)
+    assert found["lmax"] > 3 and "short_taper" not in found and len(found["parameters"]) == 15
