@@ -112,32 +112,45 @@ def test_a_fallback_works_in_pieces_and_its_cost_is_stated():
     assert stated["fallback_core_seconds"] > 1 and 1e8 < stated["fallback_memory_bytes"] < 5e8
 
 
-def ratios_of(name, count, orbit, options, tighter):
-    """Each source's estimate over its real error, where that is above the method's own."""
-    draws = np.random.default_rng(count)
-    write_catalogue("sources.csv", ({**x, **orbit(draws)} for x in random_sources(count, count, (5e5, 1e7), (0.2, 0.6), (-0.9, 0.9))))
-    ours, best = (
-        result(f"emri_fisher --catalogue sources.csv --prior chi=1 {options} {x}", ranks=2, status=None)["sources"]
-        for x in ("", tighter)
-    )
+def ratios_of(names, sources, options, tighter):
+    """For each source, the sum of some parts of its budget over its real error."""
+    write_catalogue("sources.csv", sources)
+    line = f"emri_fisher --catalogue sources.csv --prior chi=1 {options}"
+    ours, best = (result(line, *x.split(), status=None)["sources"] for x in ("", tighter))
     pairs = [(x, y) for x, y in zip(ours, best, strict=True) if x["status"] == y["status"] == "ok"]
-    ratios = np.array([part(x, name) / worst_ratio(x, y) for x, y in pairs])
-    print(f"{name}: {len(ratios)} sources, least {ratios.min():.2g}, median {np.median(ratios):.2g}")
+    ratios = np.array([sum(part(x, name) for name in names) / worst_ratio(x, y) for x, y in pairs])
+    print(f"{names}: {len(ratios)} sources, least {ratios.min():.2g}, median {np.median(ratios):.2g}")
     return ratios
 
 
-def eccentric(draws):
-    return {"e0": draws.uniform(0.02, 0.3)}
+def drawn(count, seed, masses, inclined=0):
+    """Eccentric sources, of which every so many is inclined too."""
+    draws = np.random.default_rng(seed)
+    for i, x in enumerate(random_sources(count, seed, masses, (0.2, 0.6), (-0.9, 0.9))):
+        x0 = draws.uniform(-1, 1) if inclined and i % inclined == 0 else 1
+        yield {**x, "e0": draws.uniform(0.02, 0.3), "x0": x0}
 
 
 @long_only
 def test_the_waveform_tail_holds_on_random_sources():
-    ratios = ratios_of("waveform_tail", 200, lambda _: {}, "--flux-lmax 6", "--lmax 16")
+    circles = random_sources(200, 41, (5e5, 1e7), (0.2, 0.6), (-0.9, 0.9))
+    options = "--flux-lmax 3 --accuracy 0.01 --voice-tolerance 1e-5 --lmax 4"
+    for sources in (circles, drawn(40, 42, (5e5, 3e6), 4)):
+        ratios = ratios_of(["waveform_tail"], sources, options, "--lmax 8")
+        assert ratios.min() > 1 and np.median(ratios) < 10
+
+
+@long_only
+def test_the_voices_part_holds_on_heavy_short_sources():
+    options = "--lmax 2 --flux-lmax 2 --method exact"
+    ratios = ratios_of(["voices"], drawn(100, 43, (3e6, 1e7), 10), options, "--voice-tolerance 1e-11")
     assert ratios.min() > 1 and np.median(ratios) < 10
 
 
 @long_only
-def test_the_voices_part_holds_on_random_sources():
-    options = "--lmax 3 --flux-lmax 2 --method exact"
-    ratios = ratios_of("voices", 100, eccentric, options, "--voice-tolerance 1e-11")
-    assert ratios.min() > 1 and np.median(ratios) < 10
+def test_the_budget_of_an_inclined_source_holds_at_a_stated_accuracy():
+    names = ["interpolation", "n_tail", "quadrature", "voices"]
+    options = "--lmax 2 --flux-lmax 2 --accuracy 0.01"
+    tighter = "--accuracy 1e-4 --method exact --voice-tolerance 1e-7"
+    ratios = ratios_of(names, drawn(20, 44, (1e6, 4e6), 1), options, tighter)
+    assert ratios.min() > 1 and np.median(ratios) < 30

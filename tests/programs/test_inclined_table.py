@@ -114,3 +114,10 @@ def test_rows_in_the_layout_of_babak_end_at_their_plunges(sky):
     found = source(line, sky)
     assert found["t_end"] == approx(6e6) and found["final_eccentricity"] == approx(0.08)
     assert found["lmax"] > 3 and "short_taper" not in found and len(found["parameters"]) == 15
+
+
+def test_a_source_that_needs_better_rates_than_the_table_has_gets_its_own():
+    run(TABLE.replace("1e-6", "1e-3"), "--output", "coarse.h5")
+    line = f"{LINE} --x0 0.6 --e0 0.05"
+    assert "finer one" in run(line, "--flux-table", "coarse.h5").stderr
+    assert worst_ratio(source(line, "--flux-table", "coarse.h5"), source(line)) < 3e-3

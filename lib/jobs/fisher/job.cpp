@@ -5,9 +5,10 @@
 #include <filesystem>
 
 #include "config/text.hpp"
+#include "jobs/fisher/batch.hpp"
 #include "jobs/fisher/census.hpp"
+#include "jobs/fisher/cost.hpp"
 #include "jobs/fisher/file.hpp"
-#include "jobs/fisher/fits.hpp"
 #include "jobs/fisher/shared_table.hpp"
 #include "jobs/input/source_list.hpp"
 #include "jobs/input/source_settings.hpp"
@@ -20,9 +21,7 @@ namespace {
 
 constexpr std::size_t chunk_sources = 1024;
 constexpr std::size_t most_stored_stencils = 64;
-/// With so many tubes, each is made within the task of its source, and not by all ranks.
-constexpr std::size_t many_tubes = 8;
-/// With so many, even a catalogue of equatorial sources may get a shared table.
+/// With so many tubes, even a catalogue of equatorial sources may get a shared table.
 constexpr std::size_t too_many_tubes = 1000;
 
 /// A brief signal, or a band that misses it, makes parameters degenerate, so a failure names those
@@ -102,7 +101,7 @@ class FisherJob : public Job {
     // checkpoint, are the same on any number of ranks.
     const std::size_t together = 1 + scheduler.workers() / 8;
     for (std::size_t first = 0; first < sources_.size(); first += together * chunk_sources) {
-      if (sources_.size() > chunk_sources) scheduler.set_overall("sources", first, sources_.size());
+      if (sources_.size() > 2 * chunk_sources) scheduler.set_overall("sources", first, sources_.size());
       run_chunk(scheduler, file, first,
                 std::min(sources_.size(), first + together * chunk_sources));
       file.flush();
@@ -190,125 +189,37 @@ class FisherJob : public Job {
     return settings_.given("output") && sources_.size() <= most_stored_stencils;
   }
 
-  /// A source on its way to its outcome.
-  struct Row {
-    std::size_t index;
-    std::optional<Checked> source;
-    std::optional<Outcome<Analysis<R>>> outcome;
-  };
-
-  /// Settles by quadrature those rows whose tubes are many, and all different.
-  void try_own_tables(Scheduler& scheduler, std::vector<Row>& rows) {
-    if constexpr (std::is_same_v<R, double>) {
-      OrbitTables& orbits = tables_.orbits();
-      Round<OwnQuadratureTask> round;
-      std::vector<Row*> tried;
-      for (Row& row : rows) {
-        if (row.outcome || orbits.tube_count() <= many_tubes) continue;
-        const Problem<R>& problem = row.source->problem;
-        if (problem.method != Method::quadrature || !problem.omitted.empty() ||
-            !orbits.needs_tube(problem.source))
-          continue;
-        const TubeRequest request =
-            tube_request(problem, flux_lmax_of(row.source->settings), false);
-        if (!orbits.is_alone(request)) continue;
-        round.add(
-            {problem, request},
-            cost_of_tube(request, tables_.table_input().empty() || request.has_own_rates).seconds,
-            sources_.label(row.index), orbits.rates_for(request));
-        tried.push_back(&row);
-      }
-      auto row = tried.begin();
-      for (auto& [status, message, forecast] : round.try_run(scheduler, "sources")) {
-        if (!needs_full_transform(status, message))
-          (*row)->outcome = {status, message, {std::move(forecast)}};
-        ++row;
-      }
-    }
-  }
-
-  /// The rows that are still open, with only a few tubes in memory at a time.
-  void analyse_rows(Scheduler& scheduler, std::vector<Row>& rows) {
-    for (auto row = rows.begin(); row != rows.end();) {
-      std::vector<Case<R>> cases;
-      std::vector<Row*> places;
-      std::set<Digest> tubes;
-      for (; row != rows.end() && tubes.size() < many_tubes; ++row) {
-        if (row->outcome) continue;
-        const auto made = outcome_of([&] {
-          const Problem<R>& problem = row->source->problem;
-          const int flux_lmax = flux_lmax_of(row->source->settings);
-          return cases
-              .emplace_back(Case<R>{problem, tables_.of(scheduler, problem, flux_lmax),
-                                    sources_.label(row->index), row->index / chunk_sources,
-                                    tables_.of_template(scheduler, problem, flux_lmax)})
-              .model->digest;
-        });
-        if (!made.ok()) {
-          row->outcome = {made.status, made.message, Analysis<R>()};
-          continue;
-        }
-        places.push_back(&*row);
-        if (tables_.orbits().needs_tube(rounded(row->source->problem.source)))
-          tubes.insert(made.value);
-      }
-      auto place = places.begin();
-      for (auto& outcome : analyse_with_fits(scheduler, cases, check_, keeps_stencils()))
-        (*place++)->outcome = std::move(outcome);
-    }
-  }
-
-  /// False if no source needs a finer table than its first.
-  static bool reopen_coarse_rows(Scheduler& scheduler, std::vector<Row>& rows) {
-    int count = 0;
-    for (Row& row : rows) {
-      if (reason_in(row.outcome->message) != coarse_table.name ||
-          row.source->problem.table_try != TableTry::first)
-        continue;
-      row.source->problem.table_try = TableTry::finer;
-      row.outcome.reset();
-      ++count;
-    }
-    if (count > 0)
-      scheduler.progress().say(fmt::format(
-          "The first table was too coarse for {} of the sources, and each gets a finer one.",
-          count));
-    return count > 0;
-  }
-
-  void write_row(ResultWriter& file, Row& row) {
+  void write_row(ResultWriter& file, std::size_t index, BatchRow<R>& row) {
     Outcome<Analysis<R>>& outcome = *row.outcome;
-    const Problem<R>* problem = row.source ? &row.source->problem : nullptr;
+    const Problem<R>* problem = row.problem ? &*row.problem : nullptr;
     if (problem != nullptr && outcome.status == Status::inaccurate)
       outcome.message = likely_cause(*problem) + outcome.message;
-    if (!outcome.ok()) outcome.message = sources_.placed(row.index, outcome.message);
+    if (!outcome.ok()) outcome.message = sources_.placed(index, outcome.message);
     if (outcome.status == Status::bad_input && !sources_.is_population())
       throw BadInput(outcome.message);
     std::optional<Settings> own;
-    obstacle_to([&] { own = row.source ? row.source->settings : sources_.settings(row.index); });
+    obstacle_to([&] { own = sources_.settings(index); });
     write_source(file, parameters_, own ? &*own : nullptr, problem, outcome);
     if (problem != nullptr && outcome.ok())
-      write_stencil(file, parameters_, row.index, *problem, outcome.value);
+      write_stencil(file, parameters_, index, *problem, outcome.value);
     if (with_biases_) write_bias(file, parameters_, outcome.value.bias);
     if (check_) write_stability(file, outcome.value.stability);
-    for (std::string& cell : sources_.cells(row.index))
-      file.put_text("columns/cells", std::move(cell));
+    for (std::string& cell : sources_.cells(index)) file.put_text("columns/cells", std::move(cell));
   }
 
   void run_chunk(Scheduler& scheduler, ResultWriter& file, std::size_t first, std::size_t end) {
-    std::vector<Row> rows;
+    std::vector<BatchRow<R>> rows(end - first);
     for (std::size_t i = first; i < end; ++i) {
       try {
-        rows.push_back({i, checked(i), std::nullopt});
+        const Checked source = checked(i);
+        rows[i - first] = {source.problem, flux_lmax_of(source.settings), sources_.label(i),
+                           i / chunk_sources, std::nullopt};
       } catch (const BadInput& error) {
-        rows.push_back({i, std::nullopt, {{Status::bad_input, error.what(), Analysis<R>()}}});
+        rows[i - first].outcome = {Status::bad_input, error.what(), Analysis<R>()};
       }
     }
-    do {
-      try_own_tables(scheduler, rows);
-      analyse_rows(scheduler, rows);
-    } while (reopen_coarse_rows(scheduler, rows));
-    for (Row& row : rows) write_row(file, row);
+    settle(rows, scheduler, tables_, check_, keeps_stencils());
+    for (std::size_t i = first; i < end; ++i) write_row(file, i, rows[i - first]);
   }
 
   Settings settings_;
