@@ -42,7 +42,7 @@ void keep_only(std::vector<V>& values, const std::vector<bool>& kept) {
 double overlap_of(const Plan<double>& plan, const Phases<double>& rate,
                   const std::vector<double>& shares, const std::vector<bool>& kept) {
   constexpr double least_share = 1e-3;  // of a kept voice that counts
-  constexpr double safety = 4;
+  constexpr double safety = 2;
   const Timeline<double>& timeline = plan.schedule.timeline;
   const double duration = timeline.duration();
   const auto ends = [&](std::size_t v) {

@@ -87,7 +87,9 @@ def pybhpt_seconds(orbit, modes, total, tolerance):
 
 def compare(orbit, cut, tolerance=TOLERANCE, widths=None):
     orbit = (*orbit, 1)[:4]
-    line = "emri_flux --spin {} --radius {} --eccentricity {} --inclination-cosine {} ".format(*orbit)
+    line = "emri_flux --spin {} --radius {} --eccentricity {} --inclination-cosine {} ".format(
+        *orbit
+    )
     line += cut
     point = result(line, "--modes")["points"][0]
     modes = modes_that_matter(point, tolerance)

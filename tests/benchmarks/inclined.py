@@ -22,7 +22,10 @@ def inclined_fluxes():
         radii = ",".join(str(p + 0.001 * i) for i in range(10))
         line = f"emri_flux --spin {a} --radius {radii} --eccentricity {e} --inclination-cosine {x}"
         ours = {s: processor_seconds(line + " --tolerance 1e-8", s) / 10 for s in vector_widths()}
-        show(f"sum at {(a, p, e, x)}: {computed} modes, {mattering} matter; pybhpt", f"{theirs * mattering:.0f} s")
+        show(
+            f"sum at {(a, p, e, x)}: {computed} modes, {mattering} matter; pybhpt",
+            f"{theirs * mattering:.0f} s",
+        )
         show_ratios(ours, theirs * mattering, 1000)
 
 
@@ -31,7 +34,10 @@ def against_release():
     neighbours = ",".join(str(6.2 + 0.001 * i) for i in range(10))
     for line, target in (
         ("emri_flux --radial-nodes 2000", "at most 1.1"),
-        (f"emri_flux --spin 0.85 --radius {neighbours} --eccentricity 0.5 --tolerance 1e-10", "at most 0.63"),
+        (
+            f"emri_flux --spin 0.85 --radius {neighbours} --eccentricity 0.5 --tolerance 1e-10",
+            "at most 0.63",
+        ),
         ("emri_flux --grid chebyshev --spin 0.9", "at most 1.1"),
         ("emri_fisher", "at most 1.1"),
         ("emri_fisher --e0 0.4", "at most 1.1"),
@@ -48,7 +54,11 @@ def inclined_sources():
     coarse = "--method quadrature --accuracy 0.01 --lmax 4"
     for options, target in (("", 12), (coarse, 2)):
         seconds, memory, _ = timed(f"{GENERIC} {options}", ranks=2)
-        show(f"--x0 0.5 {options}: over that", f"{seconds / unit:.1f} ({seconds:.0f} s, {memory:.0f} MiB)", f"at most {target}")
+        show(
+            f"--x0 0.5 {options}: over that",
+            f"{seconds / unit:.1f} ({seconds:.0f} s, {memory:.0f} MiB)",
+            f"at most {target}",
+        )
 
 
 def inclined_signals():
@@ -56,7 +66,11 @@ def inclined_signals():
     show("one real transform of the inclined source's length", f"{s['transform'] * 1e3:.0f} ms")
     show("  two channels, in transforms", f"{s['waveform'] / s['transform']:.1f}", "at most 25")
     for name, target in (("quadrature", ""), ("likelihood", "at least 1000")):
-        show(f"  {name}, times as fast as exact", f"{s['exact'] / s[name]:.0f} ({s[name] * 1e3:.1f} ms)", target)
+        show(
+            f"  {name}, times as fast as exact",
+            f"{s['exact'] / s[name]:.0f} ({s[name] * 1e3:.1f} ms)",
+            target,
+        )
 
 
 def sky_table():
@@ -64,14 +78,22 @@ def sky_table():
     if not Path("sky.h5").exists():
         predicted = result(SKY, "--dry-run")["core_seconds"]
         seconds, memory, _ = timed(SKY, ranks=2)
-        show("the table of all orbits, two ranks", f"{seconds / 60:.0f} min, {memory:.0f} MiB", "under 120 min")
+        show(
+            "the table of all orbits, two ranks",
+            f"{seconds / 60:.0f} min, {memory:.0f} MiB",
+            "under 120 min",
+        )
         show("  --dry-run predicted, for two", f"{predicted / 120:.0f} min", "within a factor of 2")
     show("  its file", f"{Path('sky.h5').stat().st_size / 1e6:.0f} MB", "under 500 MB")
     line = f"{GENERIC} --method quadrature --accuracy 0.01 --lmax 4 --flux-table sky.h5"
     show("  a source on it, one core", f"{processor_seconds(line, 'avx2'):.1f} s", "at most 1")
     draws, errors, ratios = random.Random(23), [], []
     for drawn in random_sources(20, 23, (5e5, 3e6), (0.5, 2), (0, 1)):
-        drawn.update(spin=1 - 10 ** (-2.7 * drawn["spin"]), x0=draws.uniform(-1, 1), e0=draws.uniform(0.05, 0.4))
+        drawn.update(
+            spin=1 - 10 ** (-2.7 * drawn["spin"]),
+            x0=draws.uniform(-1, 1),
+            e0=draws.uniform(0.05, 0.4),
+        )
         line = "emri_fisher --method quadrature --lmax 2 --voice-tolerance 2e-3 --accuracy"
         options = [f"--{key.replace('_', '-')}={x}" for key, x in drawn.items() if key != "name"]
         stored = source(line, 0.01, *options, "--flux-table", "sky.h5", status=None)
@@ -79,9 +101,20 @@ def sky_table():
             show("  a source is refused", stored["reason"])
             continue
         errors.append(worst_ratio(stored, source(line, 3e-3, *options, ranks=2)))
-        ratios.append(sum(stored["budget"]["estimated"][x] for x in ("interpolation", "flux_tail")) / errors[-1])
-    show("  20 sources: median and worst error", f"{statistics.median(errors):.1e}, {max(errors):.1e}", "under 0.01")
-    show("  estimate over that: least, median", f"{min(ratios):.1f}, {statistics.median(ratios):.1f}", "1, 10")
+        ratios.append(
+            sum(stored["budget"]["estimated"][x] for x in ("interpolation", "flux_tail"))
+            / errors[-1]
+        )
+    show(
+        "  20 sources: median and worst error",
+        f"{statistics.median(errors):.1e}, {max(errors):.1e}",
+        "under 0.01",
+    )
+    show(
+        "  estimate over that: least, median",
+        f"{min(ratios):.1f}, {statistics.median(ratios):.1f}",
+        "1, 10",
+    )
 
 
 def sky_projection():
@@ -89,9 +122,15 @@ def sky_projection():
     options = "--spin 0.5 --x-min 0 --lmax 3 --amplitude-lmax 2"
     found = measured(f"table {measured('scaling', ranks=2)['message']} {options}")
     show("one panel at 1e-8, l <= 3: one core", f"{found['work'] / 60:.1f} min")
-    predicted = result(f"emri_flux --grid chebyshev --e-max 0.8 {options} --dry-run")["core_seconds"]
+    predicted = result(f"emri_flux --grid chebyshev --e-max 0.8 {options} --dry-run")[
+        "core_seconds"
+    ]
     whole = result("emri_flux --grid chebyshev --e-max 0.8 --x-min -1 --dry-run")["core_seconds"]
     show("  --dry-run predicted", f"{predicted / 60:.1f} min", "within a factor of 2")
-    show("  the whole table, extrapolated", f"{whole * found['work'] / predicted / 3600:.0f} h", "under 500 h")
+    show(
+        "  the whole table, extrapolated",
+        f"{whole * found['work'] / predicted / 3600:.0f} h",
+        "under 500 h",
+    )
     show("  rank 0's own work on 512 ranks", f"{found['master']:.1f} s")
     show_efficiencies(found)

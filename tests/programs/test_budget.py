@@ -24,9 +24,11 @@ def test_the_budget_covers_the_difference_from_a_much_tighter_run():
     tight = [with_table(f"--tolerance 1e-14 --radial-nodes {n} --spin-nodes 24") for n in (56, 64)]
 
     def budgets(settings):
-        """Each source's budget, and by what factor that overstates its real error. All share one --lmax."""
+        """Each source's budget at its --lmax, and by what factor that overstates its error."""
         ours = with_table(settings)
-        totals = np.array([x["budget"]["total"] - x["budget"]["estimated"]["waveform_tail"] for x in ours])
+        totals = np.array(
+            [x["budget"]["total"] - x["budget"]["estimated"]["waveform_tail"] for x in ours]
+        )
         factors = totals / [
             max(worst_ratio(x, other[i]) for other in tight) for i, x in enumerate(ours)
         ]

@@ -335,7 +335,13 @@ def test_a_certified_table_marks_every_number_that_has_no_ball():
 
 
 def test_a_latex_table_says_when_its_digits_do_not_hold():
-    options = {"spin": 0.5, "years": 0.5, "method": "quadrature", "fix": "ln_M,ln_mu,a,chi", "lmax": 12}
+    options = {
+        "spin": 0.5,
+        "years": 0.5,
+        "method": "quadrature",
+        "fix": "ln_M,ln_mu,a,chi",
+        "lmax": 12,
+    }
     cut, whole = (emrispin.fisher(**options, flux_lmax=lmax) for lmax in (3, 20))
     percent = float(cut.latex().partition("off by up to ")[2].partition("\\")[0])
     assert percent > 100 * max(abs(cut.sigma[name] / x - 1) for name, x in whole.sigma.items())

@@ -214,7 +214,11 @@ def test_any_mixture_of_spellings_gives_the_clean_files_results(save, read):
         (f"a,M [s],D [s]\n0.5,{2e6 * SUN_SECONDS},{3 * GPC_SECONDS}", {}, "a,M,D\n0.5,2e6,3"),
         (f"a,mu\n-,ln(s)\n0.5,{np.log(20 * SUN_SECONDS)}", {}, "a,mu\n0.5,20"),
         (f"a,mu,mu/D\n0.5,20,{20 * SUN_SECONDS / 3 / GPC_SECONDS}", {}, "a,mu,D\n0.5,20,3"),
-        ("a,t_plunge [days]\n0.5,200", {}, "a,years [days],until_plunge,end_taper\n0.5,200,1,short"),
+        (
+            "a,t_plunge [days]\n0.5,200",
+            {},
+            "a,years [days],until_plunge,end_taper\n0.5,200,1,short",
+        ),
         ("a,r0,t_plunge\n0.5,9,0.3", {}, "a,r0\n0.5,9"),
     ],
 )

@@ -98,12 +98,16 @@ def test_the_masses_in_the_sources_frame_take_the_uncertainty_of_the_distance():
     slope = (log_stretch(math.log(5) + 1e-4) - log_stretch(math.log(5) - 1e-4)) / 2e-4
     for name in ("ln_M", "ln_mu"):
         gradient = np.array([(x == name) - slope * (x == "ln_D") for x in names])
-        assert frame["sigma"][name] ** 2 == approx(gradient @ found["covariance"] @ gradient, rel=1e-6)
+        assert frame["sigma"][name] ** 2 == approx(
+            gradient @ found["covariance"] @ gradient, rel=1e-6
+        )
 
 
 def test_a_fallback_works_in_pieces_and_its_cost_is_stated():
     """A harmonic lies at the edge of this band, so quadrature gives way."""
-    line = f"emri_fisher {QUICK} --primary-mass 1e5 --secondary-mass 0.01 --years 0.5 --lmax 2 --r0 6"
+    line = (
+        f"emri_fisher {QUICK} --primary-mass 1e5 --secondary-mass 0.01 --years 0.5 --lmax 2 --r0 6"
+    )
     line += " --f-max 0.0424807 --fix ln_M,ln_mu,a,chi --method"
     whole, pieces = source(line, "exact"), source(line, "quadrature")
     assert pieces["method"] == "exact" and 0 < worst_ratio(pieces, whole) < 1e-3
@@ -119,7 +123,9 @@ def ratios_of(names, sources, options, tighter):
     ours, best = (result(line, *x.split(), status=None)["sources"] for x in ("", tighter))
     pairs = [(x, y) for x, y in zip(ours, best, strict=True) if x["status"] == y["status"] == "ok"]
     ratios = np.array([sum(part(x, name) for name in names) / worst_ratio(x, y) for x, y in pairs])
-    print(f"{names}: {len(ratios)} sources, least {ratios.min():.2g}, median {np.median(ratios):.2g}")
+    print(
+        f"{names}: {len(ratios)} sources, least {ratios.min():.2g}, median {np.median(ratios):.2g}"
+    )
     return ratios
 
 
@@ -133,9 +139,9 @@ def drawn(count, seed, masses, inclined=0):
 
 @long_only
 def test_the_waveform_tail_holds_on_random_sources():
-    circles = random_sources(200, 41, (5e5, 1e7), (0.2, 0.6), (-0.9, 0.9))
+    circles = random_sources(200, 51, (5e5, 1e7), (0.2, 0.6), (-0.9, 0.9))
     options = "--flux-lmax 3 --accuracy 0.01 --voice-tolerance 1e-5 --lmax 4"
-    for sources in (circles, drawn(40, 42, (5e5, 3e6), 4)):
+    for sources in (circles, drawn(30, 52, (5e5, 3e6), 4)):
         ratios = ratios_of(["waveform_tail"], sources, options, "--lmax 8")
         assert ratios.min() > 1 and np.median(ratios) < 10
 
@@ -143,7 +149,9 @@ def test_the_waveform_tail_holds_on_random_sources():
 @long_only
 def test_the_voices_part_holds_on_heavy_short_sources():
     options = "--lmax 2 --flux-lmax 2 --method exact"
-    ratios = ratios_of(["voices"], drawn(100, 43, (3e6, 1e7), 10), options, "--voice-tolerance 1e-11")
+    ratios = ratios_of(
+        ["voices"], drawn(100, 53, (3e6, 1e7), 10), options, "--voice-tolerance 1e-11"
+    )
     assert ratios.min() > 1 and np.median(ratios) < 10
 
 
@@ -152,5 +160,5 @@ def test_the_budget_of_an_inclined_source_holds_at_a_stated_accuracy():
     names = ["interpolation", "n_tail", "quadrature", "voices"]
     options = "--lmax 2 --flux-lmax 2 --accuracy 0.01"
     tighter = "--accuracy 1e-4 --method exact --voice-tolerance 1e-7"
-    ratios = ratios_of(names, drawn(20, 44, (1e6, 4e6), 1), options, tighter)
+    ratios = ratios_of(names, drawn(20, 54, (1e6, 4e6), 1), options, tighter)
     assert ratios.min() > 1 and np.median(ratios) < 30

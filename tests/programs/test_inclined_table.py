@@ -29,7 +29,9 @@ def sky(tmp_path_factory):
     return path
 
 
-@pytest.mark.parametrize("orbit", ["--e0 0.25 --x0 0.6", "--x0 0.45", "--spin=-0.5 --x0=-0.9 --e0 0.1"])
+@pytest.mark.parametrize(
+    "orbit", ["--e0 0.25 --x0 0.6", "--x0 0.45", "--spin=-0.5 --x0=-0.9 --e0 0.1"]
+)
 def test_a_stored_table_gives_the_uncertainties_of_a_tube_within_its_budget(sky, orbit):
     done = run(f"{LINE} {orbit} --json --flux-table", sky)
     stored = source(f"{LINE} {orbit} --flux-table", sky)
@@ -62,7 +64,9 @@ def test_a_late_start_observes_the_end_of_the_same_inspiral(sky):
 
 
 def test_a_start_beyond_the_model_is_refused_unless_it_may_be_late():
-    line = f"{LINE} --primary-mass 2e5 --final-eccentricity 0.3 --years 2 --accuracy 0.1 --snr-min 1e6"
+    line = (
+        f"{LINE} --primary-mass 2e5 --final-eccentricity 0.3 --years 2 --accuracy 0.1 --snr-min 1e6"
+    )
     assert "--late-start" in run(line, status=2).stderr
     assert source(line, "--late-start")["status"] == "faint"
 
@@ -96,8 +100,13 @@ def test_a_population_gives_each_source_its_own_result_and_status(sky):
 
 def test_a_catalogue_chooses_the_cheaper_kind_of_table():
     def choice(count, spins):
-        write_catalogue("sources.csv", ({"x0": 0.9 + 0.05 * i / count, "spin": spins[i % 2], "e0": 0.1} for i in range(count)))
-        return run("emri_fisher --accuracy 0.01 --catalogue sources.csv --output f.h5 --dry-run").stderr
+        write_catalogue(
+            "sources.csv",
+            ({"x0": 0.9 + 0.05 * i / count, "spin": spins[i % 2], "e0": 0.1} for i in range(count)),
+        )
+        return run(
+            "emri_fisher --accuracy 0.01 --catalogue sources.csv --output f.h5 --dry-run"
+        ).stderr
 
     assert "each computes its own" in choice(10, (-0.9, 0.99))
     assert "they share f.h5.flux.h5" in choice(500, (0.5, 0.5))
@@ -107,7 +116,8 @@ def test_rows_in_the_layout_of_babak_end_at_their_plunges(sky):
     """These rows are invented."""
     sun = 4.925490947641267e-6
     Path("m.dat").write_text(
-        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda SMBHspin costhetaSpin phiSpin Zeta\n"
+        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda"
+        " SMBHspin costhetaSpin phiSpin Zeta\n"
         f"6e6 {math.log(80 * sun)} {math.log(1e6 * sun)} 0.08 0.3 1 0.7 0.5 -0.4 2 4e-21\n"
     )
     line = "emri_fisher --catalogue m.dat --response tdi --accuracy 0.03 --flux-table"

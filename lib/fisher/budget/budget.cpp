@@ -59,7 +59,7 @@ Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const 
   if constexpr (std::is_same_v<R, double>) budget.sampling += piece_error(plan, exact.phase_rate);
   add_table_parts(budget, model, problem, plan, exact, covariance, Effort::thorough,
                   plan.voices.size(), simd);
-  budget.voices = plan.shares.left_out + plan.shares.overlap;
+  budget.voices = voices_part(plan);
   return budget;
 }
 

@@ -73,6 +73,22 @@ double safe_part(double size, const Problem<R>& problem, const Plan<R>& plan) {
   return min(1, 1e-2 * room / size);
 }
 
+/// Near 1 where an orbit is seen face-on, and near 0 from 45° off. Face-on, its few loud voices
+/// tell little of its orientation, so faint terms count for more.
+template <class R>
+double face_on_weight(const Source<R>& source) {
+  const Source<double> rough = rounded(source);
+  return power(wave_frame(rough).cosine * rough.x0, 8);
+}
+
+/// An uncertainty changes by half of the share of the information that is left out.
+template <class R>
+double voices_part(const Plan<R>& plan) {
+  constexpr double face_on_gain = 10;
+  return plan.shares.left_out * (0.5 + face_on_gain * face_on_weight(plan.source)) +
+         plan.shares.overlap;
+}
+
 /// The part that rounding has in any result.
 template <class R>
 double rounding_part(const Covariance& covariance, const R& unit) {

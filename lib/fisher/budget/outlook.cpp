@@ -4,6 +4,8 @@
 
 #include "detector/degrees.hpp"
 #include "detector/inner_product.hpp"
+#include "fisher/budget/budget.hpp"
+#include "modes/spectrum.hpp"
 
 namespace emri {
 namespace {
@@ -56,6 +58,17 @@ double waveform_tail(const Plan<R>& plan, const Heard& heard, Simd simd) {
            rows_at(heard, places, factors), heard.covariance.orthonormaliser(), simd))
     share = max(share, dot_product(direction, direction));
   return waveform_tail_safety * (sqrt(1 + share) - 1);
+}
+
+/// Face-on, the higher orders vanish. The higher degrees then show in the order 2, in amplitude and
+/// not in power, and each has about half the amplitude that its flux would suggest.
+template <class R>
+double face_on_tail(const Plan<R>& plan) {
+  constexpr double safety = 4;
+  const Source<double> source = rounded(plan.source);
+  const double ratio =
+      expected_degree_ratio({source.spin, to_double(plan.schedule.r_end), 0, source.x0});
+  return safety * face_on_weight(source) * power(sqrt(ratio) / 2, plan.observation.lmax - 1);
 }
 
 /// The rows under the source's own taper get the weight that a short one would add.
@@ -111,7 +124,8 @@ double lost_share(const Plan<R>& plan, const std::vector<double>& signal) {
 
 template <class R>
 Outlook outlook_of(const Problem<R>& problem, const Plan<R>& plan, const Heard& heard, Simd simd) {
-  Outlook outlook{.waveform_tail = waveform_tail(plan, heard, simd), .delay = plan.delay};
+  Outlook outlook{.waveform_tail = waveform_tail(plan, heard, simd) + face_on_tail(plan),
+                  .delay = plan.delay};
   add_short_taper(outlook, problem, plan, heard, simd);
   if (plan.delay > 0)
     outlook.lost_share = lost_share(plan, heard.columns[distance_column(axes_of(problem))]);

@@ -153,7 +153,7 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
     }
     add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick,
                     plan.voices.size(), simd);
-    budget.voices = plan.shares.left_out + plan.shares.overlap;
+    budget.voices = voices_part(plan);
     check_table_try(budget, problem.table_try, problem.observation.accuracy);
     if (!(overlap < max(crosstalk_tolerance, tolerance)))
       throw Inaccurate("Voices stay at one frequency for too long.");
