@@ -7,6 +7,7 @@ folder is several times faster. It also means that private names must be unique 
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 from collections import defaultdict
@@ -41,7 +42,7 @@ def units() -> dict[tuple[str, str], list[str]]:
 def check(number: int, flags: str, sources: list[str]) -> bool:
     unit = UNITS / f"unit_{number}.cpp"
     unit.write_text("".join(f'#include "{ROOT / name}"  // NOLINT\n' for name in sources))
-    command = ["clang-tidy", "--quiet", str(unit), "--", "-std=c++20", "-w", *flags.split()]
+    command = ["clang-tidy", "--quiet", str(unit), "--", "-std=c++20", "-w", *shlex.split(flags)]
     done = subprocess.run(command, capture_output=True, text=True)
     print(done.stdout, done.stderr if done.returncode else "", sep="", end="", flush=True)
     return done.returncode == 0

@@ -149,11 +149,12 @@ std::vector<SourceBox> parts_of(const FewBox& box, const Ending<double>& ending)
   };
   const Interval<double> gaps{gap_at(m2.low / m1.high), gap_at(m2.high / m1.low)};
   std::vector<SourceBox> parts;
-  const auto add = [&](const Interval<double>& spins, double least, double most) {
+  const auto add = [&, radii = p, first_e = e](const Interval<double>& spins, double least,
+                                               double most) {
     for (const Interval<double>& cosines :
          kinds_in({unsigned_cosine(least), unsigned_cosine(most)}, 1)) {
-      for (const Interval<double>& eccentricities : kinds_in(e, 0))
-        parts.push_back({spins, p, eccentricities, cosines, gaps});
+      for (const Interval<double>& eccentricities : kinds_in(first_e, 0))
+        parts.push_back({spins, radii, eccentricities, cosines, gaps});
     }
   };
   if (x.high >= 0) add(a, max(x.low, 0), x.high);

@@ -89,7 +89,7 @@ ScaledRadiation<Dual<P>> add_boundary(Trial<R>& trial, const OrbitIntegral<P>& x
   // The largest among Z and the fluxes of energy and of angular momentum.
   const auto relative = [&](const Dual<P>& of_z, const Dual<P>& of_action) {
     return std::max({2 * worst_ratio(of_z, size), worst_ratio(rate * of_action, sizes(energy)),
-                     m == 0 ? 0 : worst_ratio(of_action, sizes(action))});
+                     input.index.m == 0 ? 0 : worst_ratio(of_action, sizes(action))});
   };
   const P per_roundoff = input.orbit_error / roundoff_of(at.drift);
   const Dual<P> moved = x.spread * ((2 + l + std::abs(n)) * input.orbit_error) +

@@ -99,8 +99,9 @@ class InclinationReader {
         carter_ = &cell;
       }
     }
-    std::ranges::stable_partition(
-        angles_, [](const InclinationCell& angle) { return angle.use->has_role(Role::tilt); });
+    std::stable_partition(angles_.begin(), angles_.end(), [](const InclinationCell& angle) {
+      return angle.use->has_role(Role::tilt);
+    });
   }
 
   Inclination read(bool axis_is_spin) {

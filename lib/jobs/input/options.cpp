@@ -140,6 +140,12 @@ Options source_options() {
       option_for(extra_flux, numbers),
       {"extra_flux_file", path, Scope::job, "",
        "A table of p and g, or p, e and g, in place of (p/10)^N"},
+  };
+}
+
+/// Where a signal begins and ends, what it holds, and how it is seen.
+Options signal_options() {
+  return {
       {"until_plunge", flag, Scope::source, "",
        "End a source that plunges before --years at its final gap, instead of refusing it"},
       {"final_gap", number, Scope::source, "",
@@ -259,8 +265,8 @@ Options fisher_options() {
 
 const Options& options_of(Program program) {
   static const Options flux = flux_options() + common_options();
-  static const Options observed =
-      with_every_parameter(source_options()) + noise_options() + band_and_cosmology_options();
+  static const Options observed = with_every_parameter(source_options() + signal_options()) +
+                                  noise_options() + band_and_cosmology_options();
   static const Options waveform =
       observed +
       Options{{"dt", number, Scope::job, "",

@@ -92,12 +92,12 @@ template <class P>
 std::vector<CyclePoint<P>> CycleSeries<P>::points(int n) const {
   const std::vector<P> sines = whole_period(quarter_sines(n, unit_));
   const P spacing = pi_like(unit_) / n;
-  const auto [lambda, t, phi] = means();
+  const auto mean = means();
   std::vector<CyclePoint<P>> points(n + 1);
   const auto set = [&](int j, const ThreeSums<P>& periodic, int sign) {
-    const Dual<P> lead = sign * periodic[0] / lambda;
-    points[j] = {lead + spacing * j, sign * periodic[1] - t * lead,
-                 sign * periodic[2] - phi * lead};
+    const Dual<P> lead = sign * periodic[0] / mean.lambda;
+    points[j] = {lead + spacing * j, sign * periodic[1] - mean.t * lead,
+                 sign * periodic[2] - mean.phi * lead};
   };
   for (int j = 0; 2 * j <= n; ++j) {
     const auto [direct, mirrored] = sine_sums(series_, sines, 0, 2 * j);

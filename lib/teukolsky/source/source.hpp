@@ -86,9 +86,9 @@ class PolarMeans {
     const Complex<S> B_turn = B * turn;
     const S BB_turn = B.re * B_turn.re - B.im * B_turn.im;
     const P az = wave.a * z;
-    const PolarFactors<S> factors{S2 * turn.re, S1 * turn.re * (wave.a * s), S1 * B_turn.re,
-                                  angular.value * B_turn.re * (2 * wave.a * s * az),
-                                  angular.value * BB_turn};
+    PolarFactors<S> factors{S2 * turn.re, S1 * turn.re * (wave.a * s), S1 * B_turn.re,
+                            angular.value * B_turn.re * (2 * wave.a * s * az),
+                            angular.value * BB_turn};
     S2_ += primal(factors.S2);
     tilted_S2_ += primal(factors.S1) + az * primal(factors.S2);
     BS1_ += primal(factors.BS1);
