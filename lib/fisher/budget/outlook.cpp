@@ -5,7 +5,6 @@
 #include "detector/degrees.hpp"
 #include "detector/inner_product.hpp"
 #include "fisher/budget/budget.hpp"
-#include "modes/spectrum.hpp"
 
 namespace emri {
 namespace {
@@ -61,14 +60,13 @@ double waveform_tail(const Plan<R>& plan, const Heard& heard, Simd simd) {
 }
 
 /// Face-on, the higher orders vanish. The higher degrees then show in the order 2, in amplitude and
-/// not in power, and each has about half the amplitude that its flux would suggest.
+/// not in power.
 template <class R>
 double face_on_tail(const Plan<R>& plan) {
-  constexpr double safety = 4;
-  const Source<double> source = rounded(plan.source);
-  const double ratio =
-      expected_degree_ratio({source.spin, to_double(plan.schedule.r_end), 0, source.x0});
-  return safety * face_on_weight(source) * power(sqrt(ratio) / 2, plan.observation.lmax - 1);
+  constexpr double beyond_the_quadrupole = 1;
+  constexpr double fall = 0.21;  // with each degree
+  return beyond_the_quadrupole * face_on_weight(plan.source) *
+         power(fall, plan.observation.lmax - lowest_degree);
 }
 
 /// The rows under the source's own taper get the weight that a short one would add.

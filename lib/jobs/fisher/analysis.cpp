@@ -123,6 +123,8 @@ class FullAnalysis {
                                 : stencil_derivatives(exact, prepared_[variant.source].plan.voices,
                                                       axes_of(cases_[variant.source].problem),
                                                       variant.steps, variant.differences);
+      // No file keeps those of an inclined source, which are large.
+      if (cases_[variant.source].problem.source.is_inclined()) variant.differences.clear();
     }
   }
 

@@ -169,8 +169,6 @@ void write_source(ResultWriter& file, const FileParameters& parameters, const Se
 template <class R>
 void write_stencil(ResultWriter& file, const FileParameters& parameters, std::size_t source,
                    const Problem<R>& problem, const Analysis<R>& analysis) {
-  if (problem.source.is_inclined())
-    return;  // With its hundreds of voices that would be a gigabyte.
   const std::vector<Axis> axes = axes_of(problem);
   for (std::size_t i = 0; i < analysis.differences.size(); ++i) {
     for (std::size_t k = 0; k < analysis.differences[i].size(); ++k) {
