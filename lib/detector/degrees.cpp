@@ -37,8 +37,7 @@ int degree_for(const Source<double>& source, const Observation<double>& observat
   // Most of what is learnt comes from orbits about this far outside the last.
   constexpr double telling_height = 1.15;
   const double e = source.final_eccentricity > 0 ? source.final_eccentricity : source.e0 / 3;
-  const double p =
-      max(telling_height * separatrix(source.spin, e, source.x0), final_radius(source));
+  const double p = max(telling_height * separatrix_of(source, e), final_radius(source));
   const double omega = orbital_frequency(source.spin * source.x0, p / (1 + e / 2)).value;
   const double hertz = omega / (2 * std::numbers::pi * source.mass_seconds());
   const int most = source.is_circular() ? max_waveform_degree : most_automatic_degree;

@@ -143,6 +143,7 @@ Likelihood::Likelihood(const Arguments& arguments, const Interrupt& interrupt) {
 
   Progress progress(style_of(settings));
   say_notes(files.notes, progress);
+  for (const std::string& warning : problem.warnings) say_notes("Warning: " + warning, progress);
   data_ = std::make_shared<const Data>(Data::Parts{
       local_models(models, problem, flux_lmax_of(settings), progress, or_never(interrupt)),
       problem});

@@ -50,8 +50,7 @@ void set_orbit(Source<double>& source, const FewCall& call) {
   source.secondary_spin = finite_value("secondary_spin", call.secondary_spin);
   source.e0 = ranged("e0", call.e0, call.e0 > 0 ? min_eccentricity : 0, max_initial_eccentricity);
   source.r0 = ranged("p0", call.p0, r0);
-  const double least =
-      source.e0 > 0 ? separatrix(source.spin, source.e0, source.x0) : innermost_radius(source);
+  const double least = source.e0 > 0 ? separatrix_of(source, source.e0) : innermost_radius(source);
   if (source.r0 <= least + final_gap(source)) {
     throw BadInput(fmt::format(
         "p0 = {} is past the end of the inspiral, which is a final_gap of {:.3g} outside the "

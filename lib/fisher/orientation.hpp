@@ -30,9 +30,8 @@ void put_in_regular_form(Problem<R>& problem) {
       std::ranges::any_of(problem.free, is_direction)) {
     source.axis.theta = source.axis.theta + source.sense * least_view;
     problem.warnings.emplace_back(
-        "The line of sight lies along the spin axis, where phi0 has no meaning. The uncertainties are "
-        "those "
-        "with theta_K moved by 1e-4 rad.");
+        "The line of sight lies along the spin axis, where phi0 has no meaning. The uncertainties "
+        "are those with theta_K moved by 1e-4 rad.");
   }
 }
 

@@ -9,8 +9,8 @@ namespace emri {
 enum class Method { stencil, exact, quadrature };
 inline constexpr std::array<std::string_view, 3> method_names{"stencil", "exact", "quadrature"};
 
-/// How much a source needs of its flux table is known only from its budget. So a tube that is made
-/// for an accuracy, or on stored rates, is a first try, and may be followed by a finer one.
+/// How much a source needs of its flux table is known only from its budget. So a table that serves
+/// an --accuracy, or stored rates, are a first try. A finer tube of the source's own may follow.
 enum class TableTry { only, first, finer };
 
 /// One source, and the question asked of it. Zero stands for "not given".
@@ -29,6 +29,8 @@ struct Problem {
   TableTry table_try = TableTry::only;
 
   [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
+  /// Whether the template is of another kind of orbit than the data, with other voices.
+  [[nodiscard]] bool drops_eccentricity() const { return omits(e0) && source.is_eccentric(); }
 };
 
 /// One direction in which the waveform is differentiated.

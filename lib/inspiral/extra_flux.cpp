@@ -29,8 +29,7 @@ std::string fault_at(const ExtraFlux<double>& extra, double p, double e, double 
     if (p * (1 + slack) < radii.low || p * (1 - slack) > radii.high) {
       return fmt::format(
           "--extra-flux-file covers p from {:.6g} to {:.6g}{}, but the inspiral {} p = {:.6g}. It "
-          "is "
-          "not extrapolated: extend it, or {}.",
+          "is not extrapolated: extend it, or {}.",
           radii.low, radii.high, table->lines.size() > 1 ? fmt::format(" at e = {:.3g}", e) : "",
           p < radii.low ? "is followed down to" : "starts beyond", p,
           p < radii.low ? "give a larger --final-gap" : "give a smaller --r0 or fewer --years");
@@ -39,8 +38,7 @@ std::string fault_at(const ExtraFlux<double>& extra, double p, double e, double 
   if (extra.factor(p, e) >= least_flux_factor) return "";
   return fmt::format(
       "--extra-flux {:g} stalls or reverses the inspiral: at p = {:.4g} it multiplies the fluxes "
-      "by "
-      "{:.3g}, and the least factor allowed is {:g}. Give a smaller size.",
+      "by {:.3g}, and the least factor allowed is {:g}. Give a smaller size.",
       extra.size, p, extra.factor(p, e), least_flux_factor);
 }
 

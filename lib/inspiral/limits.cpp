@@ -39,7 +39,7 @@ double quadrupole_height(const Source<double>& source, double time) {
 void check_radius(const Source<double>& source) {
   const double innermost = innermost_radius(source);
   if (source.e0 > 0 || source.is_inclined()) {
-    const double least = separatrix(source.spin, source.e0, source.x0);
+    const double least = separatrix_of(source, source.e0);
     if (source.r0 <= least) {
       throw BadInput(fmt::format(
           "--r0 {:g} is inside the separatrix ({:.6g} for {}). Give a larger semi-latus rectum, or "
@@ -84,6 +84,18 @@ void check_taper(double taper_seconds, double duration_seconds) {
   if (2 * taper_seconds <= duration_seconds) return;
   throw BadInput(fmt::format("--end-taper {:g} is more than half of the signal's {:.4g} seconds.",
                              taper_seconds, duration_seconds));
+}
+
+void check_within_model(double mass_ratio, double duration_seconds) {
+  if (mass_ratio > largest_extreme_ratio) {
+    throw BadInput(too_massive.with(
+        fmt::format("Its mass ratio is {:.4g}, and --within-model takes those up to {:.1g}.",
+                    mass_ratio, largest_extreme_ratio)));
+  }
+  if (duration_seconds < brief_signal_seconds) {
+    throw BadInput(too_short.with(fmt::format(
+        "It lasts {:.3g} hours, and --within-model needs a day.", duration_seconds / 3600)));
+  }
 }
 
 void check_source(const Source<double>& source) {
@@ -141,19 +153,29 @@ void check_duration(const Source<double>& source, double duration_seconds, doubl
 }
 
 /// Peters, Phys. Rev. 136, B1224, by the midpoint rule in ln e.
-double seconds_from_the_limit(const Source<double>& source, double p, double e) {
+double earlier_eccentricity(const Source<double>& source, double p, double e, double seconds) {
   constexpr int steps = 64;
   const auto shape = [](double x) {
     return std::pow(x, 12.0 / 19) * std::pow(1 + 121.0 / 304 * x * x, 870.0 / 2299);
   };
   const double step = log(max_initial_eccentricity / e) / steps;
-  double time = 0;
-  for (int i = 0; i < steps; ++i) {
+  double time = seconds * source.mass_ratio() / source.mass_seconds();
+  for (int i = 0; i < steps && step > 0; ++i) {
     const double x = e * exp((i + 0.5) * step);
-    time += step * 15 / 304 * power(p * shape(x) / shape(e), 4) /
+    time -= step * 15 / 304 * power(p * shape(x) / shape(e), 4) /
             (std::pow(1 - x * x, 1.5) * (1 + 121.0 / 304 * x * x));
+    if (time < 0) return x;
   }
-  return time * source.mass_seconds() / source.mass_ratio();
+  return infinity;
+}
+
+double rough_e0(const Source<double>& source, double duration_seconds) {
+  const double e = source.final_eccentricity;
+  if (source.e0 > 0 || e == 0) return source.e0;
+  // The time says little if the signal starts at a given radius.
+  if (source.r0 > 0) return 3 * e;
+  return earlier_eccentricity(source, separatrix_of(source, e) + final_gap(source), e,
+                              duration_seconds);
 }
 
 void refuse_eccentric_start(const Source<double>& source) {

@@ -20,6 +20,10 @@ inline constexpr double max_spin_correction = 0.1;
 inline constexpr double max_initial_eccentricity = 0.85;
 /// Where a source that would start more eccentric than that begins, with a late start.
 inline constexpr double late_eccentricity = 0.8;
+/// The eccentricity may rise by this much before the end.
+inline constexpr double eccentricity_rise = 0.06;
+/// That of a table which must hold every path.
+inline constexpr double widest_eccentricity = (max_initial_eccentricity + max_eccentricity) / 2;
 /// As fractions of the final gap: where an observation must have ended, and where the mesh begins.
 /// The slack lets an r0 that was rounded, or found with other fluxes, be reused.
 inline constexpr double last_height = 0.5;
@@ -34,10 +38,16 @@ R final_gap(const Source<R>& source) {
   return source.ending.gap > 0 ? source.ending.gap : 4 * exp(2 * log(source.mass_ratio()) / 5);
 }
 
-/// The separatrix of the source's inclination at e = 0, which on the equator is the ISCO.
+/// That of the source's first inclination.
+template <class R>
+R separatrix_of(const Source<R>& source, const R& e) {
+  return separatrix(source.spin, e, source.x0);
+}
+
+/// The same at e = 0, which on the equator is the ISCO.
 template <class R>
 R innermost_radius(const Source<R>& source) {
-  return source.is_inclined() ? separatrix(source.spin, like(source.spin, 0), source.x0)
+  return source.is_inclined() ? separatrix_of(source, like(source.spin, 0))
                               : isco_radius(source.spin);
 }
 
@@ -49,6 +59,8 @@ R final_radius(const Source<R>& source) {
 
 /// Refuses a source outside the model. An r0 of zero stands for the default.
 void check_source(const Source<double>& source);
+/// The narrower limits of --within-model.
+void check_within_model(double mass_ratio, double duration_seconds);
 void check_taper(double taper_seconds, double duration_seconds);
 
 /// A radius that the source stays inside, known without any flux.
@@ -66,9 +78,12 @@ struct ExtraFluxReach {
 };
 ExtraFluxReach reach_of(const Source<double>& source, double outer);
 
-/// By the quadrupole formula: the seconds in which the source, now at the semi-latus rectum p,
-/// has lost its eccentricity down to e from the model's limit.
-double seconds_from_the_limit(const Source<double>& source, double p, double e);
+/// By the quadrupole formula: the eccentricity so many seconds before the orbit (p, e), or infinity
+/// if that is beyond the model's limit.
+double earlier_eccentricity(const Source<double>& source, double p, double e, double seconds);
+
+/// The first eccentricity, as far as it is known without any flux. It may be infinite too.
+double rough_e0(const Source<double>& source, double duration_seconds);
 
 [[noreturn]] void refuse_eccentric_start(const Source<double>& source);
 

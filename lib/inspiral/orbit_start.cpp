@@ -20,7 +20,7 @@ RadialMesh<double> mesh_from(const OrbitCurve<double>& curve, Source<double> sou
                              double e) {
   const double inner = log(mesh_height * final_gap(source));
   source.e0 = e;
-  source.r0 = separatrix(source.spin, e, source.x0) + exp(w);
+  source.r0 = separatrix_of(source, e) + exp(w);
   std::optional<RadialMesh<double>> smoothest;
   double least = ringing_mesh_roughness;
   for (double widest = 0.8; widest > 0.03; widest *= 0.6) {
@@ -87,7 +87,7 @@ class StartPolisher {
   [[nodiscard]] Source<double> source_at(const Pair& x) const {
     Source<double> source = asked_;
     if (asked_.final_eccentricity > 0) source.e0 = exp(x[1]);
-    if (asked_.r0 == 0) source.r0 = separatrix(source.spin, source.e0, source.x0) + exp(x[0]);
+    if (asked_.r0 == 0) source.r0 = separatrix_of(source, source.e0) + exp(x[0]);
     return source;
   }
 
@@ -125,8 +125,7 @@ void check_coverage(const TableCoordinates& coordinates, const Source<double>& s
     }
     throw BadInput(fmt::format(
         "The mass ratio {:g} is outside the flux table, whose eccentric or inclined orbits serve "
-        "those from "
-        "{:.2g} up. Omit --flux-table.",
+        "those from {:.2g} up. Omit --flux-table.",
         source.mass_ratio(), std::pow(exp(coordinates.log_gaps.low) / (4 * mesh_height), 2.5)));
   }
   if (coordinates.is_tube()) return;
@@ -164,8 +163,7 @@ Start<double> find_start(const OrbitTable& table, Source<double> source, double 
     throw BadInput(fmt::format(
         "This source starts outside the flux table, which ends at about p = {:.4g}. Make a table "
         "with a larger --r-max, or omit --flux-table.",
-        separatrix(source.spin, start.e, source.x0) +
-            exp(coordinates.log_gaps.high - mesh_margin)));
+        separatrix_of(source, start.e) + exp(coordinates.log_gaps.high - mesh_margin)));
   }
   const auto curve = curve_of(table, source.spin, source.sigma());
   RadialMesh<double> mesh = mesh_from(curve, source, start.w, start.e);

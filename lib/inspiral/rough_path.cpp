@@ -145,7 +145,7 @@ class StartFinder {
  private:
   /// Minus infinity, in effect, inside the separatrix.
   [[nodiscard]] double gap_at(double e) const {
-    return log(max(source_.r0 - separatrix(source_.spin, e, source_.x0), 1e-300));
+    return log(max(source_.r0 - separatrix_of(source_, e), 1e-300));
   }
 
   [[nodiscard]] RoughStart from_e0() const {
@@ -196,8 +196,8 @@ class StartFinder {
       constexpr double far_eccentricity = 0.7;
       constexpr double safety = 1.5;
       if (!is_late() && e > far_eccentricity &&
-          missing >
-              safety * seconds_from_the_limit(source_, tracer_.radius_at(start.w, start.off), e))
+          std::isinf(earlier_eccentricity(source_, tracer_.radius_at(start.w, start.off), e,
+                                          missing / safety)))
         refuse_eccentric_start(source_);
       return {Verdict::beyond_the_eccentricities, start.w, e};
     }

@@ -11,8 +11,8 @@ class Clock {
  public:
   explicit Clock(const Start<R>& start) : inspiral_(start.inspiral) {
     const Source<R>& source = start.source;
-    const R least = source.is_circular() ? isco_radius(source.spin)
-                                         : separatrix(source.spin, source.e0, source.x0);
+    const R least =
+        source.is_circular() ? isco_radius(source.spin) : separatrix_of(source, source.e0);
     lifetime_ = inspiral_.time_left(log(source.r0 - least));
   }
 

@@ -9,8 +9,7 @@ namespace emri {
 void refuse_mode(const OrbitShape<double>& orbit, const ModeIndex& index) {
   throw Inaccurate(fmt::format(
       "The mode (l, m, k, n) = ({}, {}, {}, {}) of a = {}, p = {}, e = {}, x = {} did not "
-      "converge, "
-      "or is lost in the cancellation of its integral, even at {} bits.",
+      "converge, or is lost in the cancellation of its integral, even at {} bits.",
       index.l, index.m, index.k, index.n, orbit.a, orbit.p, orbit.e, orbit.x, BigFloat::max_bits));
 }
 

@@ -33,8 +33,12 @@ void Progress::show(double now) {
   const double part = std::min(1.0, (done_ + skipped_) / total_);
   const auto [label, fraction, time, seconds_left] = overall_.value_or(
       Overall{label_, part, now, done_ > 0 ? (now - start_) * (1 - part) * total_ / done_ : -1});
-  const std::string left =
-      seconds_left >= 0 ? ", about " + seconds_in_words(seconds_left) + " left" : "";
+  // A table's work is known only as it goes, and may exceed the total.
+  const bool is_late = !overall_ && done_ + skipped_ > 1.001 * total_;
+  const std::string left = is_late ? " of the expected work, and more is needed"
+                           : seconds_left >= 0
+                               ? ", about " + seconds_in_words(seconds_left) + " left"
+                               : "";
   if (style_ == Style::lines) return say(fmt::format("{}: {:.0f}%{}", label, 100 * fraction, left));
   constexpr int width = 24;
   const std::string bar(static_cast<std::size_t>(fraction * width), '#');

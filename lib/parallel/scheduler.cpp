@@ -257,8 +257,7 @@ std::string Scheduler::usage() const {
   const double elapsed = transport_.elapsed();
   return fmt::format(
       "{} tasks ({} more from the checkpoint) in {}; {} working rank{} {:.0f}% busy; checkpoints "
-      "took {:.2f}%; "
-      "peak memory {} on rank 0, {} on any rank.",
+      "took {:.2f}%; peak memory {} on rank 0, {} on any rank.",
       computed_, resumed_, seconds_in_words(elapsed), workers(), workers() == 1 ? "" : "s",
       100 * busy_seconds_ / (elapsed * workers()), 100 * saving_seconds_ / elapsed,
       bytes_in_words(peak_memory_bytes()),

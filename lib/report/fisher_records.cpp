@@ -57,8 +57,8 @@ class SourceRecords {
       : quantities_(file.texts("quantities")),
         parameters_(file.shape("parameters")[0]),
         has_voices_(file.has("sources/voices")),
-        has_inclination_(file.has("sources/x0")),
-        resonance_places_(has_inclination_ ? file.shape("sources/resonance_t").at(1) : 0),
+        stores_x0_(file.has("sources/x0")),
+        resonance_places_(stores_x0_ ? file.shape("sources/resonance_t").at(1) : 0),
         has_biases_(file.has("sources/bias")),
         has_fit_marks_(file.has("sources/fit_converged")),
         budget_parts_(file.texts("budget_parts")),
@@ -73,7 +73,7 @@ class SourceRecords {
     for (const char* name : {"e0", "final_eccentricity"})
       source[name] = has_voices_ ? rows.at(name, i) : Json(0.0);
     for (const char* name : {"x0", "final_x"})
-      source[name] = has_inclination_ ? rows.at(name, i) : Json(1.0);
+      source[name] = stores_x0_ ? rows.at(name, i) : Json(1.0);
     if (has_voices_) source["voices"] = rows.integer("voices", i);
     source["resonances"] = Json::array();
     for (std::size_t j = 0; j < resonance_places_ && rows.integer("resonance_n", i, j) > 0; ++j) {
@@ -105,7 +105,7 @@ class SourceRecords {
         source["fit_converged"] = rows.number("fit_converged", i) == 1;
       }
     }
-    if (has_inclination_) add_outlook(source, rows, i, free);
+    if (stores_x0_) add_outlook(source, rows, i, free);
     source["conditioning"] = rows.at("conditioning", i);
     add_budget(source, rows, i);
     source["warnings"] = split(rows.text("warnings", i), '\n');
@@ -186,8 +186,8 @@ class SourceRecords {
 
   std::vector<std::string> quantities_;
   std::size_t parameters_;
-  bool has_voices_;       // Format 1 has only circular sources.
-  bool has_inclination_;  // Format 2 has only equatorial ones.
+  bool has_voices_;  // Format 1 has only circular sources.
+  bool stores_x0_;   // Format 2 has only equatorial ones.
   std::size_t resonance_places_;
   bool has_biases_;
   bool has_fit_marks_;

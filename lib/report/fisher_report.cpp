@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "config/number.hpp"
 #include "config/text.hpp"
+#include "report/fisher_csv.hpp"
 #include "report/fisher_records.hpp"
 #include "report/path_report.hpp"
 
@@ -121,10 +121,12 @@ std::string budget_of(const Json& source) {
     if (as_double(part) > 0) parts.push_back(name + " " + shown_error(as_double(part), 1));
   }
   return fmt::format(
-      "About {} digit{} of each uncertainty can be trusted (rho = {}). Relative errors, before rounding for print:\n"
+      "About {} digit{} of each uncertainty can be trusted (rho = {}). Relative errors, before "
+      "rounding for print:\n"
       "  proven:    inner products and inversion {}\n  estimated: {}\n",
-      dumped(budget["trusted_digits"]), budget["trusted_digits"] == 1 ? "" : "s", shown(source["conditioning"], 2),
-      shown_error(as_double(budget["proven"]["inversion"]), 1), joined(parts, ", "));
+      dumped(budget["trusted_digits"]), budget["trusted_digits"] == 1 ? "" : "s",
+      shown(source["conditioning"], 2), shown_error(as_double(budget["proven"]["inversion"]), 1),
+      joined(parts, ", "));
 }
 
 std::string stability_of(const Json& stability) {
@@ -220,8 +222,8 @@ void write_table(const Hdf5File& file, const Sink& sink) {
   if (brief) {
     sink(
         fmt::format("# Uncertainties in the detector's frame; --csv and --json give them all, with "
-                    "their warnings.\n#{:>6} "
-                    "{:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {:<10} {}\n",
+                    "their warnings.\n"
+                    "#{:>6} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9} {:>9}{} {:>6} {:<10} {}\n",
                     "source", "snr", "ln_M", "ln_mu", "a", "chi", "ln_D", "sky_area",
                     with_bias ? " bias/sigma residual" : "", "digits", "method", "warnings"));
   }
@@ -252,95 +254,10 @@ void write_table(const Hdf5File& file, const Sink& sink) {
       verdicts["agrees"], verdicts["known difference"], verdicts["DIFFERS"]));
 }
 
-/// Quoted as CSV needs. Text that a spreadsheet would run as a formula gets an apostrophe before
-/// it.
-std::string csv_text(std::string text) {
-  if (!text.empty() && std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos &&
-      !canonical_decimal(text))
-    text.insert(0, "'");
-  if (text.find_first_of(",\";\t\n\r") == std::string::npos) return text;
-  std::string enclosed = "\"";
-  for (const char c : text) enclosed.append(c == '"' ? 2 : 1, c);
-  return enclosed + "\"";
-}
-
-std::string csv_cell(const Json& value) {
-  if (value.is_null()) return "";
-  return value.is_string() ? csv_text(value) : dumped(value);
-}
-
-/// These columns come last, so that the others keep their places.
-constexpr std::array<std::pair<const char*, const char*>, 6> later_fields{
-    {{"status_reason", "/reason"},
-     {"waveform_lmax", "/lmax"},
-     {"lost_share", "/lost_share"},
-     {"redshift_of_distance", "/source_frame/redshift"},
-     {"sigma_ln_M_source", "/source_frame/sigma/ln_M"},
-     {"sigma_ln_mu_source", "/source_frame/sigma/ln_mu"}}};
-
-void write_csv(const Hdf5File& file, const Sink& sink) {
-  const std::vector<std::string> columns =
-      file.has("columns") ? file.texts("columns/names") : std::vector<std::string>();
-  std::vector<std::pair<std::string, Json::json_pointer>> fields;
-  const auto add = [&](const std::string& name, const std::string& pointer) {
-    fields.emplace_back(name, Json::json_pointer(pointer));
-  };
-  for (const std::string name : {"status", "method", "snr", "r0", "t_end"}) add(name, "/" + name);
-  for (const std::string name : {"primary_mass", "secondary_mass"})
-    add("detector_" + name, "/" + name);
-  add("distance_gpc", "/distance");
-  if (std::ranges::count(file.texts("parameters"), "e0") > 0) {
-    for (const std::string name : {"e0", "final_eccentricity", "voices"}) add(name, "/" + name);
-  }
-  const bool is_inclined = std::ranges::count(file.texts("parameters"), "x0") > 0;
-  for (const std::string name : {"x0", "final_x"}) {
-    if (is_inclined) add(name, "/" + name);
-  }
-  for (const std::string& name : file.texts("quantities")) add("sigma_" + name, "/sigma/" + name);
-  for (const std::string name : {"sky_area", "orientation_area", "conditioning"})
-    add(name, "/" + name);
-  if (file.has("sources/bias")) {
-    for (const std::string kind : {"bias", "linear_bias"}) {
-      for (const std::string& name : file.texts("parameters"))
-        add(fmt::format("{}_{}", kind, name), fmt::format("/{}/{}", kind, name));
-    }
-    for (const std::string name : {"residual_snr", "mismatch", "fit_converged"})
-      add(name, "/" + name);
-  }
-  add("relative_error", "/budget/total");
-  add("message", "/message");
-
-  std::vector<std::string> row;
-  for (const std::string& name : columns) {
-    const bool clashes = std::any_of(fields.begin(), fields.end(),
-                                     [&](const auto& field) { return field.first == name; });
-    row.push_back(csv_text(clashes ? "input_" + name : name));
-  }
-  for (const auto& field : fields) row.push_back(field.first);
-  // Last, so that the other columns keep their places. A column of that name already holds it.
-  const bool labelled =
-      std::ranges::count(columns, "label") == 0 &&
-      std::ranges::any_of(file.texts("sources/label"), [](const auto& x) { return !x.empty(); });
-  row.emplace_back(labelled ? "warnings,label" : "warnings");
-  for (const auto& [name, pointer] : later_fields) row.emplace_back(name);
-  sink(joined(row, ",") + "\n");
-  for_each_source(file, false, [&](const Json& source) {
-    row.clear();
-    for (const std::string& name : columns) row.push_back(csv_cell(source["columns"][name]));
-    for (const auto& field : fields)
-      row.push_back(source.contains(field.second) ? csv_cell(source[field.second]) : "");
-    row.push_back(csv_text(joined(source.value("warnings", std::vector<std::string>()), " ")));
-    if (labelled) row.push_back(csv_text(source.value("label", "")));
-    for (const auto& [name, pointer] : later_fields)
-      row.push_back(csv_cell(source.value(Json::json_pointer(pointer), Json())));
-    sink(joined(row, ",") + "\n");
-  });
-}
-
 }  // namespace
 
 void write_fisher_report(const Hdf5File& file, const ReportStyle& style, const Sink& sink) {
-  if (style.form == ReportStyle::Form::csv) return write_csv(file, sink);
+  if (style.form == ReportStyle::Form::csv) return write_fisher_csv(file, sink);
   if (style.form == ReportStyle::Form::table) return write_table(file, sink);
   const Json head{{"frame", "detector"}, {"failed", failures_in(file).failed}};
   write_document(sink, with_input_warnings(head, file), "sources",

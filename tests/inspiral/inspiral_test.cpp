@@ -19,6 +19,22 @@ TEST(Cosmology, TheDistanceHasItsClosedFormsWithoutMatterAndWithoutAConstant) {
   }
 }
 
+/// A nearly circular orbit has p⁴ linear in time, and e in proportion to p^(19/12).
+TEST(Limits, TheQuadrupoleFormulaGivesTheEarlierEccentricity) {
+  Draws draws(75);
+  auto source = Source<double>();
+  source.primary_mass = 1e6;
+  source.secondary_mass = 10;
+  for (int trial = 0; trial < 50; ++trial) {
+    const double e = draws.log_uniform(1e-3, 1e-2);
+    const double growth = draws.uniform(1.2, 3);
+    const double seconds = 5.0 / 256 * power(8.0, 4) * (power(growth, 4) - 1) * 1e5 * 4.925491;
+    EXPECT_NEAR(earlier_eccentricity(source, 8, e, seconds) / e / std::pow(growth, 19.0 / 12), 1,
+                0.06);
+    EXPECT_EQ(earlier_eccentricity(source, 8, e, 1e9 * seconds), infinity);
+  }
+}
+
 TEST(Inspiral, TheQuadratureSolvesTheDifferentialEquation) {
   const Bench bench({{"spin", "-0.4"},
                      {"secondary_mass", "300"},

@@ -77,6 +77,9 @@ def test_an_accuracy_chooses_the_degree_unless_one_is_given():
         ("--lmax best", "a whole number or the word auto"),
         ("--end-taper long", "or the word short"),
         ("--snr-min=-1", "out of range"),
+        ("--hubble 7 --dry-run", "out of range"),
+        ("--within-model --secondary-mass 3000", "mass ratio is 0.003"),
+        ("--within-model --years 5e-4", "4.38 hours"),
     ],
 )
 def test_a_bad_choice_is_refused(options, words):
@@ -101,6 +104,20 @@ def test_the_masses_in_the_sources_frame_take_the_uncertainty_of_the_distance():
         assert frame["sigma"][name] ** 2 == approx(
             gradient @ found["covariance"] @ gradient, rel=1e-6
         )
+
+
+def test_the_sources_frame_is_that_of_a_redshift_that_was_given():
+    """The distance is 2% more than that of the redshift."""
+    frame = source(f"emri_fisher {QUICK} --redshift 1 --distance 6.93")["source_frame"]
+    assert frame["redshift"] == 1 and frame["primary_mass"] == approx(1e6, rel=1e-14)
+
+
+def test_a_cut_on_the_snr_concerns_the_data_and_not_a_best_fit_that_has_faded_away():
+    line = f"emri_fisher {QUICK} --method quadrature --extra-flux 0.3,0 --omit extra_flux"
+    line += " --fix ln_M,ln_mu,a,r0,chi"
+    found = source(line)
+    assert found["mismatch"] > 0.9 and not found["fit_converged"]
+    assert source(line, "--snr-min", 0.9 * found["snr"])["sigma"] == found["sigma"]
 
 
 def test_a_fallback_works_in_pieces_and_its_cost_is_stated():

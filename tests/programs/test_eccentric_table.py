@@ -84,6 +84,15 @@ def test_a_catalogue_makes_the_table_that_it_names_and_uses_it_at_once():
     assert "all spins" not in first.stderr and first.stdout == run(line, "--json").stdout
 
 
+def test_a_source_that_asks_more_accuracy_than_its_table_has_computes_its_own():
+    run(TABLE.replace("1e-6", "1e-3"), "--output", "coarse.h5")
+    line = f"emri_fisher {BRIEF} --e0 0.05 --method quadrature"
+    assert "cannot be trusted" in run(line, "--flux-table", "coarse.h5", status=3).stderr
+    assert "finer one" in run(line, "--accuracy", 0.01, "--flux-table", "coarse.h5").stderr
+    found = source(line, "--accuracy", 0.01, "--flux-table", "coarse.h5")
+    assert worst_ratio(found, source(line)) < 0.01
+
+
 def test_a_table_serves_a_source_at_its_highest_eccentricity(table):
     line = f"emri_fisher {BRIEF} --e0 0.35 --primary-mass 5e5 --years 0.3 --method quadrature"
     assert source(line, "--flux-table", table)["e0"] == 0.35

@@ -333,6 +333,8 @@ def test_resonances_lie_where_the_frequencies_of_emri_flux_are_commensurate(gene
     assert [(x["n"], x["k"]) for x in listed] == crossed and len(crossed) >= 2
     for x in listed:
         assert ratio_at(x["t"]) == approx(-x["k"] / x["n"], rel=1e-7)
+        assert f"{-x['k']}:{x['n']} on day {x['t'] / 86400:.4g}" in repr(found)
+    assert "which the model ignores" in repr(found)
 
 
 def test_a_source_may_start_on_a_resonance():

@@ -126,6 +126,28 @@ def test_rows_in_the_layout_of_babak_end_at_their_plunges(sky):
     assert found["lmax"] > 3 and "short_taper" not in found and len(found["parameters"]) == 15
 
 
+def test_rows_in_that_layout_that_lie_outside_the_model_say_how():
+    """These rows are invented: one that is not extreme, one of five hours, one that starts too
+    eccentric, and one that is good."""
+    sun = 4.925490947641267e-6
+    rows = [(3e6, 300, 1e5, 0.05), (18000, 30, 1e5, 0.05), (6e7, 100, 2e5, 0.3), (6e6, 80, 1e6, 0)]
+    Path("m.dat").write_text(
+        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda SMBHspin costhetaSpin phiSpin Zeta\n"
+        + "".join(
+            f"{t} {math.log(mu * sun)} {math.log(mass * sun)} {e} 0.3 1 1 0.5 -0.4 2 4e-21\n"
+            for t, mu, mass, e in rows
+        )
+    )
+    line = "emri_fisher --catalogue m.dat --accuracy 0.03 --lmax 2 --flux-lmax 2"
+    counts = result(line, "--dry-run")
+    assert [counts[key] for key in ("refused_mass_ratio", "refused_too_short")] == [1, 1]
+    assert (counts["accepted"], counts["eccentric_starts"]) == (2, 1)
+    found = result(line, status=3)["sources"]
+    assert [x.get("reason") for x in found] == ["mass_ratio", "too_short", "too_eccentric", None]
+    lifted = result(line, "--within-model=false", "--dry-run")
+    assert [lifted[key] for key in ("accepted", "large_mass_ratios", "brief_signals")] == [4, 1, 1]
+
+
 def test_a_source_that_needs_better_rates_than_the_table_has_gets_its_own():
     run(TABLE.replace("1e-6", "1e-3"), "--output", "coarse.h5")
     line = f"{LINE} --x0 0.6 --e0 0.05"

@@ -87,6 +87,7 @@ Problem<double> problem_at(const Templates& templates, Problem<double> problem, 
   problem.source.ending.taper = timeline.fall;
   problem.observation.years = timeline.duration() / year_seconds(1.0);
   problem.omitted.clear();
+  problem.least_snr = 0;  // The cut is on the data.
   return problem;
 }
 
@@ -141,7 +142,7 @@ Polished polish(const Model<double>& model, const Templates& templates, const Ob
                 const Problem<double>& problem, const Problem<double>& unscaled,
                 const Descent& rough, bool is_hopeless, bool has_room) {
   const bool tries_nodes = problem.method == Method::quadrature && rough.obstacle.empty() &&
-                           !(problem.omits(e0) && data.plan.source.is_eccentric());
+                           !problem.drops_eccentricity();
   if (tries_nodes) {
     const double snr = snr_by_quadrature(
         model, problem_at(templates, problem, rough.offset, data.plan.schedule.timeline),

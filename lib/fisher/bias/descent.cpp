@@ -9,6 +9,8 @@ using Rows = std::vector<double>;
 
 /// The phases of two templates differ by this much from rounding alone, in radians.
 constexpr double phase_noise = 1e-6;
+/// A template that is a thousand times further away than the source explains none of its signal.
+constexpr double farthest_ln_D = 7;
 
 /// Calls visit(row, lead of `signal` over `other`) for the real part of each voice at each node.
 template <class Visit>
@@ -111,6 +113,8 @@ class Tangents {
     Trial trial{moved(offset_, straight, 1), {}};
     double last = infinity;
     for (int i = 0;; ++i) {
+      if (trial.offset[ln_D] > farthest_ln_D)
+        throw Inaccurate("The template fades away, since it does not resemble the data.");
       trial.signal = templates_.at(trial.offset);
       Rows miss = change_to(trial.signal);
       for (std::size_t row = 0; row < miss.size(); ++row) miss[row] -= promised[row];

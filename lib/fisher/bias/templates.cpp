@@ -18,8 +18,7 @@ Observed observed(const Model<double>& model, const Problem<double>& problem, Si
   const PathSummary path = summary_of(model, plan);
   // Any other template comes from the data's own table, and shares its errors.
   std::vector<PhaseShift> shifts;
-  if (problem.omits(e0) && plan.source.is_eccentric())
-    shifts = phase_errors(model, plan, problem.source).shifts;
+  if (problem.drops_eccentricity()) shifts = phase_errors(model, plan, problem.source).shifts;
   return {std::move(plan), std::move(full.signal), std::move(full.phase_rate), std::move(shifts),
           path};
 }

@@ -78,13 +78,13 @@ void check_budget(const Budget& budget, const Covariance& covariance,
   const auto* worst = std::max_element(
       budget_parts.begin() + 1, budget_parts.end() - 2,
       [&](const auto& x, const auto& y) { return budget.*x.second < budget.*y.second; });
-  throw Inaccurate(fmt::format(
-      "The uncertainties cannot be trusted: they may be off by {:.0f}%, mostly from {}. {} are "
-      "nearly "
-      "degenerate (rho = {:.1e}). Use --fix or --prior on some of them, a finer table or step, or "
-      "--digits.",
-      100 * budget.numerical(), worst->first, degenerate_names(free, covariance.inflation()),
-      covariance.conditioning()));
+  throw Inaccurate(
+      fmt::format("The uncertainties cannot be trusted: they may be off by {:.0f}%, mostly from "
+                  "{}. {} are nearly degenerate (rho = {:.1e}). Use --fix or --prior on some of "
+                  "them, a finer table or step, or "
+                  "--digits.",
+                  100 * budget.numerical(), worst->first,
+                  degenerate_names(free, covariance.inflation()), covariance.conditioning()));
 }
 
 #define EMRI_INSTANTIATE(R)                                                            \

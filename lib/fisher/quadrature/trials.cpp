@@ -24,7 +24,7 @@ void take_voices_of(const Model<double>& model, Plan<double>& plan) {
 Plan<double> trial_plan(const Model<double>& model, const Problem<double>& problem,
                         Plan<double> plan) {
   Source<double>& source = plan.source;
-  if (problem.omits(e0) && source.is_eccentric()) take_voices_of(model, plan);
+  if (problem.drops_eccentricity()) take_voices_of(model, plan);
   for (const Parameter p : problem.omitted) parameter_table<>[p].place(source) = 0;
   if (problem.omits(extra_flux)) source.extra_flux = {};
   source.ending = {final_gap(source), 0, true};

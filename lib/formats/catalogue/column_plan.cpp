@@ -220,8 +220,10 @@ std::vector<ImpliedOption> implied_options(const ColumnPlan& plan, const Setting
   const ColumnUse* years = setter_of(plan, "years");
   if (years != nullptr && years->has_role(Role::plunge_time))
     implied.push_back({"end_taper", "short", "as each signal ends at its plunge"});
-  if (std::ranges::any_of(plan, &ColumnUse::is_published))
+  if (std::ranges::any_of(plan, &ColumnUse::is_published)) {
     implied.push_back({"lmax", "auto", "as the fast spins of Babak et al. need high degrees"});
+    implied.push_back({"within_model", "true", "as some of their sources are not extreme"});
+  }
   std::erase_if(
       implied, [&](const ImpliedOption& option) { return is_settled(plan, settings, option.key); });
   return implied;

@@ -27,7 +27,7 @@ class Batch {
         if (row.outcome || orbits.tube_count() <= many_tubes) continue;
         const Problem<R>& problem = *row.problem;
         if (problem.method != Method::quadrature || !problem.omitted.empty() ||
-            !orbits.needs_tube(problem.source))
+            !orbits.needs_tube(problem))
           continue;
         const TubeRequest request = tube_request(problem, row.flux_lmax, false);
         if (!orbits.is_alone(request)) continue;
@@ -68,7 +68,7 @@ class Batch {
           continue;
         }
         places.push_back(&*row);
-        if (tables_.orbits().needs_tube(rounded(row->problem->source))) tubes.insert(made.value);
+        if (tables_.orbits().needs_tube(*row->problem)) tubes.insert(made.value);
       }
       auto place = places.begin();
       for (auto& outcome : analyse_with_fits(scheduler_, cases, check_, keeps_stencils_))

@@ -13,10 +13,7 @@ void Census::add(const Problem<R>& problem) {
   ++accepted_;
   const Source<double> source = rounded(problem.source);
   const double duration = to_double(problem.observation.duration());
-  if (const double e = source.final_eccentricity; e > 0 && source.r0 == 0) {
-    const double p = separatrix(source.spin, e, source.x0) + final_gap(source);
-    eccentric_ += static_cast<int>(duration > seconds_from_the_limit(source, p, e));
-  }
+  eccentric_ += static_cast<int>(std::isinf(rough_e0(source, duration)));
   brief_ += static_cast<int>(duration < brief_signal_seconds);
   massive_ += static_cast<int>(source.mass_ratio() > largest_extreme_ratio);
   if (problem.method != Method::quadrature) return;

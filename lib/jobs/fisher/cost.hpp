@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fisher/parameters.hpp"
-#include "jobs/tasks/transforms.hpp"
+#include "jobs/tasks/transform_cost.hpp"
 
 namespace emri {
 

@@ -12,7 +12,6 @@
 #include "jobs/fisher/shared_table.hpp"
 #include "jobs/input/source_list.hpp"
 #include "jobs/input/source_settings.hpp"
-#include "jobs/tasks/transforms.hpp"
 #include "support/machine.hpp"
 #include "support/reasons.hpp"
 
@@ -101,7 +100,8 @@ class FisherJob : public Job {
     // checkpoint, are the same on any number of ranks.
     const std::size_t together = 1 + scheduler.workers() / 8;
     for (std::size_t first = 0; first < sources_.size(); first += together * chunk_sources) {
-      if (sources_.size() > 2 * chunk_sources) scheduler.set_overall("sources", first, sources_.size());
+      if (sources_.size() > 2 * chunk_sources)
+        scheduler.set_overall("sources", first, sources_.size());
       run_chunk(scheduler, file, first,
                 std::min(sources_.size(), first + together * chunk_sources));
       file.flush();
@@ -118,15 +118,23 @@ class FisherJob : public Job {
   Checked checked(std::size_t index) {
     Settings settings = sources_.settings(index);
     Problem<R> problem = problem_of(settings, files_, unit_);
+    const bool has_table = !tables_.table_input().empty();
     if (has_automatic_lmax(settings)) tables_.limit_degree(problem);
     if (problem.method != Method::quadrature || problem.omits(e0)) {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
     }
-    if (tables_.orbits().needs_tube(rounded(problem.source)) &&
-        (settings.given("accuracy") || !tables_.table_input().empty()))
+    if (!problem.source.is_circular() &&
+        (settings.given("accuracy") || (problem.source.is_inclined() && has_table)))
       problem.table_try = TableTry::first;
-    tables_.require(problem, flux_lmax_of(settings));
+    try {
+      tables_.require(problem, flux_lmax_of(settings));
+    } catch (const BadInput&) {
+      // A table that the job has chosen is to save time, and must not cost a source its result.
+      if (!has_table || settings_.given("flux_table")) throw;
+      problem.table_try = TableTry::finer;
+      tables_.require(problem, flux_lmax_of(settings));
+    }
     return {std::move(settings), std::move(problem)};
   }
 
@@ -140,11 +148,11 @@ class FisherJob : public Job {
         if (!sources_.is_population())
           tables_.check_plunge(source.problem, flux_lmax_of(source.settings));
         cost_ += cost_of_analysis(source.problem, check_.has_value());
-        cost_.disk_bytes +=
-            (keeps_stencils() && source.problem.method == Method::stencil ? 2e6 : 3e3) *
-            (1 + digits_ * digits_ / 60.0) *
-            expected_voices(source.problem.source, source.problem.observation) /
-            source.problem.observation.lmax;
+        const bool stores_stencil = keeps_stencils() && source.problem.method == Method::stencil &&
+                                    !source.problem.source.is_inclined();
+        cost_.disk_bytes += (stores_stencil ? 2e6 : 3e3) * (1 + digits_ * digits_ / 60.0) *
+                            expected_voices(source.problem.source, source.problem.observation) /
+                            source.problem.observation.lmax;
         for (const Parameter p : parameters_of(source.problem.source)) parameters_.insert(p);
         with_biases_ = with_biases_ || !source.problem.omitted.empty();
         census_.add(source.problem);

@@ -25,8 +25,7 @@ void check_combination(const Request& request) {
        settings.text("fixed") == "frequencies")) {
     throw BadInput(
         "--eccentricity, --inclination-cosine and --fixed frequencies need --radius. For a table "
-        "use "
-        "--grid chebyshev --e-max E.");
+        "use --grid chebyshev --e-max E.");
   }
   const bool table = settings.text("grid") == "chebyshev";
   if (table &&

@@ -128,8 +128,7 @@ ModeIndex mode_of(const Settings& settings) {
       abs(index[2]) > 2 * index[0] + max_polar_excess || abs(index[3]) > max_radial_index) {
     throw BadInput(fmt::format(
         "--mode {} must be two whole numbers L,M, three L,M,N or four L,M,K,N, with L from {} to "
-        "{}, "
-        "|K| up to 2L + {} and |N| up to {}.",
+        "{}, |K| up to 2L + {} and |N| up to {}.",
         settings.text("mode"), lowest_degree, max_degree, max_polar_excess, max_radial_index));
   }
   const ModeIndex mode{static_cast<int>(index[0]), static_cast<int>(index[1]),

@@ -230,6 +230,8 @@ Options fisher_options() {
              {"snr_min", number, Scope::source, "",
               "Give a source below this signal-to-noise ratio the status faint, and no "
               "uncertainties"},
+             {"within_model", flag, Scope::source, "",
+              "Refuse a source whose mass ratio is above 1e-3, or whose signal lasts under a day"},
              {"method",
               choice,
               Scope::source,

@@ -1,9 +1,8 @@
 #include "jobs/input/source_settings.hpp"
 
-#include "detector/degrees.hpp"
-
 #include <fmt/core.h>
 
+#include "detector/degrees.hpp"
 #include "fisher/orientation.hpp"
 #include "inspiral/cosmology.hpp"
 #include "jobs/input/noise_settings.hpp"
@@ -73,9 +72,12 @@ ExtraFlux<R> take_extra_flux(Settings& settings, const JobFiles& files, const R&
 /// Turns masses in the source's frame into the detector's, and finds the distance.
 template <class R>
 void apply_redshift(const Settings& settings, Source<R>& source, const R& unit) {
+  // Without a redshift these two still give the source's frame, so they are checked now.
+  const R hubble = number_in(settings, "hubble", 10, 200, unit);
+  const R omega_matter = number_in(settings, "omega_matter", 0, 1, unit);
+  if (!settings.given("redshift")) return;
   const R z = number_in(settings, "redshift", 1e-9, max_redshift, unit);
-  const R distance = luminosity_distance(z, number_in(settings, "hubble", 10, 200, unit),
-                                         number_in(settings, "omega_matter", 0, 1, unit));
+  const R distance = luminosity_distance(z, hubble, omega_matter);
   if (!settings.given("distance")) source.distance = distance;
   if (abs(source.distance / distance - 1) > 0.03125) {
     throw BadInput(
@@ -100,8 +102,7 @@ void apply_eccentricity(const Settings& settings, Source<R>& source, const R& un
   if (!source.is_circular() && !std::is_same_v<R, double>) {
     throw BadInput(
         "The tables of an eccentric or inclined inspiral have about ten digits, so it does not go "
-        "with "
-        "--digits. Only emri_flux takes such orbits to more.");
+        "with --digits. Only emri_flux takes such orbits to more.");
   }
 }
 
@@ -184,7 +185,7 @@ Problem<R> observed_source(Settings settings, const JobFiles& files, const R& un
   source.sense = source.x0 < 0 ? -1 : 1;
   apply_sense(source);
   source.ending = ending_of(settings, unit);
-  if (settings.given("redshift")) apply_redshift(settings, source, unit);
+  apply_redshift(settings, source, unit);
   apply_eccentricity(settings, source, unit);
   Problem<R> problem{source,
                      observation_of(settings, files.noise, unit),
@@ -218,6 +219,9 @@ Problem<R> source_of(const Settings& settings, const JobFiles& files, const R& u
 template <class R>
 Problem<R> problem_of(const Settings& settings, const JobFiles& files, const R& unit) {
   Problem<R> problem = observed_source(settings, files, unit);
+  if (settings.flag("within_model"))
+    check_within_model(to_double(problem.source.mass_ratio()),
+                       to_double(problem.observation.duration()));
   choose_cuts(
       settings, problem,
       settings.text("method") == "quadrature" ? quadrature_voice_tolerance : fisher_voice_tolerance,

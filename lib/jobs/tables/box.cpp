@@ -16,8 +16,6 @@ constexpr double box_headroom = 0.003;
 /// A band that would spread further than this, or come closer to zero, starts at zero instead.
 constexpr double widest_box_spread = 0.6;
 constexpr double least_box_shape = 1e-3;
-/// The eccentricity rises a little before the end.
-constexpr double box_eccentricity_rise = 0.06;
 constexpr double box_survey_tolerance = 1e-3;
 constexpr int box_survey_lmax = 4;
 
@@ -67,8 +65,7 @@ Band band_from_zero(const SourceBox& box, ShapeAxis shape) {
   if (first_shapes(box)[shape].high == 0) return {};
   return {{},
           0,
-          shape == e_shape ? min(box.e0.high + box_eccentricity_rise,
-                                 (max_initial_eccentricity + max_eccentricity) / 2)
+          shape == e_shape ? min(box.e0.high + eccentricity_rise, widest_eccentricity)
                            : tilt_of(box.x0.low - inclination_margin)};
 }
 

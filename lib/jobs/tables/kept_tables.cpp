@@ -29,7 +29,7 @@ bool starts_within(const CircleTable<double>& table, const Problem<double>& prob
 bool starts_within(const OrbitTable& table, const Problem<double>& problem) {
   const Source<double>& source = problem.source;
   const TableCoordinates& own = table.amplitudes->coordinates;
-  const double w = log(source.r0 - separatrix(source.spin, source.e0, source.x0));
+  const double w = log(source.r0 - separatrix_of(source, source.e0));
   return own.spins.contains(source.spin) && w + mesh_margin <= own.log_gaps.high &&
          log(mesh_height * final_gap(source)) >= own.log_gaps.low &&
          std::ranges::all_of(own.shapes(), [&](ShapeAxis shape) {

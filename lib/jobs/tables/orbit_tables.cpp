@@ -72,12 +72,13 @@ std::size_t OrbitTables::panel_for(const Problem<double>& problem, int flux_lmax
 
 void OrbitTables::require(const Problem<double>& problem, int flux_lmax) {
   const Source<double>& source = problem.source;
-  const std::size_t panel = path_.empty() ? 0 : panel_for(problem, flux_lmax);
+  const bool has_own_rates = path_.empty() || problem.table_try == TableTry::finer;
+  const std::size_t panel = has_own_rates ? 0 : panel_for(problem, flux_lmax);
   if (is_computed_) return;
-  if (needs_tube(source)) {
+  if (needs_tube(problem)) {
     const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
     if (++tubes_[digest_of(pack(request))].sources == 1 && tubes_.size() <= costed_tubes) {
-      tube_cost_ += cost_of_tube(request, path_.empty());
+      tube_cost_ += cost_of_tube(request, has_own_rates);
       if (source.is_inclined()) amplitude_seconds_ += cost_of_tube(request, false).seconds;
     }
   } else {
@@ -124,10 +125,11 @@ OrbitTable OrbitTables::load(PanelKind kind, const Part& part, int lmax) const {
 }
 
 std::shared_ptr<const Context> OrbitTables::rates_for(const TubeRequest& request) {
+  static const std::shared_ptr<const Context> none = make_context(pack(OrbitTable{}));
+  if (panels_[inclined_panel].empty() || !request.source.is_inclined()) return none;
   const Part part{panel_at(panels_[inclined_panel], request.source.spin), request.flux_lmax};
   std::shared_ptr<const Context>& rates = rates_[part];
-  if (!rates)
-    rates = make_context(pack(path_.empty() ? OrbitTable{} : load(inclined_panel, part, 0)));
+  if (!rates) rates = make_context(pack(load(inclined_panel, part, 0)));
   return rates;
 }
 
@@ -139,7 +141,7 @@ void OrbitTables::compute(Scheduler& /*scheduler*/) {
 
 std::shared_ptr<const Context> OrbitTables::of(Scheduler& scheduler, const Problem<double>& problem,
                                                int flux_lmax) {
-  if (!needs_tube(problem.source))
+  if (!needs_tube(problem))
     return parts_.at({panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax});
   const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
   Tube& tube = tubes_[digest_of(pack(request))];

@@ -24,8 +24,10 @@ class OrbitTables {
   [[nodiscard]] int highest_degree() const;
 
   /// Whether a source needs a tube of its own, and whether no other source needs the same.
-  [[nodiscard]] bool needs_tube(const Source<double>& source) const {
-    return !source.is_circular() && (path_.empty() || source.is_inclined());
+  template <class R>
+  [[nodiscard]] bool needs_tube(const Problem<R>& problem) const {
+    return !problem.source.is_circular() &&
+           (path_.empty() || problem.source.is_inclined() || problem.table_try == TableTry::finer);
   }
   [[nodiscard]] bool is_alone(const TubeRequest& request) const {
     const auto tube = tubes_.find(digest_of(pack(request)));

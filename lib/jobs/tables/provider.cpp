@@ -83,7 +83,7 @@ std::vector<Model<double>> local_models(TableProvider<double>& tables,
   tables.compute(scheduler);
   std::vector<Model<double>> models;
   models.push_back(unpack<Model<double>>(tables.of(scheduler, problem, flux_lmax)->words));
-  if (problem.omits(e0) && problem.source.is_eccentric())
+  if (problem.drops_eccentricity())
     models.push_back(
         unpack<Model<double>>(tables.of_template(scheduler, problem, flux_lmax)->words));
   return models;

@@ -30,8 +30,8 @@ constexpr double survey_tilt_spread = 0.25;
 /// Of the rates. A path is then known to a small part of its tube's width.
 constexpr double survey_tolerance = 2e-4;
 constexpr double inclined_survey_tolerance = 1e-3;
-/// The eccentricity rises a little before the end.
-constexpr double survey_eccentricity_margin = 0.06;
+/// A survey that misses the start is made again, with so many times the eccentricity.
+constexpr double survey_growth = 1.5;
 
 TubeWidth width_of(const TubeRequest& request) {
   if (request.source.is_inclined())
@@ -73,10 +73,9 @@ TableCoordinates survey_coordinates(const TubeRequest& request, double e_max) {
 template <class Workers>
 Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& workers) {
   const Source<double>& source = request.source;
-  double e_max =
-      (source.e0 > 0 ? source.e0 : 3 * source.final_eccentricity) + survey_eccentricity_margin;
-  for (;; e_max = 2 * e_max) {
-    e_max = min(e_max, (max_initial_eccentricity + max_eccentricity) / 2);
+  double e_max = rough_e0(source, request.duration_seconds) + eccentricity_rise;
+  for (;; e_max *= survey_growth) {
+    e_max = min(e_max, widest_eccentricity);
     const bool is_widest = e_max > max_initial_eccentricity;
     TableCoordinates coordinates = survey_coordinates(request, e_max);
     // A final eccentricity is far below the first.
@@ -193,8 +192,8 @@ Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& wo
       const Schedule<double> schedule =
           schedule_inspiral(route.rates, source, request.duration_seconds, {2});
       route.start = {RoughStart::Verdict::inside,
-                     log(schedule.r0 - separatrix(source.spin, schedule.e0, source.x0)),
-                     schedule.e0, 0, schedule.delay};
+                     log(schedule.r0 - separatrix_of(source, schedule.e0)), schedule.e0, 0,
+                     schedule.delay};
     });
     if (!obstacle) return route;
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
@@ -249,7 +248,7 @@ EMRI_INSTANTIATE(const Simd)
 /// On a guess at the path, along which e falls to a fifth or so.
 Cost cost_of_tube(const TubeRequest& request, bool with_rates) {
   const Source<double>& source = request.source;
-  const double e = min(max(source.e0, 2 * source.final_eccentricity), max_initial_eccentricity);
+  const double e = min(rough_e0(source, request.duration_seconds), max_initial_eccentricity);
   const double last = source.e0 > 0 ? e * (0.2 + 0.5 * e * e) : source.final_eccentricity;
   TableCoordinates coordinates = survey_coordinates(request, e);
   OffCircle<Band> bands = bands_of(request, 0);

@@ -75,15 +75,16 @@ def _scale(axes: Any, side: str, values: Any) -> None:
     if _is_wide(values):
         axes.set(**{side + "scale": "log"})
         decades = np.floor(np.log10([np.nanmin(values), np.nanmax(values)]))
-        # Three labels such as 3 x 10^-4 fill the width of a panel.
-        is_narrow = side == "y" or np.nanmax(values) < 30 * np.nanmin(values)
-        steps = (1, 3) if np.ptp(decades) < 2 and is_narrow else (1,)
+        is_narrow = np.ptp(decades) < 2
+        if is_narrow and side == "x":  # There is no room for labels such as 3 x 10^-4.
+            axes.set_xlim(10 ** decades[0] / 1.2, 12 * 10 ** decades[1])
+        steps = (1, 3) if is_narrow and side == "y" else (1,)
         axis.set_major_locator(LogLocator(subs=steps, numticks=6))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf)))
         axis.set_minor_formatter(NullFormatter())
         return
     axis.set_major_locator(MaxNLocator(4))
-    axes.ticklabel_format(axis=side, useOffset=False, scilimits=(-3, 4), useMathText=True)
+    axes.ticklabel_format(axis=side, useOffset=False, scilimits=(-2, 4), useMathText=True)
     middle = np.nanmean(values)
     if middle and np.nanmax(values) - np.nanmin(values) < 0.02 * abs(middle):
         axes.set(**{side + "lim": sorted([0.97 * middle, 1.03 * middle])})  # not to magnify noise
