@@ -60,8 +60,9 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
            synthesise(carrier_of(plan, signal.phase), signal.channels, sampling,
                       {channels[0].data(), channels[1].data()}, chosen_simd());
          }));
-  for (const auto& run :
-       {std::pair{Method::exact, 1}, {Method::stencil, 1}, {Method::quadrature, bench.problem.source.is_inclined() ? 2 : 64}}) {
+  for (const auto& run : {std::pair{Method::exact, 1},
+                          {Method::stencil, 1},
+                          {Method::quadrature, bench.problem.source.is_inclined() ? 2 : 64}}) {
     if (run.first == Method::stencil && !with_stencil) continue;
     const double seconds = least_seconds(bench.problem.source.is_inclined() ? 1 : 3, [&] {
       const auto outcome = bench.analysed(run.first, run.second).back();

@@ -23,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "programs"))
 from running import ENVIRONMENT, TEMPLATES, command, run  # isort: skip
 import eccentric
 import inclined
+import m1_study
 from eccentric_fluxes import eccentric_fluxes, eccentric_table, processor_seconds, vector_widths
 from figures import measured, show, show_efficiencies, timed
 from generator import generator
@@ -222,6 +223,9 @@ if __name__ == "__main__":
         inclined.against_release,
         inclined.sky_table,
         inclined.sky_projection,
+        m1_study.m1_study,
+        m1_study.m1_loud,
+        m1_study.m1_exact,
     )
     parts = {p.__name__: p for p in (*usual, *long)}
     with tempfile.TemporaryDirectory() as folder:

@@ -137,7 +137,7 @@ def ratios_of(names, sources, options, tighter):
     """For each source, the sum of some parts of its budget over its real error."""
     write_catalogue("sources.csv", sources)
     line = f"emri_fisher --catalogue sources.csv --prior chi=1 {options}"
-    ours, best = (result(line, *x.split(), status=None)["sources"] for x in ("", tighter))
+    ours, best = (result(line, *x.split(), status=None, ranks=2)["sources"] for x in ("", tighter))
     pairs = [(x, y) for x, y in zip(ours, best, strict=True) if x["status"] == y["status"] == "ok"]
     ratios = np.array([sum(part(x, name) for name in names) / worst_ratio(x, y) for x, y in pairs])
     print(
@@ -173,9 +173,10 @@ def test_the_voices_part_holds_on_heavy_short_sources():
 
 
 @long_only
-def test_the_budget_of_an_inclined_source_holds_at_a_stated_accuracy():
+@pytest.mark.parametrize(("count", "seed", "inclined"), [(20, 54, 1), (200, 55, 5)])
+def test_the_budget_holds_at_a_stated_accuracy(count, seed, inclined):
     names = ["interpolation", "n_tail", "quadrature", "voices"]
     options = "--lmax 2 --flux-lmax 2 --accuracy 0.01"
     tighter = "--accuracy 1e-4 --method exact --voice-tolerance 1e-7"
-    ratios = ratios_of(names, drawn(20, 54, (1e6, 4e6), 1), options, tighter)
+    ratios = ratios_of(names, drawn(count, seed, (1e6, 4e6), inclined), options, tighter)
     assert ratios.min() > 1 and np.median(ratios) < 30

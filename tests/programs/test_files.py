@@ -112,6 +112,16 @@ def test_a_released_checkpoint_of_an_eccentric_table_still_resumes():
     assert worst_ratio(source(line, "stopped.h5"), source(line, "fresh.h5")) < 1e-4
 
 
+def test_the_stored_tasks_of_an_inclined_forecast_keep_their_meaning():
+    """A task whose result has changed its layout, but not its id, would be misread here."""
+    shutil.copytree(DATA / "format-3" / "stopped.h5.checkpoint", "stopped.h5.checkpoint")
+    line = f"emri_fisher {DATA / 'format-3' / 'stopped.toml'} --output"
+    assert "Resuming" in run(line, "stopped.h5").stderr
+    resumed, fresh = (result(line, name)["sources"] for name in ("stopped.h5", "fresh.h5"))
+    for ours, theirs in zip(resumed, fresh, strict=True):
+        assert worst_ratio(ours, theirs) < 1e-3
+
+
 def assert_holds(now, then):
     """Later releases may add keys."""
     if isinstance(then, dict):

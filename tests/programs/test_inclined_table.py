@@ -17,6 +17,9 @@ TABLE += " --amplitude-lmax 2 --accuracy 1e-6"
 LINE = f"emri_fisher --secondary-mass 100 --spin 0.5 --years 0.3 --lmax 2 --flux-lmax 2 {ANGLES}"
 LINE += " --method quadrature --accuracy 0.01"
 YEAR = 31558149.7635456
+BABAK_HEADER = (
+    "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda SMBHspin costhetaSpin phiSpin Zeta\n"
+)
 
 
 @pytest.fixture(scope="module")
@@ -116,9 +119,8 @@ def test_rows_in_the_layout_of_babak_end_at_their_plunges(sky):
     """These rows are invented."""
     sun = 4.925490947641267e-6
     Path("m.dat").write_text(
-        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda"
-        " SMBHspin costhetaSpin phiSpin Zeta\n"
-        f"6e6 {math.log(80 * sun)} {math.log(1e6 * sun)} 0.08 0.3 1 0.7 0.5 -0.4 2 4e-21\n"
+        BABAK_HEADER
+        + f"6e6 {math.log(80 * sun)} {math.log(1e6 * sun)} 0.08 0.3 1 0.7 0.5 -0.4 2 4e-21\n"
     )
     line = "emri_fisher --catalogue m.dat --response tdi --accuracy 0.03 --flux-table"
     found = source(line, sky)
@@ -132,7 +134,7 @@ def test_rows_in_that_layout_that_lie_outside_the_model_say_how():
     sun = 4.925490947641267e-6
     rows = [(3e6, 300, 1e5, 0.05), (18000, 30, 1e5, 0.05), (6e7, 100, 2e5, 0.3), (6e6, 80, 1e6, 0)]
     Path("m.dat").write_text(
-        "tPlunge logmu logM ePlunge costhetaSky phiSky cosLambda SMBHspin costhetaSpin phiSpin Zeta\n"
+        BABAK_HEADER
         + "".join(
             f"{t} {math.log(mu * sun)} {math.log(mass * sun)} {e} 0.3 1 1 0.5 -0.4 2 4e-21\n"
             for t, mu, mass, e in rows

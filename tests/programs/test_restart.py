@@ -178,22 +178,21 @@ def test_only_what_a_dead_process_of_this_node_has_left_is_removed():
     assert sorted(map(str, Path().glob("x.h5.partial-*"))) == foreign
 
 
-def test_the_pbs_script_resubmits_until_done():
-    """With a qsub that runs its script at once. This is no test of PBS itself."""
+def test_the_pbs_script_resubmits_until_done(undisturbed):
+    """With a qsub that runs its script at once, and a launcher that leaves the first two runs no
+    time. This is no test of PBS itself."""
     qsub = Path("qsub").resolve()
     qsub.write_text('#!/bin/bash\necho "$*" >> queue.log\nPBS_O_WORKDIR=$PWD bash "${@: -1}"\n')
     qsub.chmod(0o755)
-    site = {
-        "EMRI_TIME": "00:00:02",
-        "EMRI_MARGIN": "0",
-        "EMRI_LAUNCHER": "env",
-        "EMRI_MOST_RUNS": "200",
-    }
+    Path("launch").write_text(
+        '((EMRI_SUBMITTED > 2)) || set -- "$@" --wall-time 0.001\nexec "$@"\n'
+    )
+    site = {"EMRI_TIME": "01:00:00", "EMRI_LAUNCHER": "bash launch"}
     environment = {**ENVIRONMENT, **site, "PATH": f"{qsub.parent}:{ENVIRONMENT['PATH']}"}
-    options = [*SLOW.split()[1:], "--digits", 100, "--radial-nodes", 12]
+    options = SLOW.split()[1:]
     run("bash", TEMPLATES / "flux.pbs", *options, "--output", "a b.h5", env=environment, status=75)
-    assert Path("queue.log").read_text().count("walltime=00:00:02") > 1
-    assert Path("a b.h5").exists()
+    assert Path("queue.log").read_text().count("walltime=01:00:00") == 3
+    assert contents("a b.h5") == undisturbed(SLOW)
 
 
 def test_the_peak_memory_is_the_programs_own_and_not_its_launchers():
