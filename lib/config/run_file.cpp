@@ -52,8 +52,12 @@ class Reader {
     try {
       root = toml::parse(joined(lines_, "\n"));
     } catch (const toml::parse_error& error) {
+      const char* hint = name_.ends_with(".toml")
+                             ? "."
+                             : ". This file is read as a run file, in TOML. A table of sources "
+                               "needs --catalogue before its name.";
       at_line(error.source().begin.line,
-              [&] { throw BadInput(std::string(error.description()) + "."); });
+              [&] { throw BadInput(std::string(error.description()) + hint); });
     }
     for (const auto& [key, node] : root) {
       const std::string name(key.str());

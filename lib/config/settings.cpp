@@ -24,13 +24,29 @@ std::string checked_number(const Option& option, std::string_view value) {
   return *number;
 }
 
+/// The known name for the same quantity, or else the nearest in spelling. By spelling alone,
+/// "eccentricity" would lead to final_eccentricity, and so to a valid run of another problem.
+std::string meant_by(std::string_view name, const std::vector<std::string>& known) {
+  static const std::vector<std::vector<std::string>> synonyms{
+      {"e0", "eccentricity", "ecc", "e"}, {"x0", "inclination_cosine", "inclination", "x"},
+      {"r0", "radius", "p0", "p"},        {"a", "spin"},
+      {"chi", "secondary_spin"},          {"ln_M", "primary_mass", "mass"},
+      {"ln_mu", "secondary_mass"},        {"ln_D", "distance"}};
+  for (const std::vector<std::string>& group : synonyms) {
+    const auto other = std::ranges::find_first_of(group, known);
+    if (other != group.end() && std::ranges::count(group, key_form(name), key_form) > 0)
+      return *other;
+  }
+  return nearest_name(name, known);
+}
+
 std::size_t index_of_name(const Option& option, std::string_view value) {
   for (std::size_t i = 0; i < option.names.size(); ++i) {
     if (key_form(option.names[i]) == key_form(value)) return i;
   }
   throw BadInput(fmt::format("{} does not know {}. Did you mean {}? It takes {}.",
-                             flag_of(option.key), in_quotes(value),
-                             nearest_name(value, option.names), joined(option.names, ", ")));
+                             flag_of(option.key), in_quotes(value), meant_by(value, option.names),
+                             joined(option.names, ", ")));
 }
 
 /// Names, with or without values, in the order of the option's own list.
@@ -124,7 +140,7 @@ const Option& find_option(const Options& options, const std::string& name) {
   if (found != options.end()) return *found;
   std::vector<std::string> keys;
   for (const Option& option : options) keys.push_back(option.key);
-  const std::string nearest = nearest_name(key, keys);
+  const std::string nearest = meant_by(key, keys);
   throw BadInput(fmt::format("Unknown {} {}. Did you mean {}?", as_flag ? "option" : "key",
                              in_quotes(name), as_flag ? flag_of(nearest) : nearest));
 }

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "fisher/budget/budget.hpp"
 #include "fisher/covariance.hpp"
 #include "fisher/quadrature/rows.hpp"
 
@@ -9,7 +10,12 @@ namespace emri {
 namespace {
 
 /// A voice's share of the information may be this many times its share of the squared SNR.
-constexpr double most_leverage = 300;
+/// Face-on, the orientation rests on the faintest voices, and their leverage is far greater.
+double most_leverage(const Source<double>& source) {
+  constexpr double usual = 300;
+  constexpr double face_on = 3000;
+  return usual + face_on * square(face_on_weight(source));
+}
 
 double sum_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -156,7 +162,7 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
         shares[v] = max(shares[v], snr2[v] / total / side_bands[shape]);
     }
   }
-  const double weight = is_final ? 1 : most_leverage;
+  const double weight = is_final ? 1 : most_leverage(plan.source);
   const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);
   drop_voices(plan, full.phase_rate, shares, all_but_the_least(shares, tolerance), weight);
   plan.observation.top_voice = rough.observation.top_voice;

@@ -57,8 +57,9 @@ std::string remarks_on(const Json& source) {
         "measured.\n";
   if (as_double(source["e0"]) == 0 && std::abs(as_double(source["x0"])) == 1)
     text +=
-        "t_end is the time of a fixed radius. On other orbits than circles it is that of a fixed "
-        "gap.\n";
+        "Here t_end is when the radius reaches a fixed value. With any e0 or inclination, it is "
+        "when the "
+        "gap to the separatrix does.\n";
   if (const Json frame = source.value("source_frame", Json());
       !frame.is_null() && !frame["sigma"]["ln_M"].is_null() && !frame["sigma"]["ln_mu"].is_null()) {
     text += fmt::format(

@@ -3,7 +3,6 @@
 They use the table of sky_table. A result that the folder already holds is not computed again.
 """
 
-import random
 from collections import Counter
 from pathlib import Path
 
@@ -13,14 +12,13 @@ from running import PUBLIC, result, worst_ratio
 
 STUDY = "emri_fisher --response tdi --confusion 2 --late-start"
 COARSE = f"{STUDY} --accuracy 0.01 --flux-table sky.h5"
+CATALOGUE = PUBLIC / "babak_m1.dat"
 HEARD = 20
 
 
-def write_rows(path, choose):
-    """`choose` takes the catalogue's loud rows, and returns those to write."""
-    header, *rows = (PUBLIC / "babak_m1.dat").read_text().splitlines()
-    chosen = choose([row for row in rows if float(row.split()[-1]) >= HEARD])
-    Path(path).write_text("\n".join([header, *chosen, ""]))
+def write_rows(path, places):
+    header, *rows = CATALOGUE.read_text().splitlines()
+    Path(path).write_text("\n".join([header, *(rows[i] for i in places), ""]))
 
 
 def sources_of(line, output, what):
@@ -41,34 +39,45 @@ def show_medians(sources):
     show("  they start late", sum("late_start" in x for x in sources))
 
 
+def all_sources():
+    return sources_of(f"{COARSE} --snr-min {HEARD} --catalogue {CATALOGUE}", "m1.h5", "all of M1")
+
+
 def m1_study():
-    line = f"{COARSE} --snr-min {HEARD} --catalogue {PUBLIC / 'babak_m1.dat'}"
-    sources = sources_of(line, "m1.h5", "all of M1")
-    show_medians([x for x in sources if x["status"] == "ok"])
+    show_medians([x for x in all_sources() if x["status"] == "ok"])
 
 
 def loud_sources():
-    write_rows("loud.dat", lambda rows: rows)
-    return sources_of(f"{COARSE} --catalogue loud.dat", "loud.h5", "its loud rows with no cut")
+    """Those that the catalogue calls loud, by their rows, with no cut on our own SNR."""
+    loud = {i: x for i, x in enumerate(all_sources()) if float(x["columns"]["SNR_tot"]) >= HEARD}
+    faint = [i for i, x in loud.items() if x["status"] == "faint"]
+    write_rows("loud.dat", faint)
+    again = sources_of(f"{COARSE} --catalogue loud.dat", "loud.h5", "its loud rows that were cut")
+    return loud | dict(zip(faint, again, strict=True))
 
 
 def m1_loud():
-    sources = [x for x in loud_sources() if x["status"] == "ok"]
+    loud = loud_sources()
+    sources = [x for x in loud.values() if x["status"] == "ok"]
+    show(f"  of {len(loud)} loud rows, these have a result", len(sources), "at least 97%")
     show("  by quadrature", sum(x["method"] == "quadrature" for x in sources))
-    show_medians(sources)
     ratios = [x["snr"] / float(x["columns"]["SNR_tot"]) for x in sources]
     show("  our SNR over theirs: 10%, 50%, 90%", str(np.percentile(ratios, [10, 50, 90]).round(2)))
 
 
 def m1_exact():
-    """Twenty loud rows that are observed whole, against the full transform on their own tables."""
-    coarse = loud_sources()
-    whole = [i for i, x in enumerate(coarse) if x["status"] == "ok" and "late_start" not in x]
-    chosen = random.Random(25).sample(whole, 20)
-    write_rows("twenty.dat", lambda rows: [rows[i] for i in chosen])
+    """The twenty shortest of the loud rows, against the full transform on tables of their own."""
+    rows = np.genfromtxt(CATALOGUE, names=True)
+    write_rows(
+        "twenty.dat", [i for i in np.argsort(rows["tPlunge"]) if rows["SNR_tot"][i] >= HEARD][:20]
+    )
+    coarse = sources_of(f"{COARSE} --catalogue twenty.dat", "quick.h5", "twenty of them at 1%")
     line = f"{STUDY} --accuracy 1e-3 --method exact --catalogue twenty.dat"
-    fine = sources_of(line, "twenty.h5", "twenty of them by exact at 1e-3")
-    pairs = [(coarse[i], x) for i, x in zip(chosen, fine, strict=True) if x["status"] == "ok"]
+    fine = sources_of(line, "twenty.h5", "the same by exact at 1e-3")
+    pairs = [
+        (x, y) for x, y in zip(coarse, fine, strict=True) if x["status"] == y["status"] == "ok"
+    ]
+    show("  by quadrature", sum(x["method"] == "quadrature" for x, _ in pairs))
     errors = np.array([worst_ratio(*pair) for pair in pairs])
     ratios = np.array([x["budget"]["total"] for x, _ in pairs]) / errors
     show("  difference: median, worst", f"{np.median(errors):.1e}, {errors.max():.1e}", "0.01")

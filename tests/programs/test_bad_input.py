@@ -36,6 +36,9 @@ CASES = [
     ("emri_fisher --secondary-mass 1e5", "mass ratio"),
     ("emri_fisher --secondary-spin 5000", "sigma"),
     ("emri_fisher --primary-mas 1e6", "Did you mean --primary-mass"),
+    ("emri_fisher --eccentricity 0.2", "Did you mean --e0"),
+    ("emri_flux --x0 0.5", "Did you mean --inclination-cosine"),
+    ("emri_fisher --prior spin=0.1", "Did you mean a?"),
     ("emri_fisher --fix theta_Z", "Did you mean theta_"),
     ("emri_fisher --prior chii=1", "Did you mean chi"),
     ("emri_fisher --prior chi=-1", "positive"),
@@ -152,3 +155,8 @@ def test_a_source_beyond_a_table_is_refused_for_what_the_user_gave(options, mess
 def test_a_band_that_misses_the_signal_is_named_as_the_cause():
     failure = run("emri_fisher --f-max 2e-4 --lmax 2 --flux-lmax 3", status=3).stderr
     assert "emri_fisher: --f-max 0.0002 cuts off much of the signal" in failure
+
+
+def test_a_catalogue_in_the_place_of_a_run_file_is_pointed_out():
+    Path("sources.csv").write_text("primary_mass,spin\n1e6,0.5\n")
+    assert "needs --catalogue" in run("emri_fisher sources.csv", status=2).stderr

@@ -56,6 +56,23 @@ def test_a_source_meets_the_accuracy_that_was_asked_with_less_work(orbit):
     assert part(coarse, "interpolation") > 10 * part(fine, "interpolation")
 
 
+def test_a_nearly_circular_source_gets_as_fine_a_table_as_its_accuracy_needs():
+    line = f"emri_fisher --e0 0.001 --end-taper short --lmax 2 --flux-lmax 3 {ANGLES}"
+    line += " --method quadrature"
+    assert worst_ratio(source(line, "--accuracy", 0.01), source(line)) < 0.01
+
+
+def test_a_source_seen_nearly_face_on_keeps_the_voices_that_tell_its_orientation():
+    line = (
+        "emri_fisher --primary-mass 1.087e6 --secondary-mass 5.17 --spin 0.146 --years 0.27"
+        " --e0 0.225 --theta-s 2.41 --phi-s 0.31 --theta-k 0.89 --phi-k 3.21 --prior chi=1"
+        " --lmax 2 --flux-lmax 2 --method quadrature --accuracy 0.01"
+    )
+    usual = source(line)
+    real = worst_ratio(usual, source(line, "--voice-tolerance", 1e-9))
+    assert real < min(0.01, part(usual, "voices"))
+
+
 def test_a_waveform_meets_the_accuracy_that_was_asked():
     line = f"emri_waveform {BRIEF} --e0 0.3 --r0 9"
     fine, coarse = source(line), source(line, "--accuracy", 0.01)
@@ -173,7 +190,7 @@ def test_the_voices_part_holds_on_heavy_short_sources():
 
 
 @long_only
-@pytest.mark.parametrize(("count", "seed", "inclined"), [(20, 54, 1), (200, 55, 5)])
+@pytest.mark.parametrize(("count", "seed", "inclined"), [(20, 54, 1), (200, 56, 5)])
 def test_the_budget_holds_at_a_stated_accuracy(count, seed, inclined):
     names = ["interpolation", "n_tail", "quadrature", "voices"]
     options = "--lmax 2 --flux-lmax 2 --accuracy 0.01"

@@ -43,7 +43,7 @@ class FullAnalysis {
     int decade;
     std::vector<double> steps;  // none for exact derivatives
     StencilDifferences<R> differences = {};
-    Outcome<Derivatives<R>> derivatives = {};
+    Outcome<Derivatives<R>> derivatives = {};  // by those steps
     Matrix<Ball> products = {};
   };
 
@@ -117,10 +117,8 @@ class FullAnalysis {
         }
         ++point;
       });
-      if (!variant.derivatives.ok()) continue;
-      variant.derivatives.value =
-          variant.steps.empty() ? exact
-                                : stencil_derivatives(exact, prepared_[variant.source].plan.voices,
+      if (!variant.derivatives.ok() || variant.steps.empty()) continue;
+      variant.derivatives.value = stencil_derivatives(exact, prepared_[variant.source].plan.voices,
                                                       axes_of(cases_[variant.source].problem),
                                                       variant.steps, variant.differences);
       // No file keeps those of an inclined source, which are large.
@@ -128,19 +126,25 @@ class FullAnalysis {
     }
   }
 
+  Derivatives<R>& derivatives_of(Variant& variant) {
+    return variant.steps.empty() ? prepared_[variant.source].exact : variant.derivatives.value;
+  }
+
+  /// The envelopes may take hundreds of megabytes, so they are lent and not copied.
   void multiply(std::vector<Variant>& variants) {
     std::vector<SourceSignals<R>> sources;
-    for (const Variant& variant : variants) {
-      const Derivatives<R>& derivatives = variant.derivatives.value;
-      if (variant.derivatives.ok()) {
-        sources.push_back({prepared_[variant.source].plan, derivatives.phase, derivatives.envelopes,
-                           cases_[variant.source].label});
-      }
+    for (Variant& variant : variants) {
+      if (!variant.derivatives.ok()) continue;
+      Derivatives<R>& derivatives = derivatives_of(variant);
+      sources.push_back({prepared_[variant.source].plan, derivatives.phase,
+                         std::move(derivatives.envelopes), cases_[variant.source].label});
     }
     std::vector<Matrix<Ball>> products = transform_products(scheduler_, sources);
-    auto next = products.begin();
+    std::size_t next = 0;
     for (Variant& variant : variants) {
-      if (variant.derivatives.ok()) variant.products = std::move(*next++);
+      if (!variant.derivatives.ok()) continue;
+      variant.products = std::move(products[next]);
+      derivatives_of(variant).envelopes = std::move(sources[next++].envelopes);
     }
   }
 
@@ -152,10 +156,9 @@ class FullAnalysis {
       if (variant.decade != 0) continue;
       outcomes_[variant.source] = {variant.derivatives.status, variant.derivatives.message, {}};
       if (!variant.derivatives.ok()) continue;
-      round.add(
-          {c.problem, prepared_[variant.source],
-           variant.steps.empty() ? Derivatives<R>{} : variant.derivatives.value, variant.products},
-          3 * exact_seconds(c.problem), c.label, c.model);
+      round.add({c.problem, prepared_[variant.source], std::move(variant.derivatives.value),
+                 variant.products},
+                3 * exact_seconds(c.problem), c.label, c.model);
       chosen.push_back(&variant);
     }
     auto forecasts = round.try_run(scheduler_, "uncertainties");
@@ -302,7 +305,7 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
   // As many sources at once as keep all ranks busy, and no more: their stencils are held in memory.
   const bool is_large = std::ranges::any_of(
       remaining, [](const Case<R>& c) { return !c.problem.source.is_circular(); });
-  const int in_double = is_large ? std::clamp(scheduler.workers() / 2, 2, 32)
+  const int in_double = is_large ? std::clamp(scheduler.workers() / 2, 1, 32)
                                  : std::clamp(scheduler.workers(), 16, 256);
   const std::size_t together = std::is_same_v<R, double> && !check ? in_double : 1;
   const bool count_sources = remaining.size() > together && !scheduler.progress().shows_overall();

@@ -133,11 +133,14 @@ TableCoordinates tube_on(const OrbitTable& table, const TubeRequest& request, Ro
 TubeTolerances tolerances_of(const Problem<double>& problem) {
   const Observation<double>& observation = problem.observation;
   if (!problem.free.empty() && problem.omitted.empty()) {
+    const TubeTolerances first = tolerances_for(observation.accuracy);
+    if (problem.table_try != TableTry::finer) return first;
     constexpr double finer = 0.1;
-    TubeTolerances tolerances = tolerances_for(observation.accuracy);
-    if (problem.table_try == TableTry::finer)
-      tolerances = {finer * tolerances.rates, tolerances.tail, sqrt(finer) * tolerances.amplitudes};
-    return tolerances;
+    // Below this e, a source grows more sensitive to its rates, while their modes grow fewer.
+    constexpr double nearly_circular = 0.05;
+    const double e = rough_e0(problem.source, observation.duration());
+    const double more = e > 0 ? min(square(e / nearly_circular), 1) : 1;
+    return {finer * more * first.rates, first.tail, sqrt(finer) * first.amplitudes};
   }
   const double radians = 4 * std::numbers::pi * highest_frequency(problem.source, observation) /
                          observation.lmax * observation.duration();
