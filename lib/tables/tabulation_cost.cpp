@@ -96,7 +96,9 @@ void add_cost(TabulationCost& cost, const Tabulation& table) {
   const int band = modes_per_band(table);
   for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
     const int reach = static_cast<int>(-log(table.amplitude_tolerance) * (0.6 + 1.3 * width));
-    const double lines = l * (x < 1 ? 2 * l + 2 : 1);
+    // An inclined orbit's table is a coarse one, in which few rows of a degree matter.
+    constexpr double loud_rows = 2.5;
+    const double lines = x < 1 ? loud_rows * lines_of_row(x, l) : l;
     const bool is_round = !coordinates.bands[e_shape].exists();
     for (int low = is_round ? 0 : -reach / 2; low <= (is_round ? 0 : reach); low += band) {
       cost.seconds +=

@@ -17,6 +17,7 @@ void Census::add(const Problem<R>& problem) {
   brief_ += static_cast<int>(duration < brief_signal_seconds);
   massive_ += static_cast<int>(source.mass_ratio() > largest_extreme_ratio);
   if (problem.method != Method::quadrature) return;
+  has_cut_ = has_cut_ || problem.least_snr > 0;
   const Cost cost = cost_of_analysis(fallback_of(problem), false);
   fallback_ = {0, max(fallback_.seconds, cost.seconds),
                max(fallback_.memory_bytes, cost.memory_bytes)};
@@ -46,6 +47,9 @@ std::vector<DryRunLine> Census::remarks() const {
   count("brief_signals", brief_, "of them last less than a day.");
   count("large_mass_ratios", massive_,
         fmt::format("of them have a mass ratio above {:g}.", largest_extreme_ratio));
+  count(
+      "uncut_sources", has_cut_ ? static_cast<int>(accepted_) : 0,
+      "are counted in the time above as if loud. One below --snr-min takes a small part of that.");
   for (const auto& [reason, sources] : refused_)
     count("refused_" + reason, sources, "are refused, with the reason " + reason + ".");
   return remarks;

@@ -23,7 +23,8 @@ class Census {
   int eccentric_ = 0;
   int brief_ = 0;
   int massive_ = 0;
-  Cost fallback_;  // of the dearest source
+  bool has_cut_ = false;  // on the SNR
+  Cost fallback_;         // of the dearest source
 };
 
 }  // namespace emri

@@ -3,6 +3,7 @@
 #include "inspiral/start.hpp"
 #include "jobs/tables/range.hpp"
 #include "jobs/tables/table_flow.hpp"
+#include "jobs/tasks/transform_cost.hpp"
 #include "support/reasons.hpp"
 
 namespace emri {
@@ -251,7 +252,7 @@ EMRI_INSTANTIATE(const Simd)
 /// On a guess at the path, along which e falls to a fifth or so.
 Cost cost_of_tube(const TubeRequest& request, bool with_rates) {
   const Source<double>& source = request.source;
-  const double e = min(rough_e0(source, request.duration_seconds), max_initial_eccentricity);
+  const double e = likely_e0(source, request.duration_seconds);
   const double last = source.e0 > 0 ? e * (0.2 + 0.5 * e * e) : source.final_eccentricity;
   TableCoordinates coordinates = survey_coordinates(request, e);
   OffCircle<Band> bands = bands_of(request, 0);

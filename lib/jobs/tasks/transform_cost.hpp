@@ -13,11 +13,16 @@ inline double slowdown(const BigFloat& unit) {
   return 600 * (1 + std::pow(unit.bits() / 400.0, 1.5));
 }
 
+/// On sources of the M1 catalogue, the quadrupole formula overstates the first eccentricity by a
+/// quarter, and a late start begins near 0.75.
+inline double likely_e0(const Source<double>& source, double duration_seconds) {
+  return source.e0 > 0 ? source.e0 : min(0.8 * rough_e0(source, duration_seconds), 0.75);
+}
+
 /// Roughly how many voices a source will have.
 template <class R>
 double expected_voices(const Source<R>& source, const Observation<R>& observation) {
-  const double e =
-      min(rough_e0(rounded(source), to_double(observation.duration())), max_initial_eccentricity);
+  const double e = likely_e0(rounded(source), to_double(observation.duration()));
   const double tilt = to_double(source.off_circle()[tilt_shape]);
   return observation.lmax * (source.is_eccentric() ? 4 + 14 * e / std::pow(1 - e, 1.3) : 1) *
          (source.is_inclined() ? 3 + 1.5 * observation.lmax * tilt : 1);
