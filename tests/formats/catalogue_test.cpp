@@ -99,12 +99,14 @@ TEST(Catalogue, APlungeAndAPublishedLayoutChooseOnlyWhatIsLeftOpen) {
   const Catalogue open = catalogue_with(header + "\n" + cells);
   EXPECT_EQ(open.settings(0).text("end_taper"), "short");
   EXPECT_EQ(open.settings(0).text("lmax"), "auto");
-  for (const char* words : {"end_taper = short (", "lmax = auto ("})
+  for (const char* words : {"end_taper = short (", "lmax = auto (", "within_model = true ("})
     EXPECT_NE(open.notes().find(words), std::string::npos) << words;
 
-  const Catalogue given = catalogue_with(header + ",lmax,end_taper\n" + cells + ",3,900");
+  const Catalogue given =
+      catalogue_with(header + ",lmax,end_taper,within_model\n" + cells + ",3,900,false");
   EXPECT_EQ(given.settings(0).text("end_taper"), "900");
   EXPECT_EQ(given.settings(0).text("lmax"), "3");
+  EXPECT_FALSE(given.settings(0).flag("within_model"));
   EXPECT_EQ(given.notes().find("Chosen"), std::string::npos);
 
   const Settings started = catalogue_with("a,r0,t_plunge\n0.5,9,0.3").settings(0);
