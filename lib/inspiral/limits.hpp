@@ -5,6 +5,7 @@
 
 #include "inspiral/source.hpp"
 #include "orbit/separatrix.hpp"
+#include "orbit/shape.hpp"
 
 namespace emri {
 
