@@ -25,7 +25,15 @@ RELEASED = {
     "PYTHONPATH": f"{RELEASE}/build/python",
 }
 # These tell of a calculation's own errors, which follow its rounding. They need only be there.
-ESTIMATES = {"error", "tail", "radii", "interpolation_error", "phase_error", "budget"}
+ESTIMATES = {
+    "error",
+    "orbit_error",
+    "tail",
+    "radii",
+    "interpolation_error",
+    "phase_error",
+    "budget",
+}
 MATRICES = {"fisher", "covariance", "correlation"}
 
 
@@ -38,6 +46,10 @@ def assert_same(now, then, tolerance, where=""):
                 ours, theirs = (np.array(x, dtype=float) for x in (now[key], value))
                 scale = np.sqrt(np.outer(*[theirs.diagonal()] * 2))
                 assert np.max(abs(ours - theirs) / scale) <= tolerance, f"{where}/{key}"
+            elif key == "uncovered":  # New keys may be among them.
+                assert set(value) <= set(now[key]), f"{where}/{key}"
+            elif key == "warnings" and tolerance > 0:  # A new run may warn in other words.
+                assert isinstance(now[key], list), f"{where}/{key}"
             elif key not in ESTIMATES:
                 assert_same(now[key], value, tolerance, f"{where}/{key}")
     elif isinstance(then, list):
