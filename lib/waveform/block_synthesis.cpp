@@ -1,9 +1,10 @@
 #include "waveform/block_synthesis.hpp"
 
+#include "numeric/arithmetic/with_vectors.hpp"
+
 namespace emri {
 namespace {
 
-constexpr int points = 64;
 constexpr int most_terms = 32;
 /// The window is exp(−sharpness x²). What wraps around the block's ends is then 2e-10 of the middle
 /// half.
@@ -12,8 +13,6 @@ constexpr double sharpness = 30;
 constexpr double outermost_bins = 1e-12;
 /// Radians by which a phase may bend away from its tangent, at the ends of the block.
 constexpr double most_bend = 30;
-
-double point_at(int j) { return 2.0 * j / points - 1; }
 
 double term_of(const Voice& voice, const double* cycles, int phase_terms, int k) {
   if (k >= phase_terms) return 0;
@@ -24,15 +23,32 @@ double term_of(const Voice& voice, const double* cycles, int phase_terms, int k)
 
 }  // namespace
 
-BlockSynthesiser::BlockSynthesiser(std::size_t length, int outputs)
+void BlockSynthesiser::Values::set(int j, const Complex<double>& z) {
+  re[j] = z.re;
+  im[j] = z.im;
+}
+
+BlockSynthesiser::Values BlockSynthesiser::Values::times(const Values& other) const {
+  Values product;  // NOLINT(*-member-init)
+  for (int j = 0; j < points; ++j)
+    product.set(j, Complex<double>{re[j], im[j]} * Complex<double>{other.re[j], other.im[j]});
+  return product;
+}
+
+BlockSynthesiser::BlockSynthesiser(std::size_t length, int outputs, Simd simd)
     : length_(length),
+      simd_(simd),
       narrow_(ShortTransforms::Kind::complex_forward, outputs, points),
       wide_(ShortTransforms::Kind::real_inverse, outputs, length),
-      basis_(static_cast<std::size_t>(most_terms) * points) {
+      basis_(static_cast<std::size_t>(most_terms) * points),
+      windows_(points) {
   for (int j = 0; j < points; ++j) {
-    const std::vector<double> basis = chebyshev_basis(point_at(j), most_terms);
+    const double x = 2.0 * j / points - 1;
+    const std::vector<double> basis = chebyshev_basis(x, most_terms);
     for (int k = 0; k < most_terms; ++k) basis_[k * points + j] = basis[k];
-    window_.push_back(exp(-sharpness * square(point_at(j))) / (2 * points));
+    const double window = exp(-sharpness * square(x)) / (2 * points);
+    for (int s = 0; s < points; ++s)
+      windows_[s].set(j, cis(-2 * std::numbers::pi * (s * j % points) / points) * window);
   }
   for (std::size_t s = length / 4; s < 3 * length / 4; ++s)
     unwindow_.push_back(
@@ -56,9 +72,14 @@ bool BlockSynthesiser::operator()(const PanelSeries<double>& series, std::size_t
     scales[output] = largest(
         std::span(series.envelopes + output * voices * series.terms, voices * series.terms));
   }
-  for (std::size_t v = 0; v < voices; ++v) {
-    if (!add_voice(series, v, scales)) return false;
-  }
+  const bool all_fit = WithVectors{simd_}([&] {
+    for (const Angle angle : all_angles) find_powers(series, angle);
+    for (std::size_t v = 0; v < voices; ++v) {
+      if (!add_voice(series, v, scales)) return false;
+    }
+    return true;
+  });
+  if (!all_fit) return false;
   wide_.transform();
   for (int output = 0; output < series.outputs; ++output) {
     const double* samples = wide_.series(output) + first;
@@ -69,59 +90,96 @@ bool BlockSynthesiser::operator()(const PanelSeries<double>& series, std::size_t
   return true;
 }
 
+void BlockSynthesiser::find_powers(const PanelSeries<double>& series, Angle angle) {
+  Interval<int> range{0, 0};
+  for (const Voice& voice : series.voices)
+    range = {std::min(range.low, voice[angle]), std::max(range.high, voice[angle])};
+  const auto term = [&](int k) {
+    return k < series.phase_terms ? series.cycles[angle * series.phase_terms + k] : 0;
+  };
+  Powers& powers = powers_[angle];
+  powers.bins = nearbyint(2 * term(1));
+  powers.rest = 2 * term(1) - powers.bins;
+  powers.lowest = range.low;
+  powers.values.resize(range.high - range.low + 1);
+
+  // All whole cycles are taken out first.
+  Values* const unit = &powers.values[-range.low];
+  Values up{};
+  Values down{};
+  for (int j = 0; j < points; ++j) {
+    double cycles = std::remainder(term(0), 1) + std::remainder(powers.bins / 2, 1) +
+                    powers.rest / 2 * basis_[points + j];
+    for (int k = 2; k < series.phase_terms; ++k) cycles += term(k) * basis_[k * points + j];
+    const Complex<double> turn = cis(2 * std::numbers::pi * cycles);
+    unit->set(j, {1, 0});
+    up.set(j, turn);
+    down.set(j, conj(turn));
+  }
+  for (int i = 1; i <= range.high; ++i) unit[i] = unit[i - 1].times(up);
+  for (int i = -1; i >= range.low; --i) unit[i] = unit[i + 1].times(down);
+}
+
 bool BlockSynthesiser::add_voice(const PanelSeries<double>& series, std::size_t index,
                                  const std::vector<double>& scales) {
-  const auto term = [&](int k) {
-    return term_of(series.voices[index], series.cycles, series.phase_terms, k);
-  };
-  // The phase less that of the voice's central bin, with all whole cycles taken out first.
-  const double centre = nearbyint(2 * term(1));
-  std::array<double, points> cycles{};
-  for (int k = 0; k < std::max(2, series.phase_terms); ++k) {
-    const double c = k == 0   ? std::remainder(term(0), 1) + std::remainder(centre / 2, 1)
-                     : k == 1 ? term(1) - centre / 2
-                              : term(k);
-    for (int j = 0; j < points; ++j) cycles[j] += c * basis_[k * points + j];
+  const Voice& voice = series.voices[index];
+  double whole_bins = 0;
+  double rest = 0;
+  for (const Angle angle : all_angles) {
+    whole_bins += voice[angle] * powers_[angle].bins;
+    rest += voice[angle] * powers_[angle].rest;
   }
-  std::array<Complex<double>, points> carrier;
-  for (int j = 0; j < points; ++j) carrier[j] = cis(2 * std::numbers::pi * cycles[j]) * window_[j];
+  // The voice's own frequency is to fall in the middle of the short spectrum.
+  const long shift = std::lround(rest) - points / 2;
+  Values carrier = windows_[shift & (points - 1)];
+  for (const Angle angle : all_angles) {
+    if (voice[angle] != 0)
+      carrier = carrier.times(powers_[angle].values[voice[angle] - powers_[angle].lowest]);
+  }
 
   for (int output = 0; output < series.outputs; ++output) {
-    const Complex<double>* envelope =
+    const Complex<double>* terms =
         series.envelopes + (output * series.voices.size() + index) * series.terms;
-    std::array<double, points> re{};
-    std::array<double, points> im{};
+    Values envelope{};
     for (int k = 0; k < series.terms; ++k) {
-      const Complex<double> c = envelope[k];
+      const Complex<double> c = terms[k];
       for (int j = 0; j < points; ++j) {
-        re[j] += c.re * basis_[k * points + j];
-        im[j] -= c.im * basis_[k * points + j];
+        envelope.re[j] += c.re * basis_[k * points + j];
+        envelope.im[j] -= c.im * basis_[k * points + j];
       }
     }
+    const Values product = envelope.times(carrier);
     double* values = narrow_.series(output);
     for (int j = 0; j < points; ++j) {
-      values[2 * j] = re[j] * carrier[j].re - im[j] * carrier[j].im;
-      values[2 * j + 1] = re[j] * carrier[j].im + im[j] * carrier[j].re;
+      values[2 * j] = product.re[j];
+      values[2 * j + 1] = product.im[j];
     }
   }
   narrow_.transform();
 
-  const auto length = static_cast<long>(length_);
   for (int output = 0; output < series.outputs; ++output) {
     const double* bins = narrow_.series(output);
-    if (!(abs(bins[points]) + abs(bins[points + 1]) <= outermost_bins * scales[output]))
-      return false;
-    double* spectrum = wide_.series(output);
-    for (int q = 1 - points / 2; q < points / 2; ++q) {
-      // A real signal has each bin once more, conjugated, at the opposite frequency.
-      const double* bin = bins + 2 * (q & (points - 1));
-      const long k = (static_cast<long>(centre) + q) & (length - 1);
-      const long folded = std::min(k, length - k);
-      spectrum[2 * folded] += k == 0 || 2 * k == length ? 2 * bin[0] : bin[0];
-      spectrum[2 * folded + 1] += k == folded ? bin[1] : -bin[1];
-    }
+    if (!(abs(bins[0]) + abs(bins[1]) <= outermost_bins * scales[output])) return false;
+    add_bins(bins + 2, static_cast<long>(whole_bins) + shift + 1, wide_.series(output));
   }
   return true;
+}
+
+/// All the bins of a short spectrum but its outermost, from the place `first` on.
+void BlockSynthesiser::add_bins(const double* bins, long first, double* spectrum) const {
+  constexpr int count = points - 1;
+  const auto length = static_cast<long>(length_);
+  if (first > 0 && 2 * (first + count) <= length) {
+    for (int i = 0; i < 2 * count; ++i) spectrum[2 * first + i] += bins[i];
+    return;
+  }
+  // A real signal has each bin once more, conjugated, at the opposite frequency.
+  for (int q = 0; q < count; ++q, bins += 2) {
+    const long k = (first + q) & (length - 1);
+    const long folded = std::min(k, length - k);
+    spectrum[2 * folded] += k == 0 || 2 * k == length ? 2 * bins[0] : bins[0];
+    spectrum[2 * folded + 1] += k == folded ? bins[1] : -bins[1];
+  }
 }
 
 }  // namespace emri

@@ -6,6 +6,7 @@
 // block.
 #pragma once
 
+#include "numeric/arithmetic/simd.hpp"
 #include "numeric/linear/fourier.hpp"
 #include "waveform/synthesis_kernel.hpp"
 
@@ -16,7 +17,7 @@ class BlockSynthesiser {
   static constexpr std::size_t shortest = 2048;
   static constexpr std::size_t longest = 32768;
 
-  BlockSynthesiser(std::size_t length, int outputs);
+  BlockSynthesiser(std::size_t length, int outputs, Simd simd);
 
   /// Whether no voice chirps so fast that its bins are sure to overflow. `cycles` as in
   /// PanelSeries.
@@ -29,15 +30,38 @@ class BlockSynthesiser {
                   SampleOutputs<double> outputs, std::size_t place);
 
  private:
+  static constexpr int points = 64;
+
+  /// A complex function at the points.
+  struct Values {
+    std::array<double, points> re;
+    std::array<double, points> im;
+
+    void set(int j, const Complex<double>& z);
+    [[nodiscard]] Values times(const Values& other) const;
+  };
+
+  /// The powers of one angle's phase factor over a block, with a whole number of bins taken out.
+  struct Powers {
+    double bins = 0;
+    double rest = 0;  // of a bin
+    int lowest = 0;
+    std::vector<Values> values;  // from the lowest power on
+  };
+
+  void find_powers(const PanelSeries<double>& series, Angle angle);
   bool add_voice(const PanelSeries<double>& series, std::size_t index,
                  const std::vector<double>& scales);
+  void add_bins(const double* bins, long first, double* spectrum) const;
 
   std::size_t length_;
+  Simd simd_;
   ShortTransforms narrow_;
   ShortTransforms wide_;
   std::vector<double> basis_;     // [term][point]
-  std::vector<double> window_;    // at the points
+  std::vector<Values> windows_;   // [s]: times the factor that lowers all bins by s
   std::vector<double> unwindow_;  // at the samples of the middle half
+  std::array<Powers, all_angles.size()> powers_;
 };
 
 }  // namespace emri

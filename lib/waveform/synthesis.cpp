@@ -187,7 +187,7 @@ class Sampler {
     if (!whole.suits_a_block()) return false;
     const PanelSeries<double> series = whole.series();
     BlockSynthesiser& synthesiser =
-        blocks_.try_emplace(length, length, series.outputs).first->second;
+        blocks_.try_emplace(length, length, series.outputs, simd_).first->second;
     return synthesiser(series, part.low - block, part.high - part.low, outputs_,
                        part.low - sampling_.first);
   }
