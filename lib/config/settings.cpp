@@ -24,14 +24,10 @@ std::string checked_number(const Option& option, std::string_view value) {
   return *number;
 }
 
-/// The known name for the same quantity, or else the nearest in spelling. By spelling alone,
-/// "eccentricity" would lead to final_eccentricity, and so to a valid run of another problem.
-std::string meant_by(std::string_view name, const std::vector<std::string>& known) {
-  static const std::vector<std::vector<std::string>> synonyms{
-      {"e0", "eccentricity", "ecc", "e"}, {"x0", "inclination_cosine", "inclination", "x"},
-      {"r0", "radius", "p0", "p"},        {"a", "spin"},
-      {"chi", "secondary_spin"},          {"ln_M", "primary_mass", "mass"},
-      {"ln_mu", "secondary_mass"},        {"ln_D", "distance"}};
+/// The known name for the same thing, or else the nearest in spelling. Spelling alone may lead to
+/// another option, and so to a valid run of another problem.
+std::string meant_by(std::string_view name, const std::vector<std::string>& known,
+                     const std::vector<std::vector<std::string>>& synonyms) {
   for (const std::vector<std::string>& group : synonyms) {
     const auto other = std::ranges::find_first_of(group, known);
     if (other != group.end() && std::ranges::count(group, key_form(name), key_form) > 0)
@@ -44,9 +40,9 @@ std::size_t index_of_name(const Option& option, std::string_view value) {
   for (std::size_t i = 0; i < option.names.size(); ++i) {
     if (key_form(option.names[i]) == key_form(value)) return i;
   }
-  throw BadInput(fmt::format("{} does not know {}. Did you mean {}? It takes {}.",
-                             flag_of(option.key), in_quotes(value), meant_by(value, option.names),
-                             joined(option.names, ", ")));
+  throw BadInput(fmt::format(
+      "{} does not know {}. Did you mean {}? It takes {}.", flag_of(option.key), in_quotes(value),
+      meant_by(value, option.names, option.synonyms), joined(option.names, ", ")));
 }
 
 /// Names, with or without values, in the order of the option's own list.
@@ -139,8 +135,12 @@ const Option& find_option(const Options& options, const std::string& name) {
       std::find_if(options.begin(), options.end(), [&](const Option& o) { return o.key == key; });
   if (found != options.end()) return *found;
   std::vector<std::string> keys;
-  for (const Option& option : options) keys.push_back(option.key);
-  const std::string nearest = meant_by(key, keys);
+  std::vector<std::vector<std::string>> synonyms;
+  for (const Option& option : options) {
+    keys.push_back(option.key);
+    synonyms.insert(synonyms.end(), option.synonyms.begin(), option.synonyms.end());
+  }
+  const std::string nearest = meant_by(key, keys, synonyms);
   throw BadInput(fmt::format("Unknown {} {}. Did you mean {}?", as_flag ? "option" : "key",
                              in_quotes(name), as_flag ? flag_of(nearest) : nearest));
 }

@@ -35,6 +35,9 @@ struct Option {
   std::string help;
   std::vector<std::string> names = {};
   std::vector<std::string> rivals = {};  // the keys of options that do not go with this one
+  /// Groups of words that mean one thing, among them its key or its names. They serve only to
+  /// suggest the right word.
+  std::vector<std::vector<std::string>> synonyms = {};
 
   [[nodiscard]] bool is_list() const { return kind >= Kind::numbers; }
 };

@@ -2,6 +2,7 @@
 //
 // A stored job is recognised by its options in this order, defaults included. So the order stays,
 // and a new option has no default text.
+#include "config/text.hpp"
 #include "fisher/forecast.hpp"
 #include "jobs/flux/sums.hpp"
 #include "jobs/input/noise_settings.hpp"
@@ -263,18 +264,38 @@ Options fisher_options() {
          };
 }
 
+/// Each option gets the other words for any parameter that it is, or that it may name.
+Options with_synonyms(Options options) {
+  // Beside the headings of catalogues, where these would be too vague.
+  const std::map<std::string_view, std::string> more{
+      {"ln_M", " mass"}, {"r0", " radius"}, {"x0", " inclination_cosine inclination x"}};
+  for (const ParameterRow<double>& row : parameter_table<>) {
+    std::vector<std::string> words =
+        split(std::string(row.option) + " " + std::string(row.name) + " " +
+                  std::string(row.aliases) + (more.contains(row.name) ? more.at(row.name) : ""),
+              ' ');
+    std::erase(words, "");
+    for (Option& option : options) {
+      if (std::ranges::count(words, option.key) > 0 ||
+          std::ranges::count(option.names, row.name) > 0)
+        option.synonyms.push_back(words);
+    }
+  }
+  return options;
+}
+
 }  // namespace
 
 const Options& options_of(Program program) {
-  static const Options flux = flux_options() + common_options();
+  static const Options flux = with_synonyms(flux_options() + common_options());
   static const Options observed = with_every_parameter(source_options() + signal_options()) +
                                   noise_options() + band_and_cosmology_options();
   static const Options waveform =
-      observed +
+      with_synonyms(observed) +
       Options{{"dt", number, Scope::job, "",
                "Seconds between stored samples [enough for the top harmonic]"}} +
       common_options();
-  static const Options fisher = observed + fisher_options() + common_options();
+  static const Options fisher = with_synonyms(observed + fisher_options()) + common_options();
   if (program == Program::flux) return flux;
   return program == Program::waveform ? waveform : fisher;
 }
