@@ -37,6 +37,12 @@ ESTIMATES = {
 MATRICES = {"fisher", "covariance", "correlation"}
 
 
+def subjects_of(warnings):
+    """The parameters and the kinds of trouble that they name. That of a large chi is no more."""
+    words = r"ln_\w+|(?:theta|phi)_[SK]|phi0|r0|\ba\b(?=,| is)|pole|budget|fell back|mass ratio"
+    return set(re.findall(words, " ".join(warnings)))
+
+
 def assert_same(now, then, tolerance, where=""):
     """Later releases may add keys."""
     if isinstance(then, dict):
@@ -49,7 +55,7 @@ def assert_same(now, then, tolerance, where=""):
             elif key == "uncovered":  # New keys may be among them.
                 assert set(value) <= set(now[key]), f"{where}/{key}"
             elif key == "warnings" and tolerance > 0:  # A new run may warn in other words.
-                assert isinstance(now[key], list), f"{where}/{key}"
+                assert subjects_of(value) <= subjects_of(now[key]), f"{where}/{key}"
             elif key not in ESTIMATES:
                 assert_same(now[key], value, tolerance, f"{where}/{key}")
     elif isinstance(then, list):
