@@ -9,8 +9,8 @@ add_custom_target(emri_build_info BYPRODUCTS ${build_info}
 # The services know nothing of physics.
 emri_sources(services support config store parallel formats/text formats/hdf5)
 add_library(emri_services STATIC ${services})
-emri_unite(emri_services services support config store parallel)
-emri_unite(emri_services tables formats/text formats/hdf5)
+emri_unite(emri_services services support config store parallel formats/text formats/hdf5)
+emri_compile_quickly(emri_services)
 add_dependencies(emri_services emri_build_info)
 target_include_directories(emri_services PUBLIC . PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(emri_services

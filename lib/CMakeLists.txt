@@ -20,8 +20,10 @@ endfunction()
 # These have short or long loops that only -O3 unrolls or vectorises.
 set_source_files_properties(waveform/block_synthesis.cpp fisher/quadrature/rows.cpp detector/inner_product.cpp
                             PROPERTIES COMPILE_OPTIONS -O3)
-# The heaviest files are compiled side by side, and provenance.cpp changes with every commit.
-set(apart "derivatives_.*|stencil|(quick_)?signal|orbit_solver|circle_solver|provenance")
+# The time of many digits goes into MPFR, whatever is done to the code around it.
+set_source_files_properties(fisher/derivatives/derivatives_bigfloat.cpp PROPERTIES COMPILE_OPTIONS -O1)
+# The heaviest file is compiled beside the others, and provenance.cpp changes with every commit.
+set(apart "derivatives_.*|provenance")
 
 # For code that only parses, plans and prints: optimising it takes longer than that would ever save.
 function(emri_compile_quickly target)
@@ -42,6 +44,7 @@ foreach(width IN LISTS widths)
   add_library(emri_kernels_${width} OBJECT ${kernels})
   target_include_directories(emri_kernels_${width} PRIVATE .)
   target_link_libraries(emri_kernels_${width} PRIVATE Arb::Arb xsimd)
+  set_target_properties(emri_kernels_${width} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   # Each width gets its own copy of xsimd's namespace, since not all of its functions are templates.
   target_compile_definitions(emri_kernels_${width} PRIVATE EMRI_LANES=${width} xsimd=xsimd_${width})
   # Optimised in every build type, so that no shared inline function is left over (numeric/arithmetic/lanes.hpp).
@@ -72,9 +75,8 @@ include(Services)
 set(readers formats/catalogue formats/noise formats/extra_flux)
 emri_sources(jobs ${readers} jobs report)
 add_library(emri_jobs STATIC ${jobs})
-emri_unite(emri_jobs readers ${readers})
 emri_unite(emri_jobs jobs jobs)
-emri_unite(emri_jobs text jobs/input report)
+emri_unite(emri_jobs text ${readers} jobs/input report)
 emri_compile_quickly(emri_jobs)
 target_link_libraries(emri_jobs PUBLIC emri_physics emri_services PRIVATE nlohmann_json::nlohmann_json)
 

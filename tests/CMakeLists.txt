@@ -8,7 +8,7 @@ file(GLOB library_tests CONFIGURE_DEPENDS */*_test.cpp)
 add_executable(emri_tests ${library_tests})
 target_include_directories(emri_tests PRIVATE .)
 target_compile_options(emri_tests PRIVATE -O1)
-set_source_files_properties(formats/catalogue_test.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(formats/catalogue_test.cpp jobs/provider_test.cpp PROPERTIES COMPILE_DEFINITIONS
                             EMRI_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_link_libraries(emri_tests PRIVATE emri_jobs GTest::gtest_main)
 

@@ -1,6 +1,6 @@
 #include "detector/degrees.hpp"
 
-#include "modes/spectrum.hpp"
+#include "modes/cost.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {

@@ -46,8 +46,8 @@ std::vector<OrbitalResonance> resonances_of(const Model<R>& model, const Plan<R>
   if constexpr (std::is_same_v<R, double>) {
     const Source<R>& source = plan.source;
     if (!source.is_eccentric() || !source.is_inclined()) return {};
-    const auto curve = curve_of(std::get<OrbitTable>(model.table), source.spin, source.sigma());
-    return resonances_of(trajectory(curve, source, plan.schedule).angles, plan.schedule.timeline);
+    return resonances_of(path_on(std::get<OrbitTable>(model.table), source, plan.schedule).angles,
+                         plan.schedule.timeline);
   }
   return {};
 }

@@ -103,6 +103,8 @@ struct Likelihood::Data {
   struct Parts {
     std::vector<Model<double>> models;
     Problem<double> problem;
+
+    friend EMRI_STORED(Parts, x.models, x.problem);
   };
 
   explicit Data(Parts parts)

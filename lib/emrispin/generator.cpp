@@ -64,6 +64,8 @@ struct Generator::Data {
     double taper = 0;         // seconds
     KeptTables tables;
     std::vector<FewBox> box;  // one or none
+
+    friend EMRI_STORED(State, x.problem, x.taper, x.tables, x.box);
   };
 
   State state;

@@ -9,9 +9,15 @@ namespace emri {
 enum class Method { stencil, exact, quadrature };
 inline constexpr std::array<std::string_view, 3> method_names{"stencil", "exact", "quadrature"};
 
-/// How much a source needs of its flux table is known only from its budget. So a table that serves
-/// an --accuracy, or stored rates, are a first try. A finer tube of the source's own may follow.
-enum class TableTry { only, first, finer };
+/// How much a source needs of its flux table is known only from its budget. So a stored table, and
+/// then the first tube of its own that serves an --accuracy, may be only tries. A finer tube is the
+/// last.
+enum class TableTry { only, first, finer, stored };
+
+constexpr bool may_read_file(TableTry now) {
+  return now == TableTry::only || now == TableTry::stored;
+}
+constexpr bool is_last(TableTry now) { return now == TableTry::only || now == TableTry::finer; }
 
 /// One source, and the question asked of it. Zero stands for "not given".
 template <class R>
@@ -31,6 +37,11 @@ struct Problem {
   [[nodiscard]] bool omits(Parameter p) const { return std::ranges::count(omitted, p) > 0; }
   /// Whether the template is of another kind of orbit than the data, with other voices.
   [[nodiscard]] bool drops_eccentricity() const { return omits(e0) && source.is_eccentric(); }
+  /// Without an accuracy, a first tube would be as fine as the last.
+  [[nodiscard]] TableTry next_try() const {
+    return table_try == TableTry::stored && observation.accuracy > 0 ? TableTry::first
+                                                                     : TableTry::finer;
+  }
 };
 
 /// One direction in which the waveform is differentiated.

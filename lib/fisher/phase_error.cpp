@@ -61,7 +61,7 @@ class PhaseResponse {
 
  private:
   [[nodiscard]] Trajectory<R> path_on(const Table& table, const Source<R>& source) const {
-    return trajectory(curve_of(table, source.spin, source.sigma()), source, plan_.schedule);
+    return emri::path_on(table, source, plan_.schedule);
   }
 
   /// With the start moved so that the ends which were asked for stay put.

@@ -17,6 +17,11 @@ double most_leverage(const Source<double>& source) {
   return usual + face_on * square(face_on_weight(source));
 }
 
+/// Half of the tolerance is for the voices that are dropped by their loudness alone.
+double first_tolerance(const Plan<double>& plan) {
+  return plan.observation.voice_tolerance / (2 * most_leverage(plan.source));
+}
+
 double sum_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
@@ -79,12 +84,18 @@ double overlap_of(const Plan<double>& plan, const Phases<double>& rate,
   return safety * sqrt(sum);
 }
 
-void drop_voices(Plan<double>& plan, const Phases<double>& rate, const std::vector<double>& shares,
-                 const std::vector<bool>& kept, double weight) {
-  for (std::size_t v = 0; v < kept.size(); ++v)
-    plan.shares.left_out += kept[v] ? 0 : weight * shares[v];
-  plan.shares.overlap += sqrt(weight) * overlap_of(plan, rate, shares, kept);
+double dropped_share(const std::vector<double>& shares, const std::vector<bool>& kept) {
+  double sum = 0;
+  for (std::size_t v = 0; v < kept.size(); ++v) sum += kept[v] ? 0 : shares[v];
+  return sum;
+}
+
+void keep_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                 const std::vector<bool>& kept) {
   keep_only(plan.voices, kept);
+  for (auto& channel : derivatives.envelopes) {
+    for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
+  }
 }
 
 /// The band reaches a little above the highest voice, at its highest.
@@ -162,10 +173,35 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
         shares[v] = max(shares[v], snr2[v] / total / side_bands[shape]);
     }
   }
-  const double weight = is_final ? 1 : most_leverage(plan.source);
-  const double tolerance = plan.observation.voice_tolerance / (is_final ? 1 : 2 * weight);
-  drop_voices(plan, full.phase_rate, shares, all_but_the_least(shares, tolerance), weight);
+  const std::vector<bool> kept = all_but_the_least(
+      shares, is_final ? plan.observation.voice_tolerance : first_tolerance(plan));
+  plan.shares.left_out = dropped_share(shares, kept);
+  plan.shares.overlap = overlap_of(plan, full.phase_rate, shares, kept);
+  keep_only(plan.voices, kept);
   plan.observation.top_voice = rough.observation.top_voice;
+}
+
+/// The most that some dropped voices know of any one parameter. `telling` is [parameter][voice].
+double dropped_information(const Matrix<double>& telling, const std::vector<bool>& kept) {
+  double most = 0;
+  for (const std::vector<double>& shares : telling) most = max(most, dropped_share(shares, kept));
+  return most;
+}
+
+/// Turns the plan's shares of the squared SNR into shares of the information. The voices that were
+/// dropped for being faint are taken to be like the faintest that remain, but more telling.
+void weigh_faint_voices(Plan<double>& plan, const std::vector<double>& loudness,
+                        const std::vector<double>& leverage, const Matrix<double>& telling) {
+  constexpr double sampled_tolerances = 10;
+  constexpr double more_telling = 3;
+  const std::vector<bool> loud =
+      all_but_the_least(loudness, sampled_tolerances * first_tolerance(plan));
+  const double faint = dropped_share(loudness, loud);
+  const auto gain = [&](double information) {
+    return faint > 0 ? more_telling * max(1, information / faint) : most_leverage(plan.source);
+  };
+  plan.shares.left_out *= gain(dropped_information(telling, loud));
+  plan.shares.overlap *= sqrt(gain(dropped_share(leverage, loud)));
 }
 
 template <class R>
@@ -191,20 +227,11 @@ Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& prob
   return plan;
 }
 
-std::vector<double> drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                                      const std::vector<double>& of_nodes, double tolerance) {
-  std::vector<double> shares(plan.voices.size());
-  for (std::size_t i = 0; i < of_nodes.size(); ++i)
-    shares[i / derivatives.phase.size()] += of_nodes[i];
-  const std::vector<bool> kept = all_but_the_least(shares, tolerance);
-  drop_voices(plan, derivatives.phase_rate, shares, kept, 1);
-  for (auto& channel : derivatives.envelopes) {
-    for (Envelope<double>& envelope : channel) keep_only(envelope, kept);
-  }
-  const double total = sum_of(shares);
-  keep_only(shares, kept);
-  for (double& share : shares) share /= total;
-  return shares;
+void keep_loudest_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                         const std::vector<double>& leverage) {
+  constexpr double untried_information = 0.2;  // on all directions together
+  keep_voices(plan, derivatives,
+              all_but_the_least(by_voice(leverage, plan.voices.size()), untried_information));
 }
 
 std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
@@ -212,14 +239,30 @@ std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<doub
   const NodeMetric metric(plan, derivatives.phase_rate, simd);
   const Matrix<double> columns = metric.columns(derivatives);
   const Covariance covariance = covariance_of(products_of(columns, simd), problem);
-  std::vector<double> of_rows = leverages(columns, covariance.orthonormaliser(), simd);
-  const std::vector<double>& signal = columns[distance_column(axes_of(problem))];
+  const Matrix<double> B = covariance.orthonormaliser();
+  const std::size_t voices = plan.voices.size();
+  std::vector<double> power = columns[distance_column(axes_of(problem))];
+  std::vector<double> of_rows = leverages(columns, B, simd);
   const double snr2 = to_double(square(covariance.snr));
-  for (std::size_t row = 0; row < of_rows.size(); ++row)
-    of_rows[row] = max(of_rows[row], square(signal[row]) / snr2);
-  std::vector<double> shares = drop_least_voices(plan, derivatives, metric.by_node(of_rows),
-                                                 plan.observation.voice_tolerance / 2);
+  for (std::size_t row = 0; row < of_rows.size(); ++row) {
+    power[row] = square(power[row]) / snr2;
+    of_rows[row] = max(of_rows[row], power[row]);
+  }
+  std::vector<double> shares = by_voice(metric.by_node(of_rows), voices);
+  const std::vector<double> loudness = by_voice(metric.by_node(power), voices);
+  Matrix<double> telling{loudness};
+  for (const std::vector<double>& of_nodes : metric.telling_shares(columns, B, simd))
+    telling.push_back(by_voice(of_nodes, voices));
+
+  weigh_faint_voices(plan, loudness, shares, telling);
+  const std::vector<bool> kept = all_but_the_least(shares, plan.observation.voice_tolerance / 2);
+  plan.shares.left_out += dropped_information(telling, kept);
+  plan.shares.overlap += overlap_of(plan, derivatives.phase_rate, shares, kept);
+  keep_voices(plan, derivatives, kept);
   close_band(plan, derivatives.phase_rate);
+  const double total = sum_of(shares);
+  keep_only(shares, kept);
+  for (double& share : shares) share /= total;
   return shares;
 }
 

@@ -17,12 +17,13 @@ double rough_snr(const Model<double>& model, const Problem<double>& problem, Sim
 /// free parameter is a waveform's: its voices are final, and their raw power counts too.
 Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& problem, Simd simd);
 
-/// Drops the voices whose shares, given as [voice][node], add up to less than the tolerance, from
-/// the plan and from its derivatives. Returns the parts that the others have of all shares.
-std::vector<double> drop_least_voices(Plan<double>& plan, Derivatives<double>& derivatives,
-                                      const std::vector<double>& of_nodes, double tolerance);
+/// Keeps, in the plan and in its derivatives, only the voices that hold most of the information, by
+/// its leverage at each [voice][node]. They are enough for trying the effect of a table's errors.
+void keep_loudest_voices(Plan<double>& plan, Derivatives<double>& derivatives,
+                         const std::vector<double>& leverage);
 
-/// The same by their shares of the information, and with the plan's own tolerance.
+/// Drops from a coarse plan the voices whose shares of the information add up to less than its
+/// tolerance. Returns the shares of the others.
 std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<double>& derivatives,
                                             const Problem<double>& problem, Simd simd);
 

@@ -136,9 +136,10 @@ class Inspiral {
   }
 
   template <class Curve>
-  void check_panel(const Curve& curve, const ChebyshevGrid<P>& grid, const Interval<P>& w,
-                   const T& x_start, const std::vector<OffCircle<T>>& off,
-                   const std::vector<T>& of_time) {
+  [[gnu::noinline]] void check_panel(const Curve& curve, const ChebyshevGrid<P>& grid,
+                                     const Interval<P>& w, const T& x_start,
+                                     const std::vector<OffCircle<T>>& off,
+                                     const std::vector<T>& of_time) {
     for (int j = 0; j < grid.size(); ++j) {
       if (!(primal(of_time[j]) > 0)) throw Inaccurate("The inspiral stalls before the plunge.");
       // The first panel begins a little before the source does.
@@ -151,9 +152,10 @@ class Inspiral {
 
   /// A trial panel must also resolve the derivative in A, which its values do not show at A = 0.
   template <class Curve>
-  void apply_extra_flux(const Curve& curve, const Source<T>& source, const ChebyshevGrid<P>& grid,
-                        const Interval<P>& w, const std::vector<OffCircle<T>>& off,
-                        std::vector<T>& of_time) {
+  [[gnu::noinline]] void apply_extra_flux(const Curve& curve, const Source<T>& source,
+                                          const ChebyshevGrid<P>& grid, const Interval<P>& w,
+                                          const std::vector<OffCircle<T>>& off,
+                                          std::vector<T>& of_time) {
     std::vector<P> slopes;
     for (int j = 0; j < grid.size(); ++j) {
       const T p = curve.separatrix_at(off[j]) + exp(w.from_unit(grid.node(j)));

@@ -178,6 +178,14 @@ double rough_e0(const Source<double>& source, double duration_seconds) {
                               duration_seconds);
 }
 
+double likely_e0(const Source<double>& source, double duration_seconds) {
+  // Both as found on the sources of the M1 catalogue.
+  constexpr double over_the_quadrupole_formula = 0.8;
+  constexpr double at_a_late_start = 0.75;
+  if (source.e0 > 0) return source.e0;
+  return min(over_the_quadrupole_formula * rough_e0(source, duration_seconds), at_a_late_start);
+}
+
 void refuse_eccentric_start(const Source<double>& source) {
   throw BadInput(too_eccentric.with(fmt::format(
       "--final-eccentricity {:g} needs an initial eccentricity above the limit of {:g}. Give a "

@@ -85,6 +85,8 @@ double earlier_eccentricity(const Source<double>& source, double p, double e, do
 
 /// The first eccentricity, as far as it is known without any flux. It may be infinite too.
 double rough_e0(const Source<double>& source, double duration_seconds);
+/// A best guess at it, for the cost of a source.
+double likely_e0(const Source<double>& source, double duration_seconds);
 
 [[noreturn]] void refuse_eccentric_start(const Source<double>& source);
 

@@ -1,6 +1,7 @@
 #include "inspiral/schedule.hpp"
 
 #include "inspiral/start.hpp"
+#include "inspiral/trajectory.hpp"
 
 namespace emri {
 namespace {
@@ -88,7 +89,13 @@ R start_per_second(const Table& table, const Source<R>& source, const RadialMesh
   return 2 * step / (t_end(step) - t_end(-step));
 }
 
+template <class Table, class R>
+Trajectory<R> path_on(const Table& table, const Source<R>& source, const Schedule<R>& schedule) {
+  return trajectory(curve_of(table, source.spin, source.sigma()), source, schedule);
+}
+
 #define EMRI_INSTANTIATE_ON(Table, R)                                                 \
+  template Trajectory<R> path_on(const Table&, const Source<R>&, const Schedule<R>&); \
   template Schedule<R> schedule_inspiral(const Table&, const Source<R>&, R, Grading); \
   template R longest_duration(const Table&, Source<R>);                               \
   template R start_per_second(const Table&, const Source<R>&, const RadialMesh<R>&);

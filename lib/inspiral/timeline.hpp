@@ -70,7 +70,7 @@ Timeline<R> graded_timeline(const R& duration, const R& fall, const R& margin, G
 
 /// The time of every node, in seconds, at the precision of `unit`.
 template <class R, Plain P>
-std::vector<P> node_times(const Timeline<R>& timeline, const P& unit) {
+[[gnu::noinline]] std::vector<P> node_times(const Timeline<R>& timeline, const P& unit) {
   const ChebyshevGrid<P> grid(timeline.nodes, unit);
   std::vector<P> times;
   times.reserve(timeline.size());

@@ -70,4 +70,8 @@ Trajectory<T> trajectory(const Curve& curve, const Source<T>& source, const Sche
   return path;
 }
 
+/// The same from a table, in a plain number type. It is compiled only once.
+template <class Table, class R>
+Trajectory<R> path_on(const Table& table, const Source<R>& source, const Schedule<R>& schedule);
+
 }  // namespace emri

@@ -4,8 +4,6 @@
 #include <optional>
 
 #include "numeric/arithmetic/precision.hpp"
-#include "orbit/circle.hpp"
-#include "orbit/separatrix.hpp"
 
 namespace emri {
 namespace {
@@ -301,32 +299,6 @@ Spectrum<R> sum_rows(const SpectrumRequest<R>& request, Simd simd) {
 Spectrum<double> sum_degree(const OrbitShape<double>& orbit, int l,
                             const ErrorTolerance<double>& tolerance, bool keep, Simd simd) {
   return sum_rows<double>({orbit, 0, l, l, lowest_row(orbit, l), 0, tolerance, keep}, simd);
-}
-
-double expected_degree_ratio(const OrbitShape<double>& orbit) {
-  return degree_ratio_at(orbital_frequency(orbit.a * orbit.x, orbit.p / (1 + orbit.e)).value);
-}
-
-double degree_ratio_at(double omega) {
-  const double v2 = std::cbrt(square(omega));
-  return 1.85 * v2 / (1 + 0.7 * v2);
-}
-
-double lines_of_row(double x, int l) {
-  return x < 1 ? min(2 * l + 1, 3 + 3.5 * sqrt(l * (1 - x * x))) : 1;
-}
-
-RowCost cost_of_row(const OrbitShape<double>& orbit, int l, int bits) {
-  const double gap = orbit.p - separatrix(orbit.a, orbit.e, orbit.x);
-  const double whirl = 1 + 0.3 * log(1 + 4 * orbit.e * orbit.p / (6 * gap));
-  const double width = whirl * orbit.e / std::pow(1 - orbit.e, 1.5);
-  const double digits = bits > 0 ? bits / 53.0 : 1;
-  const double modes =
-      lines_of_row(orbit.x, l) *
-      (orbit.has_radial_motion() ? (12 + width * (12 + 2.5 * sqrt(l))) * digits : 2);
-  const double points = (10 + l * (0.3 + width) + 10 * width) * digits;
-  const double seconds = modes * 1e-6 * (3 + 0.12 * l + 0.06 * points);
-  return {modes, seconds * (bits > 0 ? 3000 * std::pow(digits, 0.7) : 1)};
 }
 
 #define EMRI_INSTANTIATE(R)    \

@@ -79,19 +79,4 @@ ErrorTolerance<R> mode_tolerance_for(const OrbitShape<R>& orbit, const FluxSet<R
           max(tolerance / 100, 0x1p19 * roundoff)};
 }
 
-/// A fit to the ratio of successive degrees, from the far field to the separatrix of a fast spin.
-double expected_degree_ratio(const OrbitShape<double>& orbit);
-/// The same by the angular velocity at the periastron.
-double degree_ratio_at(double omega);
-
-/// The expected time of one row on one core, and its modes.
-struct RowCost {
-  double modes;
-  double seconds;
-};
-RowCost cost_of_row(const OrbitShape<double>& orbit, int l, int bits);
-
-/// The expected lines in a row.
-double lines_of_row(double x, int l);
-
 }  // namespace emri

@@ -32,6 +32,8 @@ struct Order {
   Words input;
   int slot = 0;              // of its context
   bool new_context = false;  // It follows in a message of its own.
+
+  friend EMRI_STORED(Order, x.index, x.kind, x.input, x.slot, x.new_context);
 };
 
 /// A worker keeps two contexts: the largest so far, which is usually the flux table, and the latest

@@ -1,8 +1,9 @@
-// Plain values to Words and back, without loss. A struct is its fields in order.
+// Plain values to Words and back, without loss. A struct has a stored form, given by EMRI_STORED.
 // Other types provide `void transfer(Archive&, T&)`, which serves both directions.
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -28,37 +29,6 @@ constexpr int field_count() {
   }
 }
 
-#define EMRI_FIELDS(count, ...)      \
-  if constexpr (fields == (count)) { \
-    auto& [__VA_ARGS__] = value;     \
-    archive(__VA_ARGS__);            \
-  }
-
-template <class Archive, class T>
-void transfer_fields(Archive& archive, T& value) {
-  constexpr int fields = field_count<T>();
-  static_assert(fields <= 17, "add a line below");
-  EMRI_FIELDS(1, a)
-  EMRI_FIELDS(2, a, b)
-  EMRI_FIELDS(3, a, b, c)
-  EMRI_FIELDS(4, a, b, c, d)
-  EMRI_FIELDS(5, a, b, c, d, e)
-  EMRI_FIELDS(6, a, b, c, d, e, f)
-  EMRI_FIELDS(7, a, b, c, d, e, f, g)
-  EMRI_FIELDS(8, a, b, c, d, e, f, g, h)
-  EMRI_FIELDS(9, a, b, c, d, e, f, g, h, i)
-  EMRI_FIELDS(10, a, b, c, d, e, f, g, h, i, j)
-  EMRI_FIELDS(11, a, b, c, d, e, f, g, h, i, j, k)
-  EMRI_FIELDS(12, a, b, c, d, e, f, g, h, i, j, k, l)
-  EMRI_FIELDS(13, a, b, c, d, e, f, g, h, i, j, k, l, m)
-  EMRI_FIELDS(14, a, b, c, d, e, f, g, h, i, j, k, l, m, n)
-  EMRI_FIELDS(15, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
-  EMRI_FIELDS(16, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
-  EMRI_FIELDS(17, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q)
-}
-
-#undef EMRI_FIELDS
-
 }  // namespace packing_detail
 
 /// Writes values to Words, or reads them back.
@@ -74,6 +44,16 @@ class Archive {
   template <class... Values>
   void operator()(Values&... values) {
     (one(values), ...);
+  }
+
+  /// All the members of a struct, in the order of its stored form.
+  template <class T, class... Members>
+  void record(const T& /*whole*/, Members&... members) {
+    static_assert(
+        packing_detail::field_count<T>() == sizeof...(Members),
+        "A struct and its stored form differ. If a checkpoint may hold it, the tasks that "
+        "do need new ids: see jobs/tasks/stored_forms.hpp.");
+    (one(members), ...);
   }
 
  private:
@@ -108,8 +88,6 @@ class Archive {
       }
     } else if constexpr (requires { value.fill(value[0]); }) {
       for (auto& item : value) one(item);
-    } else if constexpr (std::is_aggregate_v<T>) {
-      packing_detail::transfer_fields(*this, value);
     } else {
       transfer(*this, value);
     }
@@ -142,6 +120,13 @@ class Archive {
   std::span<const double> unread_;
   std::vector<std::shared_ptr<const void>> shared_{nullptr};
 };
+
+/// The stored form of a struct, which is called x in the list of its members.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define EMRI_STORED(Type, ...)                                                                    \
+  void transfer(std::same_as<Archive> auto& archive, Type& x) { archive.record(x, __VA_ARGS__); } \
+  static_assert(true)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /// Room for `expected` words spares a large value the copies of a growing vector.
 template <class T>

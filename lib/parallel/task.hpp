@@ -7,8 +7,8 @@
 #include <optional>
 #include <string>
 
+#include "parallel/packing.hpp"
 #include "support/errors.hpp"
-#include "support/words.hpp"
 
 namespace emri {
 
@@ -43,6 +43,7 @@ struct Outcome {
   T value{};
 
   [[nodiscard]] bool ok() const { return status == Status::ok; }
+  friend EMRI_STORED(Outcome, x.status, x.message, x.value);
 };
 
 /// The value of work(), unless that is bad input or inaccurate.
@@ -71,6 +72,9 @@ struct Reply {
   double busy_seconds = 0;
   double peak_bytes = 0;
   bool signalled = false;  // The worker was told to stop.
+
+  friend EMRI_STORED(Reply, x.worker, x.indices, x.outcomes, x.busy_seconds, x.peak_bytes,
+                     x.signalled);
 };
 
 /// Runs a batch. An exception becomes the outcome of its task.

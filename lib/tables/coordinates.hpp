@@ -57,6 +57,7 @@ struct TableCoordinates {
   /// The tube of an inclined source is so thin that all is nearly linear across it.
   [[nodiscard]] bool is_thin() const { return bands[tilt_shape].is_tube(); }
   [[nodiscard]] bool has_spins() const { return spins.low < spins.high; }
+  [[nodiscard]] double spin_width() const { return spin_range().high - spin_range().low; }
   [[nodiscard]] std::vector<ShapeAxis> shapes() const {
     std::vector<ShapeAxis> present;
     for (const ShapeAxis shape : {e_shape, tilt_shape}) {

@@ -92,8 +92,13 @@ OrbitTable coarsened(OrbitTable table, std::span<const ModeIndex> modes, double 
   AmplitudeTable coarse{
       table.amplitudes->coordinates, table.amplitudes->lmax, {}, table.amplitudes->spheroidicity};
   const std::vector<const SparseSeries*> series = series_of_modes(*table.amplitudes, modes);
+  // Across a tube a series falls so fast that its last terms may be far above its error. No term
+  // that was left out is more than about this part of the error of the amplitudes.
+  constexpr double largest_omission = 0.25;
+  const double most = largest_omission * table.errors.amplitudes;
+  const std::array limits{most, most, slope_leeway * most, slope_leeway * most};
   for (std::size_t i = 0; i < modes.size(); ++i)
-    coarse.modes.push_back({modes[i], without_last_terms(*series[i])});
+    coarse.modes.push_back({modes[i], without_last_terms(*series[i], limits)});
   table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(coarse));
   table.frequencies = without_last_terms(table.frequencies);
   table.rates = added(table.rates, table.last_terms, -rate_factor);

@@ -11,6 +11,9 @@
 
 namespace emri {
 
+/// A σ-derivative is multiplied by a small σ in the phase. Only its own Fisher column needs digits.
+inline constexpr double slope_leeway = 30;
+
 struct ModeSeries {
   ModeIndex index;
   SparseSeries series;  // Re A⁰, Im A⁰, Re A¹, Im A¹

@@ -9,8 +9,6 @@
 namespace emri {
 namespace {
 
-/// A σ-derivative is multiplied by a small σ in the phase. Only its own Fisher column needs digits.
-constexpr double slope_leeway = 30;
 constexpr int parts_per_mode = 4;
 /// The part of the amplitudes' tolerance below which a mode or a coefficient does not matter.
 constexpr double amplitude_floor = 1.0 / 16;
@@ -64,8 +62,7 @@ Node node_at(const TableCoordinates& coordinates, const TablePoint& place, Tabul
 /// A function changes across a tube by at most so many times the tube's relative width.
 double cross_ratio(const TableCoordinates& coordinates) {
   constexpr double steepest = 15;
-  double widest =
-      (spin_coordinate(coordinates.spins.high) - spin_coordinate(coordinates.spins.low)) / 2;
+  double widest = coordinates.spin_width() / 2;
   for (const ShapeAxis shape : coordinates.shapes()) {
     const Band& band = coordinates.bands[shape];
     widest = max(widest, band.spread + band.headroom / coordinates.edges(shape, 0.0).high / 2);
@@ -75,13 +72,11 @@ double cross_ratio(const TableCoordinates& coordinates) {
 
 SparseGrid grid_over(const TableCoordinates& coordinates, bool of_amplitudes,
                      std::vector<double> tolerances) {
-  const double spin_width =
-      spin_coordinate(coordinates.spins.high) - spin_coordinate(coordinates.spins.low);
   const int y = coordinates.bands[e_shape].exists() ? 1 : 0;
   const int z = coordinates.has_spins() ? 1 : 0;
   const int v = coordinates.bands[tilt_shape].exists() ? 1 : 0;
   const double enough =
-      (coordinates.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(spin_width)) * (1 + y * v);
+      (coordinates.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(coordinates.spin_width())) * (1 + y * v);
   std::vector<Degrees> start{{4, 0, 0, 0}, {0, y, 0, 0}, {0, 0, z, 0}, {0, 0, 0, v}};
   if (v > 0 && !coordinates.is_tube()) start.insert(start.end(), {{2, y, 0, 0}, {2, 0, 0, v}});
   if (of_amplitudes && coordinates.is_thin()) start.resize(1);

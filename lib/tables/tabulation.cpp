@@ -54,7 +54,7 @@ class WorkList {
       Tabulator::Work work{{table, kind, l}, 0, urgency};
       for (; place != places.end() && work.seconds < table_order_seconds; ++place) {
         work.order.places.push_back(*place);
-        work.seconds += seconds_at(table.coordinates, kind, l, *place);
+        work.seconds += seconds_at(table, kind, l, *place);
       }
       order(std::move(work), [gathering, i = gathering->missing](TableAnswer answer) {
         gathering->answers[i] = std::move(answer);

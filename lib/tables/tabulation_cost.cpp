@@ -1,6 +1,6 @@
 #include "tables/tabulation_cost.hpp"
 
-#include "modes/spectrum.hpp"
+#include "modes/cost.hpp"
 #include "orbit/separatrix.hpp"
 
 namespace emri {
@@ -8,20 +8,19 @@ namespace {
 
 using Kind = TableWork::Kind;
 
-/// The breadth of an orbit's spectrum in n, and the factor by which its whirl slows each mode.
-struct Breadth {
-  double width;
-  double whirl;
-  double x;
+OrbitShape<double> shape_at(const TableCoordinates& coordinates, const TablePoint& place) {
+  const auto [a, gap, off] = coordinates.orbit_at(place);
+  const double x = cosine_of(off[tilt_shape]);
+  return {a, separatrix(a, off[e_shape], x) + gap, off[e_shape], x};
+}
 
-  Breadth(const TableCoordinates& coordinates, const TablePoint& place) {
-    const auto [a, gap, off] = coordinates.orbit_at(place);
-    const double e = off[e_shape];
-    x = cosine_of(off[tilt_shape]);
-    width = e / ((1 - e) * sqrt(1 - e));
-    whirl = 1 + 0.3 * log(1 + 4 * e * (4 - 2 * a + gap) / (6 * gap));
-  }
-};
+DegreeCost cost_at(const Tabulation& table, Kind kind, int l, const TablePoint& place) {
+  const OrbitShape<double> orbit = shape_at(table.coordinates, place);
+  // A flux is the square of an amplitude.
+  const double tolerance =
+      kind == Kind::survey ? square(table.amplitude_tolerance) : table.tolerance;
+  return cost_of_degree(orbit, l, efolds_of_degree(orbit, l, tolerance), 0);
+}
 
 /// The mean of f over the places of a grid's nodes.
 template <class Function>
@@ -32,109 +31,141 @@ double mean_over_nodes(Function f) {
   return sum / count;
 }
 
-/// Of a function whose size is so many e-folds above its tolerance.
+/// Of a function whose size is so many e-folds above its tolerance. A Chebyshev series falls by
+/// asinh(d) e-folds a term, if its nearest singularity is d half-widths off the range.
 double nodes_for(const TableCoordinates& coordinates, double efolds) {
-  // The terms that each variable needs for one e-fold of accuracy.
-  const double per_x = 1 / std::asinh(5 / (coordinates.log_gaps.high - coordinates.log_gaps.low));
+  // Twice that distance in ln δ, and in the coordinate of the spin.
+  constexpr double gap_room = 5;
+  constexpr double spin_room = 4;
+  // The terms for an e-fold across a whole range of e or of the tilt, and their growth with it.
+  constexpr double range_terms = 0.6;
+  constexpr OffCircle<double> range_growth{3, 0.3};
+  // The terms with which a grid begins, along x and then across each other variable in turn.
+  constexpr std::array first_terms{5.0, 1.5, 1.1};
+  constexpr double first_spin_terms = 1.3;
+
   const auto across = [&](ShapeAxis shape) {
     const Interval<double> edge = coordinates.edges(shape, 0.0);
     const double room = shape == e_shape ? 1 - edge.high : 1;
     return coordinates.bands[shape].is_tube() ? 1 / std::asinh(2 * room / (edge.high - edge.low))
-                                              : 0.6 + (shape == e_shape ? 3 : 0.3) * edge.high;
+                                              : range_terms + range_growth[shape] * edge.high;
   };
-  const double spin_width =
-      spin_coordinate(coordinates.spins.high) - spin_coordinate(coordinates.spins.low);
-  const double per_z = coordinates.has_spins() ? 1 / std::asinh(4 / spin_width) : 0;
   const double k = max(efolds, 0);
   // The terms fill a simplex.
-  double nodes = 5 + k * per_x;
+  double nodes = first_terms[0] +
+                 k / std::asinh(gap_room / (coordinates.log_gaps.high - coordinates.log_gaps.low));
   int dimensions = 1;
   for (const ShapeAxis shape : coordinates.shapes()) {
+    nodes *= first_terms[dimensions] + k * across(shape) / (dimensions + 1);
     ++dimensions;
-    nodes *= (dimensions == 2 ? 1.5 : 1.1) + k * across(shape) / dimensions;
   }
-  return nodes * (coordinates.has_spins() ? 1.3 + k * per_z / (dimensions + 1) : 1);
+  if (!coordinates.has_spins()) return nodes;
+  return nodes * (first_spin_terms +
+                  k / std::asinh(spin_room / coordinates.spin_width()) / (dimensions + 1));
 }
 
 double band_nodes(const Tabulation& table) {
-  return 4 * nodes_for(table.coordinates, -0.7 * log(table.amplitude_tolerance));
+  // Most modes are far fainter than the loudest, but a band refines wherever any of them swings.
+  constexpr double mean_loudness = 0.7;
+  constexpr double for_all_modes = 4;
+  return for_all_modes *
+         nodes_for(table.coordinates, -mean_loudness * log(table.amplitude_tolerance));
 }
 
-void add_cost(TabulationCost& cost, const Tabulation& table) {
-  const TableCoordinates& coordinates = table.coordinates;
-  constexpr double term_bytes = 4 * sizeof(double);
-  const auto [a, gap, off] = coordinates.orbit_at({0.3, 1, 1, -1});
-  const double x = cosine_of(off[tilt_shape]);
-  const double ratio =
-      expected_degree_ratio({a, separatrix(a, off[e_shape], x) + gap, off[e_shape], x});
-  const int last = table.flux_lmax > 0 || table.tolerance == 0
-                       ? table.flux_lmax
-                       : 2 + static_cast<int>(log(table.tail_tolerance) / log(ratio));
-  // The lowest degrees are rough where ω = 0, and ring around a fast spin. Their last digits take
-  // ever more nodes.
-  const double ringing = 0.07 * max(0, spin_coordinate(coordinates.spins.high) - 3);
-  const auto add_grid = [&](Kind kind, int l, double efolds) {
-    const double roughness =
-        kind == Kind::rates && l <= 4 ? 3.0 / (l - 1) * (1 + ringing * max(efolds, 0)) : 1;
-    const double nodes =
-        min(nodes_for(coordinates, efolds) * (coordinates.is_tube() ? 1 : 0.6 * roughness), 42000);
-    const double seconds = (nodes + table.trials) * mean_over_nodes([&](const TablePoint& place) {
-                             return seconds_at(coordinates, kind, l, place);
-                           });
-    cost.seconds += seconds;
-    cost.orders += 1 + max(efolds, 0) + seconds / table_order_seconds;
-    cost.rate_bytes += nodes * term_bytes;
-  };
-  if (table.tolerance > 0 && table.has_frequencies())
-    add_grid(Kind::frequencies, 0, -log(table.tolerance));
-  for (int l = lowest_degree; table.tolerance > 0 && l <= last; ++l)
-    add_grid(Kind::rates, l, (l - 2) * log(ratio) - log(table.tolerance));
+/// Around a fast spin the rates ripple, most of all those of the lowest degrees. Each e-fold that a
+/// table asks for below those ripples takes ever more nodes. A tube seldom meets them.
+double roughness(const TableCoordinates& coordinates, int l, double efolds) {
+  const bool is_inclined = coordinates.bands[tilt_shape].exists();
+  const double when_smooth = is_inclined ? 1.3 : 0.5;
+  constexpr double least_rippling_spin = 3;  // in spin_coordinate
+  constexpr double growth = 0.5;
+  const double efolds_to_ripples = is_inclined ? 5 : 13;
+  if (coordinates.is_tube()) return 1;
+  const double speed = max(0, spin_coordinate(coordinates.spins.high) - least_rippling_spin);
+  return when_smooth * (1 + growth * speed * max(0, efolds - efolds_to_ripples) / (l - 1));
+}
 
-  const double width =
-      max(Breadth(coordinates, {-1, 1, 1, 1}).width, Breadth(coordinates, {1, 1, 1, 1}).width);
-  const double swings = std::clamp(nodes_for(coordinates, 7) / 450, 1.0, 3.0);
+constexpr double term_bytes = 4 * sizeof(double);
+
+void add_grid(TabulationCost& cost, const Tabulation& table, Kind kind, int l, double efolds) {
+  const double nodes =
+      min(most_grid_nodes, nodes_for(table.coordinates, efolds) *
+                               (kind == Kind::rates ? roughness(table.coordinates, l, efolds) : 1));
+  const double seconds = (nodes + table.trials) * mean_over_nodes([&](const TablePoint& place) {
+                           return seconds_at(table, kind, l, place);
+                         });
+  cost.seconds += seconds;
+  cost.orders += 1 + efolds + seconds / table_order_seconds;
+  cost.rate_bytes += nodes * term_bytes;
+}
+
+void add_rates(TabulationCost& cost, const Tabulation& table) {
+  // The degrees fall most slowly on the fastest spin's equator, next to the separatrix.
+  const OrbitShape<double> deepest = shape_at(table.coordinates, {1, 1, 1, 1});
+  const int last = table.flux_lmax > 0
+                       ? table.flux_lmax
+                       : lowest_degree + static_cast<int>(log(table.tail_tolerance) /
+                                                          log(expected_degree_ratio(deepest)));
+  if (table.has_frequencies()) add_grid(cost, table, Kind::frequencies, 0, -log(table.tolerance));
+  for (int l = lowest_degree; l <= last; ++l)
+    add_grid(cost, table, Kind::rates, l, efolds_of_degree(deepest, l, table.tolerance));
+}
+
+void add_amplitudes(TabulationCost& cost, const Tabulation& table) {
+  // A table keeps only the part of a band's terms that are above their floor.
+  constexpr double kept_terms = 0.18;
+  const TableCoordinates& coordinates = table.coordinates;
   const int band = modes_per_band(table);
   for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
-    const int reach = static_cast<int>(-log(table.amplitude_tolerance) * (0.6 + 1.3 * width));
-    // An inclined orbit's table is a coarse one, in which few rows of a degree matter.
-    constexpr double loud_rows = 2.5;
-    const double lines = x < 1 ? loud_rows * lines_of_row(x, l) : l;
-    const bool is_round = !coordinates.bands[e_shape].exists();
-    for (int low = is_round ? 0 : -reach / 2; low <= (is_round ? 0 : reach); low += band) {
-      cost.seconds +=
-          swings * lines * band_seconds({table, Kind::band, l, {}, l, 0, {low, low + band - 1}});
-      cost.orders += lines;
-      cost.amplitude_bytes += 0.18 * swings * lines * band * band_nodes(table) * term_bytes;
+    // A band is computed at all nodes if it matters at any.
+    DegreeCost widest{};
+    for (const double x : {-1, 1}) {
+      const DegreeCost own = cost_at(table, Kind::survey, l, {x, 1, 1, 1});
+      if (own.rows * own.row_modes > widest.rows * widest.row_modes) widest = own;
     }
+    // A survey looks at more modes than matter.
+    constexpr double mattering = 0.25;
+    const int width = coordinates.bands[e_shape].exists() ? band : 1;
+    const double bands = max(l, mattering * widest.rows * widest.row_modes / std::max(width, 3));
+    cost.seconds += bands * band_seconds({table, Kind::band, l, {}, l, 0, {1, width}}) +
+                    static_cast<double>(first_amplitude_nodes(coordinates).size()) *
+                        mean_over_nodes([&](const TablePoint& place) {
+                          return seconds_at(table, Kind::survey, l, place);
+                        });
+    cost.orders += bands;
+    cost.amplitude_bytes += kept_terms * bands * width * band_nodes(table) * term_bytes;
   }
 }
 
 }  // namespace
 
-double seconds_at(const TableCoordinates& coordinates, Kind kind, int l, const TablePoint& place) {
-  if (kind == Kind::frequencies) return 2e-4;
-  const auto [width, whirl, x] = Breadth(coordinates, place);
-  const double lines = lines_of_row(x, l) * (coordinates.bands[e_shape].exists() ? 1 : 0.25);
-  return 5e-4 * lines * (1 + width * whirl * (0.9 + 0.04 * l)) * (kind == Kind::survey ? l : 1);
+double seconds_at(const Tabulation& table, Kind kind, int l, const TablePoint& place) {
+  constexpr double frequency_seconds = 2e-4;
+  return kind == Kind::frequencies ? frequency_seconds : cost_at(table, kind, l, place).seconds();
 }
 
 double band_seconds(const TableWork& order) {
-  const int farthest = std::max(-order.n.low, order.n.high);
   return band_nodes(order.table) * mean_over_nodes([&](const TablePoint& place) {
-           const auto [width, whirl, x] = Breadth(order.table.coordinates, place);
-           const double points = 20 + whirl * (6 * width + farthest);
-           return 8.5e-7 * (60 + points + (order.n.high - order.n.low + 1) * (8 + 0.1 * points));
+           return orbit_seconds +
+                  (order.n.high - order.n.low + 1) *
+                      mode_seconds(shape_at(order.table.coordinates, place), order.l, 0);
          });
 }
 
 int modes_per_band(const Tabulation& table) {
   if (table.amplitude_lmax == 0) return band_step;
-  return band_step * std::clamp(static_cast<int>(4000 / band_nodes(table)), 1, 3);
+  constexpr double nodes_of_a_long_task = 4000;
+  constexpr int most_steps = 3;
+  return band_step *
+         std::clamp(static_cast<int>(nodes_of_a_long_task / band_nodes(table)), 1, most_steps);
 }
 
 TabulationCost cost_of_tabulation(const std::vector<Tabulation>& tables) {
   TabulationCost cost;
-  for (const Tabulation& table : tables) add_cost(cost, table);
+  for (const Tabulation& table : tables) {
+    if (table.tolerance > 0) add_rates(cost, table);
+    add_amplitudes(cost, table);
+  }
   return cost;
 }
 

@@ -1,5 +1,5 @@
-// What a table of orbits is expected to cost. These are fits to measured tables. Times
-// are for one core.
+// What a table of orbits is expected to cost: a count of its nodes, times the work at each by
+// modes/cost.hpp. The constants of the counts are from measured tables.
 #pragma once
 
 #include "tables/table_task.hpp"
@@ -12,8 +12,7 @@ inline constexpr double table_order_seconds = 0.02;
 inline constexpr int band_step = 8;
 
 /// The work of one kind at one place.
-double seconds_at(const TableCoordinates& coordinates, TableWork::Kind kind, int l,
-                  const TablePoint& place);
+double seconds_at(const Tabulation& table, TableWork::Kind kind, int l, const TablePoint& place);
 double band_seconds(const TableWork& order);
 
 /// Wide bands share the work on each orbit, and narrow ones make short tasks.

@@ -39,21 +39,19 @@ def show_medians(sources):
     show("  they start late", sum("late_start" in x for x in sources))
 
 
-def all_sources():
-    return sources_of(f"{COARSE} --snr-min {HEARD} --catalogue {CATALOGUE}", "m1.h5", "all of M1")
-
-
 def m1_study():
-    show_medians([x for x in all_sources() if x["status"] == "ok"])
+    sources = sources_of(
+        f"{COARSE} --snr-min {HEARD} --catalogue {CATALOGUE}", "m1.h5", "all of M1"
+    )
+    show_medians([x for x in sources if x["status"] == "ok"])
 
 
 def loud_sources():
     """Those that the catalogue calls loud, by their rows, with no cut on our own SNR."""
-    loud = {i: x for i, x in enumerate(all_sources()) if float(x["columns"]["SNR_tot"]) >= HEARD}
-    faint = [i for i, x in loud.items() if x["status"] == "faint"]
-    write_rows("loud.dat", faint)
-    again = sources_of(f"{COARSE} --catalogue loud.dat", "loud.h5", "its loud rows that were cut")
-    return loud | dict(zip(faint, again, strict=True))
+    places = np.flatnonzero(np.genfromtxt(CATALOGUE, names=True)["SNR_tot"] >= HEARD)
+    write_rows("loud.dat", places)
+    sources = sources_of(f"{COARSE} --catalogue loud.dat", "loud.h5", "the loud rows of M1")
+    return dict(zip(places, sources, strict=True))
 
 
 def m1_loud():
@@ -63,21 +61,19 @@ def m1_loud():
     show("  by quadrature", sum(x["method"] == "quadrature" for x in sources))
     ratios = [x["snr"] / float(x["columns"]["SNR_tot"]) for x in sources]
     show("  our SNR over theirs: 10%, 50%, 90%", str(np.percentile(ratios, [10, 50, 90]).round(2)))
+    show_medians([x for x in sources if x["snr"] >= HEARD])
 
 
 def m1_exact():
-    """The twenty shortest of the loud rows, against the full transform on tables of their own."""
-    rows = np.genfromtxt(CATALOGUE, names=True)
-    write_rows(
-        "twenty.dat", [i for i in np.argsort(rows["tPlunge"]) if rows["SNR_tot"][i] >= HEARD][:20]
-    )
-    coarse = sources_of(f"{COARSE} --catalogue twenty.dat", "quick.h5", "twenty of them at 1%")
+    """The twenty shortest loud rows that quadrature served, by the full transform on own tables."""
+    loud = loud_sources()
+    lengths = np.genfromtxt(CATALOGUE, names=True)["tPlunge"]
+    served = [i for i, x in loud.items() if (x["status"], x.get("method")) == ("ok", "quadrature")]
+    chosen = sorted(served, key=lambda i: lengths[i])[:20]
+    write_rows("twenty.dat", chosen)
     line = f"{STUDY} --accuracy 1e-3 --method exact --catalogue twenty.dat"
-    fine = sources_of(line, "twenty.h5", "the same by exact at 1e-3")
-    pairs = [
-        (x, y) for x, y in zip(coarse, fine, strict=True) if x["status"] == y["status"] == "ok"
-    ]
-    show("  by quadrature", sum(x["method"] == "quadrature" for x, _ in pairs))
+    fine = sources_of(line, "twenty.h5", "twenty of them by exact at 1e-3")
+    pairs = [(loud[i], x) for i, x in zip(chosen, fine, strict=True) if x["status"] == "ok"]
     errors = np.array([worst_ratio(*pair) for pair in pairs])
     ratios = np.array([x["budget"]["total"] for x, _ in pairs]) / errors
     show("  difference: median, worst", f"{np.median(errors):.1e}, {errors.max():.1e}", "0.01")

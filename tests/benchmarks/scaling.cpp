@@ -1,7 +1,8 @@
 // A projection of the paper's grid at 100 digits onto many ranks: the real scheduler in simulated
 // time, with task costs and the master's cost of a message measured here.
 #include "benchmarks/benchmarks.hpp"
-#include "jobs/flux/sums.hpp"
+#include "jobs/flux/circles.hpp"
+#include "modes/cost.hpp"
 #include "numeric/linear/vector3.hpp"
 #include "parallel/mpi.hpp"
 #include "simulated_cluster.hpp"
@@ -39,8 +40,8 @@ std::vector<Task> timed_tasks(const std::vector<BigFloat>& radii) {
           return dot(x.first - place, x.first - place) < dot(y.first - place, y.first - place);
         };
         const FluxTask<BigFloat> task = task_at(r, l, m);
-        tasks.push_back(
-            {FluxTask<BigFloat>::id, pack(task), nullptr, mode_seconds(task.settings, l)});
+        tasks.push_back({FluxTask<BigFloat>::id, pack(task), nullptr,
+                         circle_mode_seconds(l, task.settings.bits, false)});
         tasks.back().input.push_back(
             std::min_element(samples.begin(), samples.end(), nearer)->second);
       }

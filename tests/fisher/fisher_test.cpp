@@ -51,6 +51,23 @@ TEST(Stencil, ItsErrorFallsAsTheFourthPowerOfTheStepAndTheBudgetCoversIt) {
   EXPECT_NEAR(error_at("0.02") / error_at("0.01"), 16, 0.1);
 }
 
+TEST(Derivatives, AVoiceHasTheSameOnesInAnyGroupAndInOneChannelAlone) {
+  Bench bench(short_source({{"e0", "0.2"}, {"lmax", "2"}, {"flux_lmax", "2"}}));
+  Plan<double> plan = bench.plan;
+  while (in_voice_groups(plan).size() < 2) plan.schedule.timeline = refined(plan.schedule.timeline);
+  const std::vector<Axis> axes{{spin_a}, {phi_r0}, {ln_D}};
+  const auto all = exact_derivatives(bench.model, plan, axes, chosen_simd(), 1).envelopes;
+  EXPECT_TRUE(all[0].empty());
+  ASSERT_EQ(all[1][0].size(), plan.voices.size());
+  for (const std::size_t v : {std::size_t{0}, plan.voices.size() / 2, plan.voices.size() - 1}) {
+    Plan<double> alone = plan;
+    alone.voices = {plan.voices[v]};
+    const auto own = exact_derivatives(bench.model, alone, axes, chosen_simd()).envelopes;
+    for (std::size_t i = 0; i < axes.size(); ++i)
+      EXPECT_TRUE(pack(own[1][i][0]) == pack(all[1][i][v])) << v << ' ' << i;
+  }
+}
+
 TEST(Forecast, TheDistanceAloneHasTheErrorOneOverSnr) {
   const Forecast<double> forecast = forecast_of(
       {{"fix", "ln_M,ln_mu,a,chi,r0,phi0,theta_S,phi_S,theta_K,phi_K"}, {"distance", "3"}});

@@ -14,12 +14,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
+struct Inner {
+  std::string text;
+  std::shared_ptr<const Words> shared;
+  Status status = Status::ok;
+
+  friend EMRI_STORED(Inner, x.status, x.text, x.shared);
+};
+
+TEST(Packing, TheWordsFollowTheStoredFormAndNotTheStruct) {
+  EXPECT_EQ(pack(Inner{"A", nullptr, Status::stopped}),
+            (Words{static_cast<int>(Status::stopped), 1, 'A', 0}));
+}
+
 TEST(Packing, NestedValuesComeBackAndSharedOnesStayShared) {
-  struct Inner {
-    std::string text;
-    std::shared_ptr<const Words> shared;
-    Status status = Status::ok;
-  };
   const auto words = std::make_shared<const Words>(Words(1000, 0.1));
   const Words packed =
       pack(std::vector<Inner>{{"\xC3\xA9", words, Status::stopped}, {"", nullptr}, {"x", words}});
@@ -29,6 +37,19 @@ TEST(Packing, NestedValuesComeBackAndSharedOnesStayShared) {
               *back[0].shared == *words);
   EXPECT_TRUE(back[1].shared == nullptr && back[2].shared == back[0].shared);
   EXPECT_THROW(unpack<std::vector<Inner>>(std::span(packed).first(500)), std::runtime_error);
+}
+
+TEST(Progress, WorkBeyondWhatWasExpectedPromisesNoEnd) {
+  const auto line_after = [](double done) {
+    Progress progress(Progress::Style::lines);
+    progress.begin("table", 10, 0);
+    progress.add_done(done);
+    testing::internal::CaptureStderr();
+    progress.show(20);
+    return testing::internal::GetCapturedStderr();
+  };
+  EXPECT_TRUE(line_after(5).starts_with("table: 50%, about 20"));
+  EXPECT_EQ(line_after(12), "table: 100% of the expected work, and more is needed\n");
 }
 
 TEST(Queue, TasksOnOneNodeStayWithinItsMemory) {

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -116,7 +117,8 @@ def test_the_stored_tasks_of_an_inclined_forecast_keep_their_meaning():
     """A task whose result has changed its layout, but not its id, would be misread here."""
     shutil.copytree(DATA / "format-3" / "stopped.h5.checkpoint", "stopped.h5.checkpoint")
     line = f"emri_fisher {DATA / 'format-3' / 'stopped.toml'} --output"
-    assert "Resuming" in run(line, "stopped.h5").stderr
+    said = run(line, "stopped.h5").stderr
+    assert int(re.search(r"\((\d+) more from the checkpoint", said)[1]) > 10
     resumed, fresh = (result(line, name)["sources"] for name in ("stopped.h5", "fresh.h5"))
     for ours, theirs in zip(resumed, fresh, strict=True):
         assert worst_ratio(ours, theirs) < 1e-3

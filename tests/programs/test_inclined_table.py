@@ -144,6 +144,8 @@ def test_rows_in_that_layout_that_lie_outside_the_model_say_how():
     counts = result(line, "--dry-run")
     assert [counts[key] for key in ("refused_mass_ratio", "refused_too_short")] == [1, 1]
     assert (counts["accepted"], counts["eccentric_starts"]) == (2, 1)
+    assert "uncut_sources" not in counts
+    assert result(line, "--snr-min", 20, "--dry-run")["uncut_sources"] == 2
     found = result(line, status=3)["sources"]
     assert [x.get("reason") for x in found] == ["mass_ratio", "too_short", "too_eccentric", None]
     lifted = result(line, "--within-model=false", "--dry-run")

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "draws.hpp"
+#include "jobs/flux/circles.hpp"
 #include "modes/spectrum.hpp"
-#include "parallel/packing.hpp"
 #include "sources.hpp"
 #include "tables/orbit_curve.hpp"
 #include "tables/tabulation.hpp"

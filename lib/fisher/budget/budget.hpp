@@ -51,7 +51,7 @@ inline double most_numerical_error(double accuracy) { return std::clamp(10 * acc
 /// the accuracy that a user has asked for.
 inline constexpr double estimate_margin = 3;
 
-/// Throws Inaccurate, with the reason coarse_table, if a first try at a table has not been enough.
+/// Throws Inaccurate, with the reason coarse_table, if a table that is not the last is not enough.
 void check_table_try(const Budget& budget, TableTry table_try, double accuracy);
 
 /// The tail's shape is that of the last degree, which is only roughly right.
@@ -84,7 +84,7 @@ double face_on_weight(const Source<R>& source) {
 /// An uncertainty changes by half of the share of the information that is left out.
 template <class R>
 double voices_part(const Plan<R>& plan) {
-  constexpr double face_on_gain = 10;
+  constexpr double face_on_gain = 1;
   return plan.shares.left_out * (0.5 + face_on_gain * face_on_weight(plan.source)) +
          plan.shares.overlap;
 }
@@ -94,12 +94,6 @@ template <class R>
 double rounding_part(const Covariance& covariance, const R& unit) {
   return 4 * to_double(roundoff_of(unit)) * covariance.conditioning();
 }
-
-/// The budget of a result that came from `used` by the full transform.
-template <class R>
-Budget transform_budget(const Model<R>& model, const Problem<R>& problem, const Plan<R>& plan,
-                        const Derivatives<R>& exact, const Derivatives<R>& used,
-                        const Covariance& covariance, Simd simd);
 
 /// Throws Inaccurate, naming the cause, if the budget leaves no trustworthy digit.
 void check_budget(const Budget& budget, const Covariance& covariance,

@@ -130,22 +130,8 @@ Outlook outlook_of(const Problem<R>& problem, const Plan<R>& plan, const Heard& 
   return outlook;
 }
 
-template <class R>
-Outlook outlook_of(const Problem<R>& problem, const Plan<R>& plan, const Derivatives<R>& exact,
-                   const Matrix<Ball>& products, const Covariance& covariance, Simd simd) {
-  const NodeMetric metric(plan, exact.phase_rate, simd);
-  Matrix<double> columns;
-  for (const std::vector<R>& column : metric.columns(exact)) {
-    columns.emplace_back();
-    for (const R& row : column) columns.back().push_back(to_double(row));
-  }
-  return outlook_of(problem, plan, {metric, columns, products, covariance}, simd);
-}
-
-#define EMRI_INSTANTIATE(R)                                                             \
-  template Outlook outlook_of(const Problem<R>&, const Plan<R>&, const Heard&, Simd);   \
-  template Outlook outlook_of(const Problem<R>&, const Plan<R>&, const Derivatives<R>&, \
-                              const Matrix<Ball>&, const Covariance&, Simd);
+#define EMRI_INSTANTIATE(R) \
+  template Outlook outlook_of(const Problem<R>&, const Plan<R>&, const Heard&, Simd);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

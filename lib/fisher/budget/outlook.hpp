@@ -28,9 +28,4 @@ struct Heard {
 template <class R>
 Outlook outlook_of(const Problem<R>& problem, const Plan<R>& plan, const Heard& heard, Simd simd);
 
-/// The same for products that came from the full transform.
-template <class R>
-Outlook outlook_of(const Problem<R>& problem, const Plan<R>& plan, const Derivatives<R>& exact,
-                   const Matrix<Ball>& products, const Covariance& covariance, Simd simd);
-
 }  // namespace emri

@@ -4,28 +4,37 @@
 #include "fisher/quadrature/quadrature.hpp"
 #include "fisher/quadrature/rows.hpp"
 
-#include "fisher/budget/unrelated.hpp"
-
 namespace emri {
 namespace {
 
-/// The change that is tried has the size of the table's error, but not its very shape.
-constexpr double interpolation_safety = 2;
-/// Ripples in the rates feign information as their square, and the true ones may be shorter than
-/// the table's last terms. So the change itself is made this much larger. Those of inclined
-/// orbits have the size of the worst error already.
-constexpr double ripple_safety = 4;
+/// How many times its last terms a table's rates are changed by, to be tried.
+double rate_factor(const TableCoordinates& coordinates, const Source<double>& source) {
+  // A tube ends with terms that only confirm that it has converged.
+  constexpr double when_converged = 0.5;
+  // A nearly circular source rests on the small part of the rates that depends on e.
+  constexpr double nearly_circular = 0.06;
+  constexpr double when_nearly_circular = 1.5;
+  // Around a fast spin the rates ripple, which feigns information, and the true ripples may be
+  // shorter than the last terms. Those of inclined orbits have about the size of the real error.
+  constexpr double least_rippling_spin = 0.9;
+  const double for_ripples = source.is_inclined() ? 2.5 : 6;
+  const bool is_smooth = coordinates.is_tube() && source.spin < least_rippling_spin;
+  return max(is_smooth ? when_converged : for_ripples,
+             source.is_eccentric() && source.e0 < nearly_circular ? when_nearly_circular : 0);
+}
 
 /// A source's derivatives by quadrature.
 struct Answer {
-  Matrix<double> columns;
+  Matrix<double> directions;   // as in telling_directions
   std::vector<double> errors;  // on the free parameters and on t_end
 };
 
 Answer answer_of(const Plan<double>& plan, const Derivatives<double>& derivatives,
                  const Problem<double>& problem, Simd simd) {
-  Answer answer{NodeMetric(plan, derivatives.phase_rate, simd).columns(derivatives), {}};
-  const Covariance covariance = covariance_of(products_of(answer.columns, simd), problem);
+  const Matrix<double> columns =
+      NodeMetric(plan, derivatives.phase_rate, simd).columns(derivatives);
+  const Covariance covariance = covariance_of(products_of(columns, simd), problem);
+  Answer answer{telling_directions(columns, covariance.orthonormaliser(), simd), {}};
   for (std::size_t i = 0; i < problem.free.size(); ++i)
     answer.errors.push_back(sqrt(to_double(covariance.matrix()[i][i])));
   answer.errors.push_back(sqrt(to_double(covariance.variance_along(derivatives.t_end_gradient))));
@@ -39,23 +48,22 @@ double change_of_errors(const Answer& own, const Answer& other) {
   return worst;
 }
 
-/// The changes of the amplitudes may cancel by luck where their true errors do not. This adds up
-/// each voice's relative change, times its share of the information on any one direction.
-double change_of_voices(const std::vector<double>& own, const std::vector<double>& other,
-                        const std::vector<double>& leverage, const Plan<double>& plan,
-                        std::size_t voices) {
-  Matrix<double> sums(plan.voices.size(), std::vector<double>(3));
+/// What each voice does to an uncertainty may cancel in a trial by luck, where the true errors do
+/// not. This is the spread of the sum for signs at random.
+double spread_of_voices(const Answer& own, const Answer& other, const Plan<double>& plan) {
   const std::size_t length = 2 * static_cast<std::size_t>(plan.schedule.timeline.size());
-  for (std::size_t row = 0; row < own.size(); ++row) {
-    std::vector<double>& sum = sums[row / length % sums.size()];
-    sum[0] += square(own[row]);
-    sum[1] += square(other[row] - own[row]);
-    sum[2] += leverage[row];
+  double worst = 0;
+  for (std::size_t i = 0; i < own.directions.size(); ++i) {
+    const std::vector<double>& before = own.directions[i];
+    std::vector<double> changes(plan.voices.size());
+    for (std::size_t first = 0; first < before.size(); first += length) {
+      double& change = changes[first / length % changes.size()];
+      for (std::size_t row = first; row < first + length; ++row)
+        change += before[row] * (other.directions[i][row] - before[row]);
+    }
+    worst = max(worst, sqrt(dot_product(changes, changes)));
   }
-  UnrelatedErrors total;
-  for (const std::vector<double>& sum : sums)
-    total.add(sum[0] > 0 ? min(sum[2], 1.0) * sqrt(sum[1] / sum[0]) : 0);
-  return total.of(voices);
+  return worst;
 }
 
 /// A source whose table is to be tried.
@@ -67,7 +75,6 @@ struct Probe {
   const Derivatives<R>& exact;
   const Covariance& covariance;
   Effort effort;
-  std::size_t voices;  // of the whole source, of which the plan may have only the loudest
   Simd simd;
 
   /// The plan and its derivatives with another table. A start that follows from the fluxes moves
@@ -142,19 +149,16 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
     const Answer other = answer_with(with_tail(table, part), part * table.errors.degree_tail);
     budget.flux_tail = tail_safety * change_of_errors(own, other) / part;
   }
-  budget.interpolation = interpolation_safety *
-                         (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
+  constexpr double deviations = 2;
+  budget.interpolation =
+      deviations * (table.errors.interpolation * rho + table.errors.amplitudes * sqrt(rho));
   if (budget.interpolation > negligible) {
     const Answer other =
         answer_with(coarsened(table, modes_of(table, plan.voices, plan.observation.lmax),
-                              problem.source.is_inclined() ? 1 : ripple_safety),
+                              rate_factor(table.coordinates, plan.source)),
                     table.errors.interpolation);
-    const std::size_t signal = distance_column(axes_of(problem));
     budget.interpolation =
-        interpolation_safety * change_of_errors(own, other) +
-        change_of_voices(own.columns[signal], other.columns[signal],
-                         leverages(own.columns, covariance.orthonormaliser(), simd), plan,
-                         probe.voices);
+        change_of_errors(own, other) + deviations * spread_of_voices(own, other, plan);
   }
   // The cuts in m, k and n differ from node to node, so they act as errors of the interpolation do.
   budget.n_tail = budget.interpolation * min(table.errors.row_tail / table.errors.interpolation, 1);
@@ -165,15 +169,14 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
 template <class R>
 void add_table_parts(Budget& budget, const Model<R>& model, const Problem<R>& problem,
                      const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
-                     Effort effort, std::size_t voices, Simd simd) {
-  const Probe<R> probe{model, problem, plan, exact, covariance, effort, voices, simd};
+                     Effort effort, Simd simd) {
+  const Probe<R> probe{model, problem, plan, exact, covariance, effort, simd};
   model.visit([&](const auto& table) { add_parts(budget, table, probe); });
 }
 
-#define EMRI_INSTANTIATE(R)                                                                    \
-  template void add_table_parts(Budget&, const Model<R>&, const Problem<R>&, const Plan<R>&,   \
-                                const Derivatives<R>&, const Covariance&, Effort, std::size_t, \
-                                Simd);
+#define EMRI_INSTANTIATE(R)                                                                  \
+  template void add_table_parts(Budget&, const Model<R>&, const Problem<R>&, const Plan<R>&, \
+                                const Derivatives<R>&, const Covariance&, Effort, Simd);
 EMRI_FOR_EACH_PRECISION(EMRI_INSTANTIATE)
 
 }  // namespace emri

@@ -10,10 +10,10 @@ namespace emri {
 enum class Effort { quick, thorough };
 
 /// Fills in the parts of the budget that come from the model's table. The plan may have only the
-/// loudest of the source's `voices`.
+/// loudest of the source's voices.
 template <class R>
 void add_table_parts(Budget& budget, const Model<R>& model, const Problem<R>& problem,
                      const Plan<R>& plan, const Derivatives<R>& exact, const Covariance& covariance,
-                     Effort effort, std::size_t voices, Simd simd);
+                     Effort effort, Simd simd);
 
 }  // namespace emri

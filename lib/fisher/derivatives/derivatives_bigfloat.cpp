@@ -10,6 +10,7 @@ FullSignal<Gradient<BigFloat>> observe_gradient(const Model<BigFloat>& model,
 }
 
 template Derivatives<BigFloat> exact_derivatives(const Model<BigFloat>&, const Plan<BigFloat>&,
-                                                 const std::vector<Axis>&, Simd);
+                                                 const std::vector<Axis>&, Simd,
+                                                 std::optional<int>);
 
 }  // namespace emri

@@ -8,6 +8,6 @@ FullSignal<Gradient<double>> observe_gradient(const Model<double>& model, const 
 }
 
 template Derivatives<double> exact_derivatives(const Model<double>&, const Plan<double>&,
-                                               const std::vector<Axis>&, Simd);
+                                               const std::vector<Axis>&, Simd, std::optional<int>);
 
 }  // namespace emri

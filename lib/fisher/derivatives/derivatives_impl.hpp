@@ -1,8 +1,6 @@
 // The definition of exact_derivatives. It is slow to compile, so each precision has its own file.
 #pragma once
 
-#include <optional>
-
 #include "fisher/derivatives/derivatives.hpp"
 #include "numeric/arithmetic/tangent.hpp"
 
@@ -39,26 +37,27 @@ struct SlottedAxis {
   std::optional<int> slot;
 };
 
-/// ∂z − iz ∂Φ of one channel. The signal is proportional to 1/D, and a first phase only turns it.
+/// Appends ∂z − iz ∂Φ of the plan's voices in one channel to the envelope of each axis. The signal
+/// is proportional to 1/D, and a first phase only turns it.
 template <class R>
-std::vector<Envelope<R>> derivatives_in(const Signal<Gradient<R>>& signal, const Plan<R>& plan,
-                                        std::size_t channel, const std::vector<SlottedAxis>& axes) {
+void append_derivatives(std::vector<Envelope<R>>& envelopes, const Signal<Gradient<R>>& signal,
+                        const Plan<R>& plan, int channel, const std::vector<SlottedAxis>& axes) {
   std::vector<Phases<R>> leads;
   for (const auto& [parameter, slot] : axes)
     leads.push_back(mapped(
         signal.phase, [i = slot.value_or(0)](const Gradient<R>& x) { return R(x.slope.of[i]); }));
-  std::vector<Envelope<R>> envelopes(axes.size(), Envelope<R>(plan.voices.size()));
+  envelopes.resize(axes.size());
   for (std::size_t v = 0; v < plan.voices.size(); ++v) {
     const Voice& voice = plan.voices[v];
     for (std::size_t k = 0; k < axes.size(); ++k) {
       const auto& [parameter, slot] = axes[k];
       const std::optional<Angle> angle = angle_of(parameter);
       const int turns = angle ? voice[*angle] * (parameter == phi0 ? plan.source.sense : 1) : 0;
-      envelopes[k][v].resize(leads[k].size());
+      std::vector<Complex<R>>& values = envelopes[k].emplace_back(leads[k].size());
       for (std::size_t node = 0; node < leads[k].size(); ++node) {
         const auto& [re, im] = signal.channels[channel][v][node];
         const Complex<R> z{re.value, im.value};
-        Complex<R>& derivative = envelopes[k][v][node];
+        Complex<R>& derivative = values[node];
         if (slot) {
           derivative = Complex<R>{re.slope.of[*slot], im.slope.of[*slot]} -
                        times_i(z) * leads[k].of(voice, node);
@@ -68,12 +67,12 @@ std::vector<Envelope<R>> derivatives_in(const Signal<Gradient<R>>& signal, const
       }
     }
   }
-  return envelopes;
 }
 
 template <class R>
 Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
-                                 const std::vector<Axis>& axes, Simd simd) {
+                                 const std::vector<Axis>& axes, Simd simd,
+                                 std::optional<int> channel) {
   using T = Gradient<R>;
   Source<T> source = converted(plan.source, [](const R& x) { return T(x); });
   std::vector<SlottedAxis> slotted;
@@ -86,16 +85,22 @@ Derivatives<R> exact_derivatives(const Model<R>& model, const Plan<R>& plan,
     displace(source, axis, amount);
     slotted.back().slot = used++;
   }
-  const FullSignal<T> full = observe_gradient(model, plan, source, simd);
   const auto value = [](const T& x) { return x.value; };
   Derivatives<R> result{};
-  result.phase = mapped(full.signal.phase, value);
-  result.phase_rate = mapped(full.phase_rate, value);
-  result.t_end = full.signal.t_end.value;
-  for (const auto& [parameter, slot] : slotted)
-    result.t_end_gradient.push_back(slot ? full.signal.t_end.slope.of[*slot] : R(0.0));
-  for (std::size_t c = 0; c < full.signal.channels.size(); ++c)
-    result.envelopes.push_back(derivatives_in<R>(full.signal, plan, c, slotted));
+  result.envelopes.resize(channel_count(plan.observation.response));
+  for (const Plan<R>& group : in_voice_groups(plan)) {
+    const FullSignal<T> full = observe_gradient(model, group, source, simd);
+    for (int c = 0; c < std::ssize(result.envelopes); ++c) {
+      if (c == channel.value_or(c))
+        append_derivatives<R>(result.envelopes[c], full.signal, group, c, slotted);
+    }
+    if (!result.t_end_gradient.empty()) continue;  // The rest is the same for every group.
+    result.phase = mapped(full.signal.phase, value);
+    result.phase_rate = mapped(full.phase_rate, value);
+    result.t_end = full.signal.t_end.value;
+    for (const auto& [parameter, slot] : slotted)
+      result.t_end_gradient.push_back(slot ? full.signal.t_end.slope.of[*slot] : R(0.0));
+  }
   return result;
 }
 

@@ -1,7 +1,5 @@
 #include "fisher/quadrature/crosstalk.hpp"
 
-#include "fisher/budget/unrelated.hpp"
-
 namespace emri {
 namespace {
 
@@ -10,6 +8,28 @@ namespace {
 constexpr double crosstalk_margin = 1.5;
 // The error of a stationary-phase value, however slowly all else changes.
 constexpr double least_error = 0.05;
+
+/// The errors of up to this many voices may all have one sign.
+constexpr std::size_t few_voices = 150;
+
+/// Adds up the errors of beats, whose signs are unknown.
+class UnrelatedErrors {
+ public:
+  void add(double error) {
+    sum_ += error;
+    squares_ += square(error);
+  }
+
+  /// For a source of so many voices. Those of many add up as a random walk does.
+  [[nodiscard]] double of(std::size_t voices) const {
+    constexpr double deviations = 2;
+    return voices > few_voices ? min(sum_, deviations * sqrt(squares_)) : sum_;
+  }
+
+ private:
+  double sum_ = 0;
+  double squares_ = 0;
+};
 
 /// The crossings of many faint pairs have unrelated phases. With s for the shares of their voices,
 /// they add up to about this times √(Σ s s), by the time of stationary phase at the first chirp.

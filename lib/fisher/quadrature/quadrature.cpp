@@ -13,12 +13,11 @@ namespace emri {
 namespace {
 
 constexpr int most_halvings = 2;
-// The bandwidth terms add up all parameters at their worst. Against the full transform, on
-// hundreds of sources, the real error stayed below half of this part of them.
+// The bandwidth terms are added with their worst signs. Against the full transform, on hundreds of
+// sources, the real error stayed below about half of these parts of them: of their sum over all
+// parameters, and of the largest for any one.
 constexpr double bandwidth_share = 0.15;
-// The effect of a table's error is tried without the voices that hold this much of the information
-// on any one direction.
-constexpr double untried_information = 0.2;
+constexpr double single_bandwidth_share = 0.3;
 constexpr double least_taper_orbits = 4;
 
 /// Estimates of the error x (see fisher/budget/budget.hpp), by cause.
@@ -44,9 +43,10 @@ double sum_error(const std::vector<double>& leverage, const Timeline<double>& ti
   return error / grid.size();
 }
 
-/// `leverage` is [voice][node], counted as if the band had no edges.
-ErrorParts error_parts_of(std::vector<double> leverage, const NodeMetric& metric,
-                          const Plan<double>& plan, Simd simd) {
+/// `leverage` is [voice][node], counted as if the band had no edges. `telling` is the same for each
+/// parameter within the band, or empty.
+ErrorParts error_parts_of(std::vector<double> leverage, const Matrix<double>& telling,
+                          const NodeMetric& metric, const Plan<double>& plan, Simd simd) {
   const std::vector<double>& hertz = metric.hertz();
   const Timeline<double>& timeline = plan.schedule.timeline;
   const Interval<double> band = band_of(plan.source, plan.observation);
@@ -72,15 +72,22 @@ ErrorParts error_parts_of(std::vector<double> leverage, const NodeMetric& metric
   const std::vector<double>& middle = metric.noise();
 
   ErrorParts parts;
+  std::vector<double> blur(hertz.size());
   for (std::size_t i = 0; i < hertz.size(); ++i) {
     const double inside = min(hertz[i] - band.low, band.high - hertz[i]);
     parts.band_edge += 0.5 * leverage[i] / (1 + power(abs(inside) / (2 * width[i]), 4));
     if (inside < 0) leverage[i] = 0;
-    const double slope = abs(higher[i] - lower[i]) / (2 * middle[i]);
-    const double curvature = abs(higher[i] + lower[i] - 2 * middle[i]) / middle[i];
-    parts.bandwidth += bandwidth_share * leverage[i] *
-                       (slope * modulation[i] / width[i] + slope * slope + curvature);
+    // However steeply the noise rises, a harmonic can lose no more than it has.
+    constexpr double steepest_rise = 4;
+    const double up = min(higher[i] / middle[i], steepest_rise);
+    const double down = min(lower[i] / middle[i], steepest_rise);
+    const double slope = abs(up - down) / 2;
+    const double curvature = abs(up + down - 2);
+    blur[i] = slope * modulation[i] / width[i] + slope * slope + curvature;
   }
+  if (telling.empty()) parts.bandwidth = bandwidth_share * dot_product(leverage, blur);
+  for (const std::vector<double>& shares : telling)
+    parts.bandwidth = max(parts.bandwidth, single_bandwidth_share * dot_product(shares, blur));
   parts.convergence = sum_error(leverage, timeline);
   return parts;
 }
@@ -133,7 +140,9 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
     const std::vector<double> leverage = metric.by_node(
         metric.is_within_band() ? leverages(heard, B, simd)
                                 : leverages(metric.columns(derivatives, Edges::ignored), B, simd));
-    const ErrorParts parts = error_parts_of(leverage, metric, plan, simd);
+    const ErrorParts parts = error_parts_of(
+        leverage, has_side_bands ? metric.telling_shares(heard, B, simd) : Matrix<double>(), metric,
+        plan, simd);
     if (!(parts.band_edge < tolerance / 3))
       throw Inaccurate("A harmonic lies at an edge of the band.");
     if (!(parts.bandwidth < tolerance)) throw Inaccurate("The noise varies across a harmonic.");
@@ -149,10 +158,9 @@ Quadrature by_quadrature(const Model<double>& model, const Problem<double>& prob
     if (crosstalk) {
       overlap = crosstalk->error(telling_directions(heard, B, simd));
       budget.quadrature += overlap;
-      drop_least_voices(loudest, derivatives, leverage, untried_information);
+      keep_loudest_voices(loudest, derivatives, leverage);
     }
-    add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick,
-                    plan.voices.size(), simd);
+    add_table_parts(budget, model, problem, loudest, derivatives, covariance, Effort::quick, simd);
     budget.voices = voices_part(plan);
     check_table_try(budget, problem.table_try, problem.observation.accuracy);
     if (!(overlap < max(crosstalk_tolerance, tolerance)))

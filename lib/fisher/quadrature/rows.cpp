@@ -37,6 +37,18 @@ void for_each_combination(const Matrix<double>& columns, const Matrix<double>& w
   });
 }
 
+Matrix<double> telling_weights(const Matrix<double>& B) {
+  Matrix<double> weights;
+  for (std::size_t i = 0; i < B.size(); ++i) {
+    std::vector<double> u;
+    for (const std::vector<double>& row : B) u.push_back(row[i]);
+    const double length = sqrt(dot_product(u, u));
+    for (double& entry : u) entry /= length;
+    weights.push_back(combination(B, u));
+  }
+  return weights;
+}
+
 }  // namespace
 
 void NodeMetric::set_factors(const std::vector<double>& weights) {
@@ -67,6 +79,27 @@ std::vector<double> NodeMetric::by_node(const std::vector<double>& of_rows) cons
   return sums;
 }
 
+Matrix<double> NodeMetric::telling_shares(const Matrix<double>& columns, const Matrix<double>& B,
+                                          Simd simd) const {
+  const std::size_t size = hertz_.size();
+  Matrix<double> shares(B.size(), std::vector<double>(size));
+  for_each_combination(columns, telling_weights(B), simd,
+                       [&](std::size_t j, std::size_t row, double sum) {
+                         std::size_t place = row / 2;
+                         while (place >= size) place -= size;
+                         shares[j][place] += square(sum);
+                       });
+  return shares;
+}
+
+std::vector<double> by_voice(const std::vector<double>& of_nodes, std::size_t voices) {
+  const std::size_t nodes = of_nodes.size() / voices;
+  std::vector<double> sums;
+  for (auto first = of_nodes.begin(); first != of_nodes.end(); first += std::ptrdiff_t(nodes))
+    sums.push_back(std::reduce(first, first + std::ptrdiff_t(nodes)));
+  return sums;
+}
+
 double dot_product(std::span<const double> x, std::span<const double> y) {
   return std::transform_reduce(x.begin(), x.end(), y.begin(), 0.0);
 }
@@ -92,15 +125,7 @@ std::vector<double> combination(const Matrix<double>& columns, const std::vector
 
 Matrix<double> telling_directions(const Matrix<double>& columns, const Matrix<double>& B,
                                   Simd simd) {
-  Matrix<double> weights;
-  for (std::size_t i = 0; i < B.size(); ++i) {
-    std::vector<double> u;
-    for (const std::vector<double>& row : B) u.push_back(row[i]);
-    const double length = sqrt(dot_product(u, u));
-    for (double& entry : u) entry /= length;
-    weights.push_back(combination(B, u));
-  }
-  return combinations(columns, weights, simd);
+  return combinations(columns, telling_weights(B), simd);
 }
 
 std::vector<double> leverages(const Matrix<double>& columns, const Matrix<double>& B, Simd simd) {

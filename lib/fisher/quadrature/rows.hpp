@@ -103,6 +103,11 @@ class NodeMetric {
   /// Sums one value for each row over the channels and both parts: [voice][node], flattened.
   [[nodiscard]] std::vector<double> by_node(const std::vector<double>& of_rows) const;
 
+  /// The squares of telling_directions, summed likewise: the shares of the information on each
+  /// free parameter.
+  [[nodiscard]] Matrix<double> telling_shares(const Matrix<double>& columns,
+                                              const Matrix<double>& B, Simd simd) const;
+
  private:
   void set_factors(const std::vector<double>& weights);
 
@@ -129,6 +134,9 @@ class NodeMetric {
   std::vector<double> factors_;
   std::vector<double> cut_factors_;
 };
+
+/// Sums values that are given as [voice][node] over the nodes.
+std::vector<double> by_voice(const std::vector<double>& of_nodes, std::size_t voices);
 
 /// The squared SNR of each voice.
 template <class R>

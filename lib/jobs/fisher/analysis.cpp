@@ -28,6 +28,7 @@ class FullAnalysis {
     }
     differentiate(variants);
     multiply(variants);
+    multiply_in_place(variants);
     conclude(variants);
     for (std::size_t i = 0; i < cases_.size(); ++i) {
       if (check && outcomes_[i].ok())
@@ -48,12 +49,11 @@ class FullAnalysis {
   };
 
   /// Only now are the voices of a source with side bands known, and with them its samples.
-  static void check_room(Outcome<Prepared<R>>& outcome) {
+  static void check_room(Outcome<Prepared<R>>& outcome, const Problem<R>& problem) {
     const Plan<R>& plan = outcome.value.plan;
     try {
       check_memory(
-          cost_of_products(plan.source, plan.observation, outcome.value.exact.envelopes[0].size())
-              .memory_bytes,
+          cost_of_products(plan.source, plan.observation, axes_of(problem).size()).memory_bytes,
           "Lower --years or --lmax, or raise --voice-tolerance.");
     } catch (const BadInput& error) {
       outcome = {Status::bad_input, error.what(), Prepared<R>()};
@@ -65,7 +65,7 @@ class FullAnalysis {
     for (const Case<R>& c : cases_)
       round.add({c.problem}, exact_seconds(c.problem), c.label, c.model);
     for (auto& outcome : round.try_run(scheduler_, "inspirals")) {
-      if (outcome.ok()) check_room(outcome);
+      if (outcome.ok()) check_room(outcome, cases_[prepared_.size()].problem);
       outcomes_[prepared_.size()] = {outcome.status, outcome.message, {}};
       prepared_.push_back(std::move(outcome.value));
     }
@@ -130,19 +130,52 @@ class FullAnalysis {
     return variant.steps.empty() ? prepared_[variant.source].exact : variant.derivatives.value;
   }
 
+  [[nodiscard]] bool has_envelopes(const Variant& variant) const {
+    return variant.derivatives.ok() && sends_derivatives(cases_[variant.source].problem);
+  }
+
+  /// For those whose derivatives are not sent.
+  void multiply_in_place(std::vector<Variant>& variants) {
+    if constexpr (std::is_same_v<R, double>) {
+      Round<ExactProductsTask> round;
+      std::vector<Variant*> owners;
+      for (Variant& variant : variants) {
+        const Case<R>& c = cases_[variant.source];
+        if (sends_derivatives(c.problem)) continue;
+        const Plan<R>& plan = prepared_[variant.source].plan;
+        const std::vector<Axis> axes = axes_of(c.problem);
+        const Cost cost = cost_of_products(plan.source, plan.observation, axes.size());
+        for (int channel = 0; channel < channel_count(plan.observation.response); ++channel) {
+          round.add({plan, axes, channel}, cost.seconds / cost.tasks + exact_seconds(c.problem),
+                    fmt::format("{}, the transforms of channel {}", c.label, channel + 1), c.model,
+                    cost.memory_bytes);
+          owners.push_back(&variant);
+        }
+      }
+      if (owners.empty()) return;
+      auto owner = owners.begin();
+      for (const auto& [status, message, part] : round.try_run(scheduler_, "transforms")) {
+        if (status != Status::ok) (*owner)->derivatives = {status, message, {}};
+        if (status == Status::ok) add_to((*owner)->products, part);
+        ++owner;
+      }
+    }
+  }
+
   /// The envelopes may take hundreds of megabytes, so they are lent and not copied.
   void multiply(std::vector<Variant>& variants) {
     std::vector<SourceSignals<R>> sources;
     for (Variant& variant : variants) {
-      if (!variant.derivatives.ok()) continue;
+      if (!has_envelopes(variant)) continue;
       Derivatives<R>& derivatives = derivatives_of(variant);
       sources.push_back({prepared_[variant.source].plan, derivatives.phase,
                          std::move(derivatives.envelopes), cases_[variant.source].label});
     }
+    if (sources.empty()) return;
     std::vector<Matrix<Ball>> products = transform_products(scheduler_, sources);
     std::size_t next = 0;
     for (Variant& variant : variants) {
-      if (!variant.derivatives.ok()) continue;
+      if (!has_envelopes(variant)) continue;
       variant.products = std::move(products[next]);
       derivatives_of(variant).envelopes = std::move(sources[next++].envelopes);
     }
@@ -156,7 +189,8 @@ class FullAnalysis {
       if (variant.decade != 0) continue;
       outcomes_[variant.source] = {variant.derivatives.status, variant.derivatives.message, {}};
       if (!variant.derivatives.ok()) continue;
-      round.add({c.problem, prepared_[variant.source], std::move(variant.derivatives.value),
+      prepared_[variant.source].exact = {};
+      round.add({c.problem, prepared_[variant.source].plan, std::move(variant.derivatives.value),
                  variant.products},
                 3 * exact_seconds(c.problem), c.label, c.model);
       chosen.push_back(&variant);
@@ -201,6 +235,26 @@ Forecast<double> unless_faint(const Model<double>& model, const Problem<double>&
   const double snr = problem.least_snr > 0 ? rough_snr(model, problem, chosen_simd()) : infinity;
   if (snr * snr_margin < problem.least_snr) return blank_forecast<double>(snr);
   return by_quadrature(model, problem, chosen_simd()).forecast;
+}
+
+Forecast<double> on_own_table(const Problem<double>& problem, const TubeRequest& request,
+                              const OrbitTable& rates) {
+  // A first look leaves out the degrees that hold this share of the squared SNR.
+  constexpr double glimpsed_share = 0.1;
+  constexpr double glimpse_tolerance = 0.03;
+  const Simd simd = chosen_simd();
+  const Route route = route_of(request, rates, simd);
+  if (problem.least_snr > 0 && problem.table_try != TableTry::finer) {
+    Problem<double> glimpsed = problem;
+    TubeRequest rough = request;
+    rough.lmax = glimpsed.observation.lmax =
+        std::min(request.lmax, degree_for(problem.source, problem.observation, glimpsed_share));
+    rough.spin_derivatives = false;
+    rough.tolerances.amplitudes = glimpse_tolerance;
+    const double snr = rough_snr(make_model(with_amplitudes(rough, route, simd)), glimpsed, simd);
+    if (snr * (1 + 2 * glimpsed_share) < problem.least_snr) return blank_forecast<double>(snr);
+  }
+  return unless_faint(make_model(table_along(request, route, simd)), problem);
 }
 
 /// Tries quadrature on the sources that ask for it, and returns the outcome of each of those.
@@ -248,22 +302,7 @@ QuadratureTask::Result QuadratureTask::run(const Shared& model) const {
 }
 
 OwnQuadratureTask::Result OwnQuadratureTask::run(const Shared& rates) const {
-  // A first look leaves out the degrees that hold this share of the squared SNR.
-  constexpr double glimpsed_share = 0.1;
-  constexpr double glimpse_tolerance = 0.03;
-  const Simd simd = chosen_simd();
-  const Route route = route_of(request, rates, simd);
-  if (problem.least_snr > 0 && !request.has_own_rates) {
-    Problem<double> glimpsed = problem;
-    TubeRequest rough = request;
-    rough.lmax = glimpsed.observation.lmax =
-        std::min(request.lmax, degree_for(problem.source, problem.observation, glimpsed_share));
-    rough.spin_derivatives = false;
-    rough.tolerances.amplitudes = glimpse_tolerance;
-    const double snr = rough_snr(make_model(with_amplitudes(rough, route, simd)), glimpsed, simd);
-    if (snr * (1 + 2 * glimpsed_share) < problem.least_snr) return blank_forecast<double>(snr);
-  }
-  return unless_faint(make_model(table_along(request, route, simd)), problem);
+  return outcome_of([&] { return on_own_table(problem, request, rates); });
 }
 
 bool needs_full_transform(Status status, const std::string& message) {

@@ -38,7 +38,7 @@ class Batch {
         tried.push_back(&row);
       }
       auto row = tried.begin();
-      for (auto& [status, message, forecast] : round.try_run(scheduler_, "sources")) {
+      for (auto& [status, message, forecast] : round.run(scheduler_, "sources")) {
         if (!needs_full_transform(status, message))
           (*row)->outcome = {status, message, {std::move(forecast)}};
         ++row;
@@ -76,21 +76,20 @@ class Batch {
     }
   }
 
-  /// False if no source needs a finer table than its first.
+  /// False if no source needs a finer table than it has had.
   bool reopen_coarse_rows(std::vector<BatchRow<R>>& rows) {
     int count = 0;
     for (BatchRow<R>& row : rows) {
       if (!row.problem || reason_in(row.outcome->message) != coarse_table.name ||
-          row.problem->table_try != TableTry::first)
+          is_last(row.problem->table_try))
         continue;
-      row.problem->table_try = TableTry::finer;
+      row.problem->table_try = row.problem->next_try();
       row.outcome.reset();
       ++count;
     }
     if (count > 0)
       scheduler_.progress().say(fmt::format(
-          "The first table was too coarse for {} of the sources, and each gets a finer one.",
-          count));
+          "The table was too coarse for {} of the sources, and each gets a finer one.", count));
     return count > 0;
   }
 

@@ -23,6 +23,11 @@ Cost cost_of_analysis(const Problem<R>& problem, bool with_stability) {
   cost.tasks = 2 + variants * (cost.tasks + points);
   cost.seconds =
       4 * exact_seconds(problem) + variants * (cost.seconds + points * point_seconds(problem));
+  // Rank 0 gathers every point of a stencil, and holds two sets of derivatives beside them.
+  if (points > 0)
+    cost.memory_bytes += (variants * points + 2 * static_cast<double>(axes)) *
+                         channel_count(problem.observation.response) *
+                         envelope_bytes(problem.source, problem.observation);
   return cost;
 }
 

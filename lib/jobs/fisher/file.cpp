@@ -74,10 +74,9 @@ void write_source_frame(ResultWriter& file, const Settings* settings, const Prob
                         const Forecast<R>& forecast) {
   Dual<double> z(no_value, no_value);
   if (settings != nullptr)
-    z = redshift_at(to_double(problem->source.distance), settings->number("hubble", 10, 200),
-                    settings->number("omega_matter", 0, 1));
-  if (settings != nullptr && settings->given("redshift"))
-    z.value = settings->number("redshift", 0, max_redshift);
+    z = redshift_at(to_double(problem->source.distance), settings->number("hubble"),
+                    settings->number("omega_matter"));
+  if (settings != nullptr && settings->given("redshift")) z.value = settings->number("redshift");
   file.put("sources/redshift", z.value);
   const auto covariance = [&](Parameter p, Parameter q) {
     return to_double(forecast.covariance[p][q]);

@@ -15,6 +15,8 @@ struct ObserveTask {
   [[nodiscard]] Result run(const Shared& model) const {
     return observed(model, problem, chosen_simd());
   }
+
+  friend EMRI_STORED(ObserveTask, x.problem);
 };
 
 struct FitTask {
@@ -28,6 +30,8 @@ struct FitTask {
   [[nodiscard]] Result run(const Shared& model) const {
     return fit_template(model, problem, data, has_room, chosen_simd());
   }
+
+  friend EMRI_STORED(FitTask, x.problem, x.data, x.has_room);
 };
 
 /// `analyse`, for sources of which some may omit an effect.

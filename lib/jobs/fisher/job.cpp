@@ -118,23 +118,12 @@ class FisherJob : public Job {
   Checked checked(std::size_t index) {
     Settings settings = sources_.settings(index);
     Problem<R> problem = problem_of(settings, files_, unit_);
-    const bool has_table = !tables_.table_input().empty();
     if (has_automatic_lmax(settings)) tables_.limit_degree(problem);
     if (problem.method != Method::quadrature || problem.omits(e0)) {
       check_memory(cost_of_analysis(problem, false).memory_bytes,
                    "Lower --years or --lmax, or use --method quadrature.");
     }
-    if (!problem.source.is_circular() &&
-        (settings.given("accuracy") || (problem.source.is_inclined() && has_table)))
-      problem.table_try = TableTry::first;
-    try {
-      tables_.require(problem, flux_lmax_of(settings));
-    } catch (const BadInput&) {
-      // A table that the job has chosen is to save time, and must not cost a source its result.
-      if (!has_table || settings_.given("flux_table")) throw;
-      problem.table_try = TableTry::finer;
-      tables_.require(problem, flux_lmax_of(settings));
-    }
+    tables_.require_first_try(problem, flux_lmax_of(settings));
     return {std::move(settings), std::move(problem)};
   }
 
@@ -167,7 +156,7 @@ class FisherJob : public Job {
   }
 
   void take_table(const std::string& path) {
-    tables_.read(path, digits_);
+    tables_.read(path, digits_, !settings_.given("flux_table"));
     survey();
   }
 

@@ -1,6 +1,7 @@
 // The steps from a problem to its forecast, as tasks.
 #pragma once
 
+#include "fisher/by_transform.hpp"
 #include "fisher/derivatives/stencil.hpp"
 #include "fisher/plan.hpp"
 #include "fisher/quadrature/quadrature.hpp"
@@ -9,10 +10,19 @@
 
 namespace emri {
 
+/// Exact derivatives in double are computed where they are used: that takes little time, and their
+/// copies on the way there might take gigabytes.
+template <class R>
+bool sends_derivatives(const Problem<R>& problem) {
+  return problem.method == Method::stencil || !std::is_same_v<R, double>;
+}
+
 template <class R>
 struct Prepared {
   Plan<R> plan;
-  Derivatives<R> exact;
+  Derivatives<R> exact;  // if they are sent
+
+  friend EMRI_STORED(Prepared, x.plan, x.exact);
 };
 
 template <class R>
@@ -24,8 +34,11 @@ struct PlanTask {
 
   [[nodiscard]] Result run(const Shared& model) const {
     const Plan<R> plan = make_plan(model, problem, chosen_simd());
+    if (!sends_derivatives(problem)) return {plan, {}};
     return {plan, exact_derivatives(model, plan, axes_of(problem), chosen_simd())};
   }
+
+  friend EMRI_STORED(PlanTask, x.problem);
 };
 
 template <class R>
@@ -40,6 +53,26 @@ struct StencilTask {
   [[nodiscard]] Result run(const Shared& model) const {
     return stencil_point(model, plan, axis, amount);
   }
+
+  friend EMRI_STORED(StencilTask, x.plan, x.axis, x.amount);
+};
+
+/// The inner products of the exact derivatives in one channel.
+struct ExactProductsTask {
+  using Shared = Model<double>;
+  using Result = Matrix<Ball>;
+  static constexpr int id = task_id<double>(TaskId::exact_products);
+  Plan<double> plan;
+  std::vector<Axis> axes;
+  int channel = 0;
+
+  [[nodiscard]] Result run(const Shared& model) const {
+    Derivatives<double> exact = exact_derivatives(model, plan, axes, chosen_simd(), channel);
+    return inner_products({plan, exact.phase, channel, std::move(exact.envelopes[channel])},
+                          chosen_simd());
+  }
+
+  friend EMRI_STORED(ExactProductsTask, x.plan, x.axes, x.channel);
 };
 
 template <class R>
@@ -48,19 +81,15 @@ struct ForecastTask {
   using Result = Forecast<R>;
   static constexpr int id = task_id<R>(TaskId::forecast);
   Problem<R> problem;
-  Prepared<R> prepared;
+  Plan<R> plan;
   Derivatives<R> by_stencil;  // if that is the method
   Matrix<Ball> products;
 
   [[nodiscard]] Result run(const Shared& model) const {
-    const Derivatives<R>& used = problem.method == Method::stencil ? by_stencil : prepared.exact;
-    const Covariance covariance = covariance_of(products, problem);
-    const Budget budget = transform_budget(model, problem, prepared.plan, prepared.exact, used,
-                                           covariance, chosen_simd());
-    return make_forecast(
-        model, problem, prepared.plan, used, covariance, budget,
-        outlook_of(problem, prepared.plan, prepared.exact, products, covariance, chosen_simd()));
+    return by_transform(model, problem, plan, by_stencil, products, chosen_simd());
   }
+
+  friend EMRI_STORED(ForecastTask, x.problem, x.plan, x.by_stencil, x.products);
 };
 
 /// Many sources from start to end. Where the method gives way to the full transform, the outcome
@@ -72,19 +101,23 @@ struct QuadratureTask {
   std::vector<Problem<double>> problems;
 
   [[nodiscard]] Result run(const Shared& model) const;
+
+  friend EMRI_STORED(QuadratureTask, x.problems);
 };
 
 /// The same for one source, with the making of its own table: a population's tables are too many to
-/// be sent or kept.
+/// be sent or kept. Its failure is a result too, so that a checkpoint holds it.
 struct OwnQuadratureTask {
   using Shared = OrbitTable;  // the stored rates for its spin, or an empty table
-  using Result = Forecast<double>;
+  using Result = Outcome<Forecast<double>>;
   static constexpr int id = task_id<double>(TaskId::own_quadrature);
 
   Problem<double> problem;
   TubeRequest request;
 
   [[nodiscard]] Result run(const Shared& rates) const;
+
+  friend EMRI_STORED(OwnQuadratureTask, x.problem, x.request);
 };
 
 }  // namespace emri

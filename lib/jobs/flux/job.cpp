@@ -5,6 +5,7 @@
 #include "jobs/flux/summary.hpp"
 #include "jobs/tables/circular.hpp"
 #include "jobs/tables/range.hpp"
+#include "modes/cost.hpp"
 #include "waveform/mixing.hpp"
 
 namespace emri {
@@ -159,8 +160,9 @@ class FluxJob : public Job {
     if (range_) return cost_of_sums(sums_, points_) += cost_of_range(*range_);
     if (!mode_) return cost_of_sums(sums_, points_);
     const auto count = static_cast<double>(points_.size());
-    return {count, count * mode_seconds(sums_.modes, mode_->l), 3 * count * sizeof(Mode<R>),
-            count * 40 * (8 + 2 * digits_)};
+    return {count, count * circle_mode_seconds(mode_->l, sums_.modes.bits, sums_.modes.certify),
+            result_copies * count * sizeof(Mode<R>),
+            2 * count * numbers_per_mode * stored_bytes(sums_.modes.bits)};
   }
 
   /// The outer end of a grid, which must leave room outside the ISCO of the lowest spin.

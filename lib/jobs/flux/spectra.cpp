@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "modes/cost.hpp"
+
 namespace emri {
 namespace {
 
@@ -9,9 +11,19 @@ constexpr double task_seconds = 0.04;
 /// Of a degree, in one round. Few beyond these ever matter.
 constexpr int rows_per_round = 8;
 
+/// k and n are summed to the working precision wherever the user cuts ℓ, or asks for digits.
+double row_tolerance(const SumSettings& settings) {
+  if (settings.modes.bits > 0) return std::exp2(16 - settings.modes.bits);
+  return settings.lmax > 0 ? default_flux_tolerance : settings.tolerance_for(true);
+}
+
 template <class R>
-RowCost row_cost(const OrbitShape<R>& orbit, int l, int bits) {
-  return cost_of_row(rounded(orbit), l, bits);
+DegreeCost cost_in_sum(const SumSettings& settings, const OrbitShape<R>& orbit, int l) {
+  // Unlike a table's, this tolerance also holds for the small fluxes and for all derivatives.
+  constexpr double strictness = 1e-4;
+  const OrbitShape<double> rough = rounded(orbit);
+  return cost_of_degree(rough, l, efolds_of_degree(rough, l, strictness * row_tolerance(settings)),
+                        settings.modes.bits);
 }
 
 template <class R>
@@ -22,10 +34,10 @@ std::string degree_label(const OrbitShape<R>& orbit, int l) {
 
 /// Adds tasks for the next rows of a degree. Returns the first row of each.
 template <class R>
-std::vector<int> add_rows(Round<RowsTask<R>>& round, SpectrumRequest<R> request,
-                          const Spectrum<R>& so_far) {
+std::vector<int> add_rows(Round<RowsTask<R>>& round, const SumSettings& settings,
+                          SpectrumRequest<R> request, const Spectrum<R>& so_far) {
   const int l = request.l;
-  const double seconds = row_cost(request.orbit, l, request.bits).seconds;
+  const double seconds = cost_in_sum(settings, request.orbit, l).row_seconds;
   // Rows that are their own scale cannot be split.
   const bool whole = !request.tolerance.has_scale();
   const int lowest = lowest_row(rounded(request.orbit), l);
@@ -46,7 +58,7 @@ std::vector<int> add_rows(Round<RowsTask<R>>& round, SpectrumRequest<R> request,
 
 /// Each request's degree, whole. Its rows are chosen here.
 template <class R>
-std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
+std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler, const SumSettings& settings,
                                      const std::vector<SpectrumRequest<R>>& requests,
                                      const std::string& phase) {
   std::vector<Spectrum<R>> spectra(requests.size());
@@ -56,7 +68,7 @@ std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
     std::vector<std::pair<std::size_t, int>> destinations;
     for (std::size_t i = 0; i < requests.size(); ++i) {
       if (spectra[i].is_complete()) continue;
-      for (const int first : add_rows(round, requests[i], spectra[i]))
+      for (const int first : add_rows(round, settings, requests[i], spectra[i]))
         destinations.emplace_back(i, first);
     }
     if (destinations.empty()) return spectra;
@@ -69,13 +81,6 @@ std::vector<Spectrum<R>> sum_degrees(Scheduler& scheduler,
 }
 
 }  // namespace
-
-/// k and n are summed to the working precision wherever the user cuts ℓ, or asks for digits.
-template <class R>
-double OrbitSums<R>::tolerance() const {
-  if (settings_.modes.bits > 0) return std::exp2(16 - settings_.modes.bits);
-  return settings_.lmax > 0 ? default_flux_tolerance : settings_.tolerance_for(true);
-}
 
 template <class R>
 bool OrbitSums<R>::extend(Scheduler& scheduler, const std::vector<int>& wanted) {
@@ -91,18 +96,19 @@ bool OrbitSums<R>::extend(Scheduler& scheduler, const std::vector<int>& wanted) 
     if (second_scales_.contains(i)) scale = second_scales_[i];
     const int last = scale[energy_inf].value == 0 ? lowest_degree : wanted[i];
     for (int l = point.lmax() + 1; l <= last; ++l) {
-      requests.push_back(
-          {.orbit = point.shape(settings_.modes.fixed),
-           .bits = bits,
-           .l = l,
-           .tolerance = mode_tolerance_for(point.shape(), scale, tolerance(), roundoff),
-           .keep = l <= settings_.kept_lmax});
+      requests.push_back({.orbit = point.shape(settings_.modes.fixed),
+                          .bits = bits,
+                          .l = l,
+                          .tolerance = mode_tolerance_for(point.shape(), scale,
+                                                          row_tolerance(settings_), roundoff),
+                          .keep = l <= settings_.kept_lmax});
       owners.push_back(i);
       highest = std::max(highest, l);
     }
   }
   if (requests.empty()) return false;
-  auto spectra = sum_degrees(scheduler, requests, fmt::format("spectra up to l = {}", highest));
+  auto spectra =
+      sum_degrees(scheduler, settings_, requests, fmt::format("spectra up to l = {}", highest));
   for (std::size_t k = 0; k < spectra.size(); ++k) {
     PointFlux<R>& point = points_[owners[k]];
     point.degrees.push_back({spectra[k].sum[energy_inf], spectra[k].sum[energy_hor]});
@@ -119,7 +125,7 @@ bool OrbitSums<R>::start_again_where_short() {
     if (point.is_circle()) continue;
     const Totals<R> totals(point.spectra, static_cast<int>(point.spectra.size()));
     FluxSet<R> scale = totals.scale();
-    if (largest_part(totals.within, scale) <= tolerance() / 2) continue;
+    if (largest_part(totals.within, scale) <= row_tolerance(settings_) / 2) continue;
     for (Dual<R>& part : scale) part = part / 16;
     if (!second_scales_.emplace(i, scale).second) {
       throw Inaccurate(fmt::format("At {} the sums over m, k and n miss their tolerance.",
@@ -139,8 +145,8 @@ void single_orbit_mode(Scheduler& scheduler, const ModeSettings& settings, const
   for (PointFlux<R>& point : points) {
     if (point.is_circle()) continue;
     const OrbitShape<R> orbit = point.shape(settings.fixed);
-    const RowCost cost = row_cost(orbit, index.l, settings.bits);
-    round.add({orbit, settings.bits, upright(index, point)}, 20 * cost.seconds / cost.modes,
+    round.add({orbit, settings.bits, upright(index, point)},
+              orbit_seconds + mode_seconds(rounded(orbit), index.l, settings.bits),
               degree_label(orbit, index.l));
     owners.push_back(&point);
   }
@@ -154,14 +160,12 @@ template <class R>
 Cost cost_of_spectra(const SumSettings& settings, const PointFlux<R>& point, int lmax) {
   Cost cost;
   for (int l = lowest_degree; l <= lmax; ++l) {
-    const RowCost row = row_cost(point.shape(), l, settings.modes.bits);
-    const double rows = min(2 * l + 1, 3 + 0.45 * (lmax - l) + (settings.lmax > 0 ? 10 : 0));
-    const double kept = l <= settings.kept_lmax ? rows * row.modes : 0;
-    cost.tasks += std::clamp(rows * row.seconds / task_seconds, 1.0, max(1, rows / 2));
-    cost.seconds += rows * row.seconds;
-    cost.memory_bytes += 3 * (kept * sizeof(Contribution<R>) + sizeof(Spectrum<R>));
-    cost.disk_bytes +=
-        25 * kept * (8 + (settings.modes.bits > 0 ? 40 + 0.3 * settings.modes.bits : 0));
+    const DegreeCost degree = cost_in_sum(settings, point.shape(), l);
+    const double kept = l <= settings.kept_lmax ? degree.rows * degree.row_modes : 0;
+    cost.tasks += std::clamp(degree.seconds() / task_seconds, 1.0, max(1, degree.rows / 2));
+    cost.seconds += degree.seconds();
+    cost.memory_bytes += result_copies * (kept * sizeof(Contribution<R>) + sizeof(Spectrum<R>));
+    cost.disk_bytes += numbers_per_mode * kept * stored_bytes(settings.modes.bits);
   }
   return cost;
 }

@@ -13,6 +13,8 @@ struct RowsTask {
   SpectrumRequest<R> request;
 
   [[nodiscard]] Result run() const { return sum_rows(request, chosen_simd()); }
+
+  friend EMRI_STORED(RowsTask, x.request);
 };
 
 template <class R>
@@ -26,6 +28,8 @@ struct ModeTask {
   [[nodiscard]] Result run() const {
     return OrbitSolver<R>(orbit, index.l, bits, chosen_simd()).single(index.m, index.k, index.n);
   }
+
+  friend EMRI_STORED(ModeTask, x.orbit, x.bits, x.index);
 };
 
 /// The sums at those of some points that are no circles.
@@ -42,8 +46,6 @@ class OrbitSums {
   bool start_again_where_short();
 
  private:
-  [[nodiscard]] double tolerance() const;
-
   const SumSettings& settings_;
   std::vector<PointFlux<R>>& points_;
   std::map<std::size_t, FluxSet<R>> second_scales_;

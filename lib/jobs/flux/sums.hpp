@@ -1,12 +1,10 @@
 // Mode sums at many orbits, spread over the ranks. Degrees are added in rounds until each sum has
-// reached its last degree or its tolerance.
+// reached its last degree or its tolerance. jobs/flux/spectra.hpp adds those of any orbit, and
+// jobs/flux/circles.hpp is its fast path for circles. Each passes over the other's points.
 #pragma once
 
 #include "jobs/job.hpp"
 #include "jobs/tasks/round.hpp"
-#include "modes/circle_solver.hpp"
-#include "modes/sum.hpp"
-#include "tables/circle_table.hpp"
 
 namespace emri {
 
@@ -19,6 +17,8 @@ struct ModeSettings {
   Fixed fixed = Fixed::radius;
   int bits = 0;  // to be correct, at many digits
   bool certify = false;
+
+  friend EMRI_STORED(ModeSettings, x.fixed, x.bits, x.certify);
 };
 
 struct SumSettings {
@@ -33,57 +33,6 @@ struct SumSettings {
   [[nodiscard]] double tolerance_for(bool by_rows) const {
     return tolerance.value_or(by_rows ? default_orbit_tolerance : default_flux_tolerance);
   }
-};
-
-/// The modes m_low ... m_high of one degree, at a few orbits.
-template <class R>
-struct FluxTask {
-  struct Site {
-    R a;
-    R r;
-    double floor_inf = 0;  // Going down in m, stop once the fluxes are below these.
-    double floor_hor = 0;
-  };
-  struct Share {
-    Fluxes<R> sum;
-    std::vector<Mode<R>> modes;  // if kept
-    Fluxes<R> spread;            // if not: as in PointFlux
-  };
-  struct Result {
-    std::vector<Share> shares;
-
-    Result() = default;
-    explicit Result(std::size_t count) : shares(count) {}
-
-    /// These words are in the checkpoints of released versions, so they are spelled out. The
-    /// spreads come last, since the oldest of those have none.
-    friend void transfer(Archive& archive, Result& result) {
-      std::size_t count = result.shares.size();
-      archive(count);
-      result.shares.resize(count);
-      for (Share& share : result.shares) {
-        std::size_t modes = share.modes.size();
-        archive(share.sum, modes);
-        share.modes.resize(modes);
-        for (Mode<R>& mode : share.modes)
-          archive(mode.index.l, mode.index.m, mode.inf, mode.hor, mode.eigenvalue, mode.error);
-      }
-      if (archive.is_reading() && archive.is_finished()) return;
-      for (Share& share : result.shares) {
-        if (share.modes.empty()) archive(share.spread);
-      }
-    }
-  };
-  static constexpr int id = task_id<R>(TaskId::flux);
-
-  ModeSettings settings;
-  int l = 0;
-  int m_low = 0;
-  int m_high = 0;
-  bool keep = false;
-  std::vector<Site> sites;
-
-  [[nodiscard]] Result run() const;
 };
 
 template <class R>
@@ -112,10 +61,14 @@ template <class R>
 void single_mode(Scheduler& scheduler, const ModeSettings& settings, const ModeIndex& index,
                  std::vector<PointFlux<R>>& points);
 
+/// A result is held as words, unpacked, and in its point.
+inline constexpr int result_copies = 3;
+/// What a file holds of each mode.
+inline constexpr int numbers_per_mode = 24;
+/// Of a number in a file: a double, and at many digits a decimal string with its overhead.
+inline double stored_bytes(int bits) { return 8 + (bits > 0 ? 40 + std::log10(2) * bits : 0); }
+
 template <class R>
 Cost cost_of_sums(const SumSettings& settings, const std::vector<PointFlux<R>>& points);
-
-/// The expected time of one mode of degree l on one core.
-double mode_seconds(const ModeSettings& settings, int l);
 
 }  // namespace emri

@@ -7,6 +7,7 @@
 
 #include "fisher/parameters.hpp"
 #include "jobs/tables/box.hpp"
+#include "jobs/tasks/stored_forms.hpp"
 
 namespace emri {
 
@@ -14,6 +15,8 @@ struct KeptTable {
   std::shared_ptr<const Model<double>> model;
   OffCircle<bool> kind{};                       // whether its sources are eccentric, and inclined
   Interval<double> share{-infinity, infinity};  // of the spins, if it is one panel of a file
+
+  friend EMRI_STORED(KeptTable, x.model, x.kind, x.share);
 };
 
 struct KeptTables {
@@ -24,6 +27,9 @@ struct KeptTables {
   bool is_closed = false;            // It has the tables of a box, and makes no more.
   std::vector<KeptTable> kept = {};  // the oldest first
   std::size_t made = 0;              // also those since dropped
+
+  friend EMRI_STORED(KeptTables, x.path, x.flux_lmax, x.style, x.announces, x.is_closed, x.kept,
+                     x.made);
 };
 
 struct TabledPlan {

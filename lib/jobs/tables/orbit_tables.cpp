@@ -72,7 +72,7 @@ std::size_t OrbitTables::panel_for(const Problem<double>& problem, int flux_lmax
 
 void OrbitTables::require(const Problem<double>& problem, int flux_lmax) {
   const Source<double>& source = problem.source;
-  const bool has_own_rates = path_.empty() || problem.table_try == TableTry::finer;
+  const bool has_own_rates = path_.empty() || !may_read_file(problem.table_try);
   const std::size_t panel = has_own_rates ? 0 : panel_for(problem, flux_lmax);
   if (is_computed_) return;
   if (needs_tube(problem)) {

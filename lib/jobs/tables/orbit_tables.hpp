@@ -27,7 +27,7 @@ class OrbitTables {
   template <class R>
   [[nodiscard]] bool needs_tube(const Problem<R>& problem) const {
     return !problem.source.is_circular() &&
-           (path_.empty() || problem.source.is_inclined() || problem.table_try == TableTry::finer);
+           (path_.empty() || problem.source.is_inclined() || !may_read_file(problem.table_try));
   }
   [[nodiscard]] bool is_alone(const TubeRequest& request) const {
     const auto tube = tubes_.find(digest_of(pack(request)));

@@ -24,7 +24,8 @@ auto TableProvider<R>::choose(Self& self, const Problem<R>& problem, Work work) 
 }
 
 template <class R>
-void TableProvider<R>::read(const std::string& path, int digits) {
+void TableProvider<R>::read(const std::string& path, int digits, bool is_optional) {
+  is_optional_ = is_optional;
   const Hdf5File file = open_fluxes(path, digits);
   circles_.read(path, file);
   orbits_.read(path, file);
@@ -38,6 +39,22 @@ void TableProvider<R>::require(const Problem<R>& problem, int flux_lmax) {
   };
   note(problem);
   if (problem.omits(e0)) note(template_of(problem));
+}
+
+template <class R>
+void TableProvider<R>::require_first_try(Problem<R>& problem, int flux_lmax) {
+  const Source<R>& source = problem.source;
+  const bool has_accuracy = problem.observation.accuracy > 0 && !source.is_circular();
+  if (table_input_.empty() && has_accuracy) problem.table_try = TableTry::first;
+  if (!table_input_.empty() && (has_accuracy || source.is_inclined()))
+    problem.table_try = TableTry::stored;
+  try {
+    require(problem, flux_lmax);
+  } catch (const BadInput&) {
+    if (!is_optional_) throw;
+    problem.table_try = problem.next_try();
+    require(problem, flux_lmax);
+  }
 }
 
 template <class R>

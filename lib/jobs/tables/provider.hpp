@@ -13,7 +13,8 @@ class TableProvider {
   explicit TableProvider(const R& unit) : circles_(unit) {}
 
   /// Takes the fluxes from this file from now on. Sources must be required again after that.
-  void read(const std::string& path, int digits);
+  /// A file that `is_optional` is only to save time, and must not cost a source its result.
+  void read(const std::string& path, int digits, bool is_optional = false);
   /// The resolved input of that file.
   [[nodiscard]] const std::string& table_input() const { return table_input_; }
 
@@ -21,6 +22,8 @@ class TableProvider {
   void limit_degree(Problem<R>& problem) const;
   /// Notes what a source and its template need. Throws BadInput if the user's table lacks it.
   void require(const Problem<R>& problem, int flux_lmax);
+  /// The same for a forecast, whose budget can ask for a finer table. This sets its TableTry.
+  void require_first_try(Problem<R>& problem, int flux_lmax);
   /// Refuses a source that clearly plunges too soon, without waiting for its table.
   void check_plunge(const Problem<R>& problem, int flux_lmax) const;
 
@@ -46,6 +49,7 @@ class TableProvider {
   CircleTables<R> circles_;
   OrbitTables orbits_;
   std::string table_input_;
+  bool is_optional_ = false;
 };
 
 /// Computes, in this process, the table of the one problem that `tables` has been asked for.

@@ -12,6 +12,8 @@ struct TableTask {
   TableWork order;
 
   [[nodiscard]] Result run() const { return answer_to(order, chosen_simd()); }
+
+  friend EMRI_STORED(TableTask, x.order);
 };
 
 /// See Tabulator for the sink.

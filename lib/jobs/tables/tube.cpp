@@ -3,7 +3,6 @@
 #include "inspiral/start.hpp"
 #include "jobs/tables/range.hpp"
 #include "jobs/tables/table_flow.hpp"
-#include "jobs/tasks/transform_cost.hpp"
 #include "support/reasons.hpp"
 
 namespace emri {
@@ -31,6 +30,10 @@ constexpr double survey_tilt_spread = 0.25;
 /// Of the rates. A path is then known to a small part of its tube's width.
 constexpr double survey_tolerance = 2e-4;
 constexpr double inclined_survey_tolerance = 1e-3;
+/// A survey reaches this many times the largest gap that the quadrupole formula allows.
+constexpr double survey_gap_room = 1.3;
+/// It refuses only a source that has less than this part of the time that it needs.
+constexpr double survey_certainty = 0.98;
 /// A survey that misses the start is made again, with so many times the eccentricity.
 constexpr double survey_growth = 1.5;
 
@@ -65,7 +68,7 @@ TableCoordinates survey_coordinates(const TubeRequest& request, double e_max) {
     bands[tilt_shape] = {
         {log(source.off_circle()[tilt_shape])}, survey_tilt_spread, small_shape_headroom};
   return {{source.spin, source.spin},
-          {log(mesh_height * final_gap(source)), log(1.3 * gap)},
+          {log(mesh_height * final_gap(source)), log(survey_gap_room * gap)},
           bands,
           range_soft_gap};
 }
@@ -80,12 +83,14 @@ Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& 
     const bool is_widest = e_max > max_initial_eccentricity;
     TableCoordinates coordinates = survey_coordinates(request, e_max);
     // A final eccentricity is far below the first.
+    constexpr double room_at_the_end = 0.2;
     if (source.final_eccentricity > 0 && source.r0 == 0)
-      coordinates.bands[e_shape].corner = max(e_max - 2 * source.final_eccentricity - 0.2, 0);
+      coordinates.bands[e_shape].corner =
+          max(e_max - 2 * source.final_eccentricity - room_at_the_end, 0);
     const OrbitTable table =
         summed(tabulate({coordinates, tolerance, tolerance, lmax}, workers), 0, 0);
     const RoughStart start = rough_start(table, source, request.duration_seconds);
-    check_start(table, start, source, request.duration_seconds, 0.98);
+    check_start(table, start, source, request.duration_seconds, survey_certainty);
     if (start.verdict == RoughStart::Verdict::inside && (start.delay == 0 || is_widest))
       return {table, start};
     if (start.verdict == RoughStart::Verdict::beyond_the_radii || is_widest)
@@ -97,9 +102,15 @@ Route surveyed(const TubeRequest& request, double tolerance, int lmax, Workers& 
 /// eccentric ones have the best, and rates that ring faintly with each harmonic. An inclination
 /// makes every mode ten, and brings voices that improve the conditioning too.
 double rate_tolerance(const Source<double>& source, double e) {
-  const double equatorial = 1e-10 * std::clamp(square(e / 0.2), 0.03, 1.0) *
-                            std::pow(100, std::clamp((e - 0.45) / 0.25, 0.0, 1.0));
-  return source.is_inclined() ? 10 * equatorial : equatorial;
+  constexpr double usual = 1e-10;
+  constexpr double least_usual_e = 0.2;  // Below it the tolerance falls as e², to the next part.
+  constexpr double least_part = 0.03;
+  constexpr Interval<double> loosening{0.45, 0.7};  // Over these e it grows by the next factor.
+  constexpr double when_ringing = 100;
+  constexpr double when_inclined = 10;
+  const double ringing = std::clamp((loosening.to_unit(e) + 1) / 2, 0.0, 1.0);
+  return usual * std::clamp(square(e / least_usual_e), least_part, 1.0) *
+         std::pow(when_ringing, ringing) * (source.is_inclined() ? when_inclined : 1);
 }
 
 Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordinates) {
@@ -110,7 +121,10 @@ Tabulation tube_tabulation(const TubeRequest& request, TableCoordinates coordina
   const Band& band = coordinates.bands[e_shape];
   const double tolerance =
       rate_tolerance(source, band.exists() ? exp(chebyshev_value(band.centre, -1.0)) : 0);
-  const double amplitudes = max(1e-7, (source.is_inclined() ? 1000 : 300) * tolerance);
+  // An amplitude's error does not add up over the orbits, as that of a rate does in the phase.
+  constexpr double finest_amplitudes = 1e-7;
+  const double amplitude_leeway = source.is_inclined() ? 1000 : 300;
+  const double amplitudes = max(finest_amplitudes, amplitude_leeway * tolerance);
   const TubeTolerances& asked = request.tolerances;
   return {std::move(coordinates),
           max(tolerance, asked.rates),
@@ -174,7 +188,7 @@ TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for
           std::ranges::count(problem.free, spin_a) > 0,
           for_neighbours || fits_far,
           tolerances_of(problem),
-          problem.table_try == TableTry::finer};
+          !may_read_file(problem.table_try)};
 }
 
 void check_roughly(const TubeRequest& request) {
@@ -182,7 +196,8 @@ void check_roughly(const TubeRequest& request) {
   if (source.r0 == 0 && source.final_eccentricity == 0 && !source.extra_flux.is_present) return;
   constexpr int rough_lmax = 4;
   const Simd simd = chosen_simd();
-  surveyed(request, 3e-3,
+  constexpr double rough_tolerance = 3e-3;
+  surveyed(request, rough_tolerance,
            request.flux_lmax > 0 ? std::min(request.flux_lmax, rough_lmax) : rough_lmax, simd);
 }
 
@@ -249,17 +264,23 @@ OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& 
 EMRI_INSTANTIATE(Scheduler)
 EMRI_INSTANTIATE(const Simd)
 
-/// On a guess at the path, along which e falls to a fifth or so.
+/// On a guess at the path.
 Cost cost_of_tube(const TubeRequest& request, bool with_rates) {
   const Source<double>& source = request.source;
   const double e = likely_e0(source, request.duration_seconds);
-  const double last = source.e0 > 0 ? e * (0.2 + 0.5 * e * e) : source.final_eccentricity;
+  // In a year e falls to about a fifth, and less far from a high one. Its logarithm bends, since
+  // it falls little near the end.
+  constexpr double remaining = 0.2;
+  constexpr double remaining_per_square = 0.5;
+  constexpr double bend = 0.15;
+  const double last =
+      source.e0 > 0 ? e * (remaining + remaining_per_square * e * e) : source.final_eccentricity;
   TableCoordinates coordinates = survey_coordinates(request, e);
   OffCircle<Band> bands = bands_of(request, 0);
   bands[tilt_shape].centre = coordinates.bands[tilt_shape].centre;
   if (e > 0)
-    bands[e_shape].centre = {log(last) + 0.35 * log(e / last), -0.5 * log(e / last),
-                             0.15 * log(e / last)};
+    bands[e_shape].centre = {log(last) + (0.5 - bend) * log(e / last), -0.5 * log(e / last),
+                             bend * log(e / last)};
   Tabulation tube = tube_tabulation(request, {coordinates.spins, coordinates.log_gaps, bands});
   if (!with_rates) tube.tolerance = 0;
   Cost cost = cost_of_tables({tube});

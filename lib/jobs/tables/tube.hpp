@@ -4,6 +4,7 @@
 #include "fisher/parameters.hpp"
 #include "inspiral/rough_path.hpp"
 #include "jobs/job.hpp"
+#include "jobs/tasks/stored_forms.hpp"
 
 namespace emri {
 
@@ -12,6 +13,8 @@ struct TubeTolerances {
   double rates = 0;
   double tail = 0;
   double amplitudes = 0;
+
+  friend EMRI_STORED(TubeTolerances, x.rates, x.tail, x.amplitudes);
 };
 
 /// Those that leave the uncertainties of a source with this relative error.
@@ -27,6 +30,9 @@ struct TubeRequest {
   bool for_neighbours = false;  // those that a sampler or a fit tries
   TubeTolerances tolerances = {};
   bool has_own_rates = false;  // Stored ones then serve only to find its path.
+
+  friend EMRI_STORED(TubeRequest, x.source, x.duration_seconds, x.lmax, x.flux_lmax,
+                     x.spin_derivatives, x.for_neighbours, x.tolerances, x.has_own_rates);
 };
 
 TubeRequest tube_request(const Problem<double>& problem, int flux_lmax, bool for_neighbours);

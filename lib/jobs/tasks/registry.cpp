@@ -1,6 +1,6 @@
 #include "jobs/fisher/fits.hpp"
+#include "jobs/flux/circles.hpp"
 #include "jobs/flux/spectra.hpp"
-#include "jobs/flux/sums.hpp"
 #include "jobs/tables/table_flow.hpp"
 #include "jobs/tasks/transforms.hpp"
 #include "jobs/waveform/task.hpp"
@@ -50,7 +50,8 @@ Words handle_task(int kind, const Context& context, const Words& input) {
                      StencilTask<double>, StencilTask<BigFloat>, ForecastTask<double>,
                      ForecastTask<BigFloat>, WaveformTask<double>, WaveformTask<BigFloat>,
                      ProductsTask, SamplesTask, SpectrumTask, PartialProductsTask, QuadratureTask,
-                     ObserveTask, FitTask, TableTask, OwnQuadratureTask>(kind, context, input);
+                     ObserveTask, FitTask, TableTask, OwnQuadratureTask, ExactProductsTask>(
+      kind, context, input);
 }
 
 }  // namespace emri

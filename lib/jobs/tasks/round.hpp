@@ -1,33 +1,13 @@
 // Typed tasks on top of the scheduler's words.
 //
-// A task is a struct with a `static constexpr int id` and a `run` method, which takes the shared
-// Model if it needs one. jobs/tasks/registry.cpp lists them all.
+// A task is a struct with a `static constexpr int id`, a stored form, and a `run` method, which
+// takes the shared Model if it needs one. jobs/tasks/registry.cpp lists them all.
 #pragma once
 
-#include "numeric/arithmetic/ball.hpp"
-#include "numeric/arithmetic/dual.hpp"
-#include "parallel/packing.hpp"
+#include "jobs/tasks/stored_forms.hpp"
 #include "parallel/scheduler.hpp"
 
 namespace emri {
-
-template <class T>
-void transfer(Archive& archive, Dual<T>& x) {
-  archive(x.value, x.slope);
-}
-
-inline void transfer(Archive& archive, BigFloat& x) {
-  Words parts = archive.is_reading() ? Words() : to_doubles(x);
-  archive(parts);
-  if (archive.is_reading()) x = from_doubles(parts);
-}
-
-inline void transfer(Archive& archive, Ball& x) {
-  BigFloat midpoint = x.midpoint();
-  BigFloat radius = x.radius();
-  archive(midpoint, radius);
-  if (archive.is_reading()) x = Ball(midpoint, radius);
-}
 
 /// These numbers are part of the keys in checkpoints: give a task a new one if its words change.
 enum class TaskId {
@@ -46,6 +26,7 @@ enum class TaskId {
   observe,
   fit,
   table,
+  exact_products,
   own_quadrature
 };
 

@@ -16,6 +16,8 @@ struct ProductsTask {
   ChannelSignals<double> signals;
 
   [[nodiscard]] Result run() const { return inner_products(signals, chosen_simd()); }
+
+  friend EMRI_STORED(ProductsTask, x.signals);
 };
 
 /// Envelopes with their carrier.
@@ -23,6 +25,8 @@ template <class R>
 struct Carried {
   Carrier<R> carrier;
   std::vector<Envelope<R>> envelopes;
+
+  friend EMRI_STORED(Carried, x.carrier, x.envelopes);
 };
 
 /// The samples of each envelope.
@@ -42,6 +46,8 @@ struct SamplesTask {
   Sampling<BigFloat> stretch;
 
   [[nodiscard]] Result run(const Shared& signals) const { return samples_of(signals, stretch); }
+
+  friend EMRI_STORED(SamplesTask, x.stretch);
 };
 
 struct SpectrumTask {
@@ -52,6 +58,8 @@ struct SpectrumTask {
   std::vector<BigFloat> samples;
 
   [[nodiscard]] Result run() const { return whitened_spectrum(plan, channel, samples); }
+
+  friend EMRI_STORED(SpectrumTask, x.plan, x.channel, x.samples);
 };
 
 struct PartialProductsTask {
@@ -60,6 +68,8 @@ struct PartialProductsTask {
   Matrix<BigFloat> columns;
 
   [[nodiscard]] Result run() const;
+
+  friend EMRI_STORED(PartialProductsTask, x.columns);
 };
 
 /// The samples of each envelope: here and now in double, and on all ranks at many digits.

@@ -14,9 +14,7 @@ void add_dephasing(SlowWaveform<R>& waveform, const Table& table) {
   const R time = min(waveform.plan.observation.duration(), longest_duration(table, twin));
   const auto phase_of = [&](const Source<R>& body) {
     const Schedule<R> schedule = schedule_inspiral(table, body, time, {panel_nodes(time)});
-    return trajectory(curve_of(table, body.spin, body.sigma()), body, schedule)
-        .angles[phi_angle]
-        .final_phase;
+    return path_on(table, body, schedule).angles[phi_angle].final_phase;
   };
   waveform.dephasing = phase_of(source) - phase_of(twin);
   waveform.dephasing_time = time;

@@ -15,6 +15,9 @@ struct SlowWaveform {
   R dephasing_time;        // when: the end of the observation, unless the twin plunges before
   double phase_error = 0;  // of φ at the end, in radians; an estimate
   PathSummary path = {};
+
+  friend EMRI_STORED(SlowWaveform, x.plan, x.full, x.dephasing, x.dephasing_time, x.phase_error,
+                     x.path);
 };
 
 template <class R>
@@ -25,6 +28,8 @@ struct WaveformTask {
   Problem<R> problem;  // with no parameter free
 
   [[nodiscard]] Result run(const Shared& model) const;
+
+  friend EMRI_STORED(WaveformTask, x.problem);
 };
 
 }  // namespace emri

@@ -1,6 +1,7 @@
 // Runs a lambda as if it were compiled for AVX2. Everything in it is inlined, so the loops over
 // packs of four doubles get wide vectors, and no function that other processors share is compiled
-// for them.
+// for them. What is rare or does not gain by vectors is marked noinline, which saves compiling it
+// again.
 #pragma once
 
 #include "numeric/arithmetic/simd.hpp"

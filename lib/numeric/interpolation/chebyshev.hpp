@@ -107,7 +107,7 @@ template <Plain P>
 class ChebyshevGrid {
  public:
   /// `precision` is any number at the working precision.
-  ChebyshevGrid(int n, const P& precision) : n_(n) {
+  [[gnu::noinline]] ChebyshevGrid(int n, const P& precision) : n_(n) {
     const P pi = pi_like(precision);
     // As a sine, so that the nodes are exactly symmetric and those of n recur among those of 3n.
     std::vector<P> cosines;

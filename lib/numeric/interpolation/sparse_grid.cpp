@@ -6,9 +6,6 @@
 namespace emri {
 namespace {
 
-/// A grid ends with the round that reaches this many.
-constexpr std::size_t most_grid_nodes = 40000;
-
 /// Leja's points, and Newton's polynomials N_i, which are 1 at point i and 0 at those before it.
 struct LejaBasis {
   std::vector<double> nodes;

@@ -13,6 +13,8 @@
 namespace emri {
 
 inline constexpr int most_leja_nodes = 200;
+/// A grid ends with the round that reaches this many.
+inline constexpr std::size_t most_grid_nodes = 40000;
 
 /// The first is next to 1. None is at either end, where a function may be hard to evaluate.
 double leja_node(int index);

@@ -117,7 +117,7 @@ SparseSeries at_lowest_y(const SparseSeries& series) {
   return flattened(fibres, series.width);
 }
 
-SparseSeries without_last_terms(SparseSeries series) {
+SparseSeries without_last_terms(SparseSeries series, std::span<const double> limits) {
   const Degrees terms = series.extent();
   std::vector counts(terms[3] + 1, std::vector(terms[0] + 2, std::vector<int>(terms[1] + 1)));
   for (const auto& [v, x, y, count] : series.fibres) counts[v][x][y] = count;
@@ -126,7 +126,8 @@ SparseSeries without_last_terms(SparseSeries series) {
     const int successors = std::max({counts[v][x + 1][y], counts[v][x + 2][y], counts[v][x][y + 1],
                                      counts[v + 1][x][y], count - 1});
     for (int k = 0; k < count; ++k, c += series.width) {
-      if (k >= successors) std::fill(c, c + series.width, 0.0);
+      for (int f = 0; k >= successors && f < series.width; ++f)
+        c[f] -= limits.empty() ? c[f] : std::clamp(c[f], -limits[f], limits[f]);
     }
   }
   return series;

@@ -46,7 +46,8 @@ SparseSeries pruned(const SparseSeries& series, double floor);
 /// The series at y = −1, which no longer depends on y.
 SparseSeries at_lowest_y(const SparseSeries& series);
 
-/// The series without the terms that no other follows, in any variable.
-SparseSeries without_last_terms(SparseSeries series);
+/// The series without the terms that no other follows, in any variable. With a limit for each
+/// function, none is changed by more than that.
+SparseSeries without_last_terms(SparseSeries series, std::span<const double> limits = {});
 
 }  // namespace emri
