@@ -100,5 +100,6 @@ if(EMRI_PROGRAMS)
   # All that the programs need beyond the library: MPI and the command line.
   add_library(emri_program STATIC config/command_line.cpp parallel/mpi.cpp)
   emri_compile_quickly(emri_program)
+  set_source_files_properties(config/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
   target_link_libraries(emri_program PUBLIC emri_services PRIVATE Boost::mpi MPI::MPI_CXX CLI11::CLI11)
 endif()

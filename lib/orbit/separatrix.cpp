@@ -1,8 +1,8 @@
 #include "orbit/separatrix.hpp"
 
-namespace emri::separatrix_detail {
+namespace emri {
 
-double roughly(double a, double e, double x) {
+double separatrix_detail::roughly(double a, double e, double x) {
   double low = on_equator(abs(a), e) * (1 - 1e-6);
   double high = on_equator(-abs(a), e) * (1 + 1e-6);
   double p = on_equator(a * x, e);
@@ -16,4 +16,7 @@ double roughly(double a, double e, double x) {
   throw Inaccurate("The search for the separatrix did not converge.");
 }
 
-}  // namespace emri::separatrix_detail
+template double separatrix(const double&, const double&, const double&);
+template BigFloat separatrix(const BigFloat&, const BigFloat&, const BigFloat&);
+
+}  // namespace emri

@@ -1,6 +1,7 @@
 // The separatrix p_s(a, e, x): the least semi-latus rectum of a stable bound geodesic.
 #pragma once
 
+#include "numeric/arithmetic/bigfloat.hpp"
 #include "orbit/geodesic.hpp"
 
 namespace emri {
@@ -43,5 +44,8 @@ T separatrix(const T& a, const T& e, const T& x) {
   const auto root = [&](const T& eighth) { return stability(a, eighth, e, x); };
   return 8 * newton(T(like(primal(a), start / 8)), root, "the separatrix");
 }
+
+extern template double separatrix(const double&, const double&, const double&);
+extern template BigFloat separatrix(const BigFloat&, const BigFloat&, const BigFloat&);
 
 }  // namespace emri

@@ -1,6 +1,6 @@
 #include "jobs/waveform/strain.hpp"
 
-#include "jobs/waveform/fading.hpp"
+#include "detector/fading.hpp"
 #include "waveform/barycentre.hpp"
 #include "waveform/complex_synthesis.hpp"
 

@@ -34,10 +34,10 @@ SeriesSum<T> taylor_series(const PolynomialEquation<T>& equation, Complex<T> t1,
 
 /// Carries a solution from x = 0, an ordinary point, to x = h.
 template <class S>
-[[gnu::flatten]] SeriesValue<S> taylor_step(const PolynomialEquation<S>& equation,
-                                            const SeriesValue<S>& start,
-                                            const Complex<Primal<S>>& h,
-                                            const Primal<S>& tolerance) {
+EMRI_FLAT_IN_LANES SeriesValue<S> taylor_step(const PolynomialEquation<S>& equation,
+                                              const SeriesValue<S>& start,
+                                              const Complex<Primal<S>>& h,
+                                              const Primal<S>& tolerance) {
   const auto series = [](const auto& e, const auto& t0, const auto& t1, const auto& least) {
     return taylor_series(e, t0, t1, least, [](const auto& /*term*/) {});
   };

@@ -1,4 +1,4 @@
-#include "jobs/waveform/fading.hpp"
+#include "detector/fading.hpp"
 
 namespace emri {
 namespace {
