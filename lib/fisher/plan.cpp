@@ -4,7 +4,7 @@
 
 #include "fisher/budget/budget.hpp"
 #include "fisher/covariance.hpp"
-#include "fisher/quadrature/rows.hpp"
+#include "fisher/quadrature/beats.hpp"
 
 namespace emri {
 namespace {
@@ -45,43 +45,6 @@ void keep_only(std::vector<V>& values, const std::vector<bool>& kept) {
     if (kept[v]) remaining.push_back(std::move(values[v]));
   }
   values = std::move(remaining);
-}
-
-/// A dropped voice also takes with it its products with the kept ones, which are of first order in
-/// its amplitude. They add up only while the beat of a pair is slow, and those of different pairs
-/// have unrelated phases. Returns an estimate of their share.
-double overlap_of(const Plan<double>& plan, const Phases<double>& rate,
-                  const std::vector<double>& shares, const std::vector<bool>& kept) {
-  constexpr double least_share = 1e-3;  // of a kept voice that counts
-  constexpr double safety = 2;
-  const Timeline<double>& timeline = plan.schedule.timeline;
-  const double duration = timeline.duration();
-  const auto ends = [&](std::size_t v) {
-    return std::array{abs(rate.of(plan.voices[v], 0)),
-                      abs(rate.of(plan.voices[v], rate.size() - 1))};
-  };
-  std::vector<std::pair<double, std::array<double, 2>>> loud;
-  for (std::size_t v = 0; v < kept.size(); ++v) {
-    if (kept[v] && shares[v] > least_share) loud.emplace_back(shares[v], ends(v));
-  }
-  double sum = 0;
-  for (std::size_t d = 0; d < kept.size(); ++d) {
-    if (kept[d]) continue;
-    const auto own = ends(d);
-    for (const auto& [share, other] : loud) {
-      const std::array beat{own[0] - other[0], own[1] - other[1]};
-      // Through zero a beat counts for its time of stationary phase, and else until its first turn.
-      const double turns =
-          beat[0] * beat[1] < 0
-              ? sqrt(abs(beat[1] - beat[0]) * duration / (2 * std::numbers::pi))
-              : min(abs(beat[0]), abs(beat[1])) * duration *
-                    (1 + square(min(abs(beat[0]) * timeline.rise(), abs(beat[1]) * timeline.fall) /
-                                std::numbers::pi)) /
-                    2;
-      sum += shares[d] * share / (1 + square(turns));
-    }
-  }
-  return safety * sqrt(sum);
 }
 
 double dropped_share(const std::vector<double>& shares, const std::vector<bool>& kept) {
@@ -131,7 +94,8 @@ std::vector<double> shares_off_axis(const Model<double>& model, Plan<double> pla
   if (wave_frame(plan.source).sine > near_axis) return std::vector<double>(plan.voices.size());
   plan.source.axis.theta += 3 * near_axis;
   std::vector<double> shares =
-      squared_snrs(plan, observe_quickly(model, plan, plan.source, simd), simd);
+      by_voice(squared_snrs(plan, observe_quickly(model, plan, plan.source, simd), simd),
+               plan.voices.size());
   const double total = sum_of(shares);
   for (double& share : shares) share /= total;
   return shares;
@@ -151,7 +115,8 @@ FullSignal<double> observe_roughly(const Model<double>& model, Plan<double>& rou
 void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_final, Simd simd) {
   Plan<double> rough = plan;
   const FullSignal<double> full = observe_roughly(model, rough, simd);
-  const std::vector<double> snr2 = squared_snrs(rough, full, simd);
+  std::vector<double> of_nodes = squared_snrs(rough, full, simd);
+  const std::vector<double> snr2 = by_voice(of_nodes, plan.voices.size());
   const std::vector<double> least_shares =
       is_final ? peak_power_shares(full.polarisations) : shares_off_axis(model, rough, simd);
   const auto is_side_band = [&](std::size_t v, ShapeAxis shape) {
@@ -176,7 +141,8 @@ void drop_faint_voices(const Model<double>& model, Plan<double>& plan, bool is_f
   const std::vector<bool> kept = all_but_the_least(
       shares, is_final ? plan.observation.voice_tolerance : first_tolerance(plan));
   plan.shares.left_out = dropped_share(shares, kept);
-  plan.shares.overlap = overlap_of(plan, full.phase_rate, shares, kept);
+  for (double& share : of_nodes) share /= total;
+  if (!is_final) plan.shares.overlap = overlap_of(rough, full.phase_rate, {of_nodes}, kept);
   keep_only(plan.voices, kept);
   plan.observation.top_voice = rough.observation.top_voice;
 }
@@ -191,17 +157,16 @@ double dropped_information(const Matrix<double>& telling, const std::vector<bool
 /// Turns the plan's shares of the squared SNR into shares of the information. The voices that were
 /// dropped for being faint are taken to be like the faintest that remain, but more telling.
 void weigh_faint_voices(Plan<double>& plan, const std::vector<double>& loudness,
-                        const std::vector<double>& leverage, const Matrix<double>& telling) {
+                        const Matrix<double>& telling) {
   constexpr double sampled_tolerances = 10;
   constexpr double more_telling = 3;
   const std::vector<bool> loud =
       all_but_the_least(loudness, sampled_tolerances * first_tolerance(plan));
   const double faint = dropped_share(loudness, loud);
-  const auto gain = [&](double information) {
-    return faint > 0 ? more_telling * max(1, information / faint) : most_leverage(plan.source);
-  };
-  plan.shares.left_out *= gain(dropped_information(telling, loud));
-  plan.shares.overlap *= sqrt(gain(dropped_share(leverage, loud)));
+  const double gain = faint > 0 ? more_telling * max(1, dropped_information(telling, loud) / faint)
+                                : most_leverage(plan.source);
+  plan.shares.left_out *= gain;
+  plan.shares.overlap *= sqrt(gain);
 }
 
 template <class R>
@@ -250,14 +215,15 @@ std::vector<double> keep_informative_voices(Plan<double>& plan, Derivatives<doub
   }
   std::vector<double> shares = by_voice(metric.by_node(of_rows), voices);
   const std::vector<double> loudness = by_voice(metric.by_node(power), voices);
+  const Matrix<double> at_nodes = metric.telling_shares(columns, B, simd);
   Matrix<double> telling{loudness};
-  for (const std::vector<double>& of_nodes : metric.telling_shares(columns, B, simd))
+  for (const std::vector<double>& of_nodes : at_nodes)
     telling.push_back(by_voice(of_nodes, voices));
 
-  weigh_faint_voices(plan, loudness, shares, telling);
+  weigh_faint_voices(plan, loudness, telling);
   const std::vector<bool> kept = all_but_the_least(shares, plan.observation.voice_tolerance / 2);
   plan.shares.left_out += dropped_information(telling, kept);
-  plan.shares.overlap += overlap_of(plan, derivatives.phase_rate, shares, kept);
+  plan.shares.overlap += overlap_of(plan, derivatives.phase_rate, at_nodes, kept);
   keep_voices(plan, derivatives, kept);
   close_band(plan, derivatives.phase_rate);
   const double total = sum_of(shares);

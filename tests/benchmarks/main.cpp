@@ -3,7 +3,7 @@
 #include "benchmarks/benchmarks.hpp"
 #include "fisher/quadrature/likelihood.hpp"
 #include "jobs/flux/circles.hpp"
-#include "jobs/waveform/fading.hpp"
+#include "detector/fading.hpp"
 #include "jobs/waveform/strain.hpp"
 #include "sources.hpp"
 

@@ -78,40 +78,18 @@ Crosstalk::Crosstalk(const Plan<double>& plan, const Derivatives<double>& deriva
         continue;
       }
       for (const int sign : {-1, 1}) {
-        beats_[{voices[u].m + sign * voices[v].m, voices[u].k + sign * voices[v].k,
-                voices[u].n + sign * voices[v].n}]
-            .pairs.push_back({u, v, sign});
+        beats_[beat_of(voices[u], voices[v], sign)].pairs.push_back({u, v, sign});
       }
     }
   }
   faint_pairs_ = gain * sqrt(left_out);
-  for (auto& [indices, beat] : beats_) follow(indices, beat, derivatives);
-}
-
-/// A beat through zero counts for its time of stationary phase. One that only stays slow is cut off
-/// by the taper, as the cube of its frequency.
-void Crosstalk::follow(const Voice& indices, Beat& beat,
-                       const Derivatives<double>& derivatives) const {
-  std::vector<double> parts(times_.size());
-  for (std::size_t i = 0; i + 1 < times_.size(); ++i) {
-    const double now = derivatives.phase_rate.of(indices, i);
-    const double next = derivatives.phase_rate.of(indices, i + 1);
-    const double chirp = abs(next - now) / (times_[i + 1] - times_[i]);
-    const bool is_closing = times_[i] > timeline_.duration() - timeline_.fall;
-    const double patience = (is_closing ? timeline_.fall : timeline_.rise()) / 1.5;
-    parts[i] += 1 / (1 + power(patience * sqrt(square(now) + chirp), 3));
-    if ((now < 0) == (next < 0)) continue;
-    const double way = now / (now - next);
-    Crossing crossing =
-        crossing_near(std::lerp(times_[i], times_[i + 1], way), indices, derivatives);
-    const double seconds =
-        crossing.error * min(sqrt(2 * std::numbers::pi / chirp), timeline_.duration() / 0.75);
-    parts[i] += seconds * (1 - way) / steps_[i];
-    parts[i + 1] += seconds * way / steps_[i + 1];
-    if (crossing.error < 1) beat.crossings.push_back(std::move(crossing));
-  }
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    if (parts[i] > 1e-5) beat.errors.emplace_back(i, parts[i]);
+  const BeatFollower follow(timeline_, derivatives.phase_rate);
+  for (auto& entry : beats_) {
+    entry.second.errors = follow(entry.first, [&](double time) {
+      const Crossing crossing = crossing_near(time, entry.first, derivatives);
+      if (crossing.error < 1) entry.second.crossings.push_back(crossing);
+      return crossing.error;
+    });
   }
 }
 

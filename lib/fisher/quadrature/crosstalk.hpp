@@ -5,7 +5,7 @@
 
 #include <map>
 
-#include "fisher/quadrature/rows.hpp"
+#include "fisher/quadrature/beats.hpp"
 
 namespace emri {
 
@@ -23,11 +23,10 @@ class Crosstalk {
   [[nodiscard]] double error(const Matrix<double>& directions) const;
 
  private:
-  /// A voice of negative frequency meets the conjugate of another, so indices may add as well.
   struct Pair {
     std::size_t first;
     std::size_t second;
-    int sign;
+    int sign;  // as in beat_of
   };
 
   struct Crossing {
@@ -41,10 +40,9 @@ class Crosstalk {
   struct Beat {
     std::vector<Pair> pairs;
     std::vector<Crossing> crossings;
-    std::vector<std::pair<std::size_t, double>> errors;  // the part of a node's product
+    BeatParts errors;
   };
 
-  void follow(const Voice& indices, Beat& beat, const Derivatives<double>& derivatives) const;
   [[nodiscard]] Crossing crossing_near(double time, const Voice& indices,
                                        const Derivatives<double>& derivatives) const;
 

@@ -138,19 +138,17 @@ class NodeMetric {
 /// Sums values that are given as [voice][node] over the nodes.
 std::vector<double> by_voice(const std::vector<double>& of_nodes, std::size_t voices);
 
-/// The squared SNR of each voice.
+/// The squared SNR at each [voice][node].
 template <class R>
 std::vector<double> squared_snrs(const Plan<R>& plan, const FullSignal<R>& full, Simd simd) {
   Derivatives<R> alone{};
   for (const Envelope<R>& channel : full.signal.channels) alone.envelopes.push_back({channel});
-  const std::vector<R> rows = NodeMetric(plan, full.phase_rate, simd).columns(alone)[0];
-  std::vector<double> squares(plan.voices.size());
-  const std::size_t length = 2 * full.phase_rate.size();
-  for (std::size_t first = 0; first < rows.size(); first += length) {
-    double& sum = squares[first / length % squares.size()];
-    for (std::size_t i = first; i < first + length; ++i) sum += square(to_double(rows[i]));
-  }
-  return squares;
+  const NodeMetric metric(plan, full.phase_rate, simd);
+  const std::vector<R> rows = std::move(metric.columns(alone)[0]);
+  std::vector<double> squares(rows.size());
+  std::ranges::transform(rows, squares.begin(),
+                         [](const R& row) { return square(to_double(row)); });
+  return metric.by_node(squares);
 }
 
 double dot_product(std::span<const double> x, std::span<const double> y);

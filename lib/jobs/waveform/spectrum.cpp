@@ -29,7 +29,8 @@ void write_spectrum(ResultWriter& file, const SlowWaveform<R>& waveform) {
   const FullSignal<R>& full = waveform.full;
   const std::size_t nodes = full.phase_rate.size();
   const std::vector<double> hertz = voice_frequencies(plan.voices, full.phase_rate);
-  const std::vector<double> squares = squared_snrs(plan, full, chosen_simd());
+  const std::vector<double> squares =
+      by_voice(squared_snrs(plan, full, chosen_simd()), plan.voices.size());
   const Phases<R> chirps = gathered(full.path.angles, &Rotation<R>::chirp);
   // A side band's chirp may pass through zero, and then the length of the observation limits it.
   const double least_chirp = 1 / square(to_double(plan.observation.duration()));
