@@ -1,9 +1,9 @@
 #include <fftw3.h>
 
 #include "benchmarks/benchmarks.hpp"
+#include "detector/fading.hpp"
 #include "fisher/quadrature/likelihood.hpp"
 #include "jobs/flux/circles.hpp"
-#include "detector/fading.hpp"
 #include "jobs/waveform/strain.hpp"
 #include "sources.hpp"
 

@@ -40,7 +40,7 @@ BeatParts BeatFollower::operator()(const Voice& indices,
 double overlap_of(const Plan<double>& plan, const Phases<double>& phase_rate,
                   const Matrix<double>& shares, const std::vector<bool>& kept) {
   constexpr double least_share = 3e-3;  // of a kept voice that counts
-  constexpr double deviations = 2.5;  // The products of different pairs have unrelated phases.
+  constexpr double deviations = 2.5;    // The products of different pairs have unrelated phases.
   const Voices& voices = plan.voices;
   const std::size_t nodes = phase_rate.size();
   const BeatFollower follow(plan.schedule.timeline, phase_rate);

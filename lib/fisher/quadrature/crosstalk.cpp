@@ -8,6 +8,8 @@ namespace {
 constexpr double crosstalk_margin = 1.5;
 // The error of a stationary-phase value, however slowly all else changes.
 constexpr double least_error = 0.05;
+// Thousands of voices have millions of crossings, whose rows would take gigabytes.
+constexpr std::size_t rows_at_once = 1 << 15;
 
 /// The errors of up to this many voices may all have one sign.
 constexpr std::size_t few_voices = 150;
@@ -141,7 +143,17 @@ void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& colum
                              Simd simd) const {
   Matrix<double> sums(columns.size());
   Matrix<double> differences(columns.size());
+  const auto add_rows = [&] {
+    const Matrix<Ball> more = products_of(sums, simd);
+    const Matrix<Ball> less = products_of(differences, simd);
+    for (std::size_t i = 0; i < more.size(); ++i) {
+      for (std::size_t j = 0; j < more.size(); ++j) products[i][j] += more[i][j] - less[i][j];
+      sums[i].clear();
+      differences[i].clear();
+    }
+  };
   for (const auto& [indices, beat] : beats_) {
+    if (sums[0].size() > rows_at_once) add_rows();
     for (const Crossing& crossing : beat.crossings) {
       const Complex<double> turn = cis(crossing.angle);
       const double scale = sqrt(crossing.seconds / 2);
@@ -168,12 +180,7 @@ void Crosstalk::add_products(Matrix<Ball>& products, const Matrix<double>& colum
       }
     }
   }
-  if (sums[0].empty()) return;
-  const Matrix<Ball> more = products_of(sums, simd);
-  const Matrix<Ball> less = products_of(differences, simd);
-  for (std::size_t i = 0; i < more.size(); ++i) {
-    for (std::size_t j = 0; j < more.size(); ++j) products[i][j] += more[i][j] - less[i][j];
-  }
+  if (!sums[0].empty()) add_rows();
 }
 
 double Crosstalk::error(const Matrix<double>& directions) const {
