@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "jobs/flux/circles.hpp"
+
 namespace emri {
 
 template <class R>
