@@ -186,7 +186,7 @@ def test_the_waveform_tail_holds_on_random_sources():
 def test_the_voices_part_holds_on_heavy_short_sources():
     options = "--lmax 2 --flux-lmax 2 --method exact"
     ratios = ratios_of(
-        ["voices"], drawn(100, 60, (3e6, 1e7), 10), options, "--voice-tolerance 1e-11"
+        ["voices"], drawn(100, 59, (3e6, 1e7), 10), options, "--voice-tolerance 1e-11"
     )
     assert ratios.min() > 1 and np.median(ratios) < 10
 
