@@ -84,7 +84,8 @@ std::optional<Hdf5File> earlier_result(const Job& job, const std::string& output
   }
   const std::string format = file->attribute("/", "format");
   const std::string stored = file->attribute("/", "input");
-  if (format == job.format() && stored == job.input()) return file;
+  if (format == job.format() && (stored == job.input() || stored == job.former_input()))
+    return file;
   throw BadInput(fmt::format(
       "{} holds the result of another job: {}. {}", output,
       format == job.format() ? first_difference(stored, job.input()) : "it is from emri_" + format,
@@ -103,10 +104,14 @@ void check_disk(const Job& job, const std::string& output) {
 Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overwrite,
                            const std::vector<std::string>& others) {
   const std::string folder = Checkpoint::folder_for(output);
-  const std::string input = "# program = emri_" + job.format() + "\n" + job.input();
+  const std::string program = "# program = emri_" + job.format() + "\n";
+  const std::string input = program + job.input();
   try {
     return {folder, input};
   } catch (const BadInput&) {
+    if (const std::string former = program + job.former_input();
+        !obstacle_to([&] { return Checkpoint(folder, former); }))
+      return {folder, former};
     if (!overwrite) throw;
     if (!others.empty()) {
       throw BadInput(

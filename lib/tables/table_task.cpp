@@ -190,13 +190,24 @@ struct Amplitude {
   }
 };
 
+/// Widens the reach of a line, in a list by m and k.
+void widen_reach(std::vector<LineReach>& reaches, const LineReach& line) {
+  const auto order = [](const LineReach& x) { return std::pair(x.m, x.k); };
+  const auto place = std::ranges::lower_bound(reaches, order(line), {}, order);
+  if (place == reaches.end() || order(*place) != order(line)) {
+    reaches.insert(place, line);
+  } else {
+    place->n = {std::min(place->n.low, line.n.low), std::max(place->n.high, line.n.high)};
+  }
+}
+
 void add_survey(const Tabulation& table, int l, const Node& node, Simd simd, TableAnswer& answer) {
   const double size = node.amplitude(node.shape.has_radial_motion(), node.shape.has_polar_motion());
   for (const Contribution<double>& term :
        sum_degree(node.shape, l, tolerance_of_amplitudes(table, node, size), true, simd).modes) {
     const ModeIndex& mode = term.mode.index;
     if (Amplitude(node, term).height(table) >= 1)
-      include(answer.reaches, {mode.m, mode.k, {mode.n, mode.n}});
+      widen_reach(answer.reaches, {mode.m, mode.k, {mode.n, mode.n}});
   }
 }
 
@@ -264,16 +275,6 @@ ModeBand band_of(const TableWork& order, Simd simd) {
 
 }  // namespace
 
-void include(std::vector<LineReach>& reaches, const LineReach& line) {
-  const auto order = [](const LineReach& x) { return std::pair(x.m, x.k); };
-  const auto place = std::ranges::lower_bound(reaches, order(line), {}, order);
-  if (place == reaches.end() || order(*place) != order(line)) {
-    reaches.insert(place, line);
-  } else {
-    place->n = {std::min(place->n.low, line.n.low), std::max(place->n.high, line.n.high)};
-  }
-}
-
 TablePoint place_of_node(const Degrees& node) {
   return {leja_node(node[0]), leja_node(node[1]), leja_node(node[2]), leja_node(node[3])};
 }
@@ -308,6 +309,16 @@ TableAnswer answer_to(const TableWork& order, Simd simd) {
     if (order.kind == Kind::survey) add_survey(order.table, order.l, node, simd, answer);
   }
   return answer;
+}
+
+TableAnswer joined(const std::vector<TableAnswer>& answers) {
+  TableAnswer all;
+  for (const TableAnswer& answer : answers) {
+    all.entries.insert(all.entries.end(), answer.entries.begin(), answer.entries.end());
+    all.lost = max(all.lost, answer.lost);
+    for (const LineReach& line : answer.reaches) widen_reach(all.reaches, line);
+  }
+  return all;
 }
 
 SparseGrid frequency_grid(const Tabulation& table) {

@@ -62,9 +62,6 @@ struct LineReach {
   Interval<int> n;
 };
 
-/// Widens the reach of a line, in a list by m and k.
-void include(std::vector<LineReach>& reaches, const LineReach& line);
-
 struct TableAnswer {
   std::vector<double> entries;     // of frequencies or rates: [place][function]
   double lost = 0;                 // the most that the cuts in m, k and n leave out of a G_δ⁰
@@ -73,6 +70,8 @@ struct TableAnswer {
 };
 
 TableAnswer answer_to(const TableWork& order, Simd simd);
+/// The answer to one order with the places of all of these.
+TableAnswer joined(const std::vector<TableAnswer>& answers);
 
 /// The functions in a series of frequencies or of rates.
 inline int motion_functions(const TableCoordinates& coordinates) {

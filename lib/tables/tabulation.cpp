@@ -9,7 +9,9 @@
 #include <utility>
 
 #include "modes/indices.hpp"
+#include "numeric/interpolation/full_grid.hpp"
 #include "numeric/linear/matrix.hpp"
+#include "tables/ripples.hpp"
 #include "tables/tabulation_cost.hpp"
 
 namespace emri {
@@ -77,16 +79,6 @@ class WorkList {
   }
 
  private:
-  static TableAnswer joined(const std::vector<TableAnswer>& answers) {
-    TableAnswer all;
-    for (const TableAnswer& answer : answers) {
-      all.entries.insert(all.entries.end(), answer.entries.begin(), answer.entries.end());
-      all.lost = max(all.lost, answer.lost);
-      for (const LineReach& line : answer.reaches) include(all.reaches, line);
-    }
-    return all;
-  }
-
   std::vector<Tabulator::Work> waiting_;
   std::unordered_map<std::size_t, Use> uses_;
   std::size_t count_ = 0;
@@ -122,9 +114,26 @@ class Refinement {
                      lost = max(lost, answer.lost);
                      if (round_ == 1) first_height = grid_->height();
                      const bool tell = round_ == 1 || grid_->pending().empty();
-                     grid_->pending().empty() ? finish() : order_round();
+                     grid_->pending().empty() ? finish() : go_on();
                      if (tell) on_step_();
                    });
+  }
+
+  void go_on() {
+    const std::optional<Degrees> counts =
+        kind_ == Kind::rates ? grid_for_ripples(table_, grid_->terms()) : std::nullopt;
+    if (!counts) return order_round();
+    last_height = grid_->height();
+    grid_.reset();
+    work_.order_at(table_, kind_, l_, full_grid_nodes(*counts), -round_,
+                   [this, counts](const TableAnswer& answer) {
+                     lost = max(lost, answer.lost);
+                     auto [smooth, ripples] =
+                         averaged(table_, series_through(*counts, answer.entries));
+                     series = std::move(smooth);
+                     last_terms = std::move(ripples);
+                   });
+    on_step_();
   }
 
   void finish() {
@@ -164,7 +173,7 @@ class RateTabulator {
       table.last_terms = added(table.last_terms, degree.last_terms);
       table.errors.row_tail += degree.lost;
     }
-    table.errors.interpolation = table.last_terms.bound(0);
+    table.errors.interpolation = error_from(table_, table.last_terms);
     if (trials_.empty()) return;
     table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
     check_rates(table.errors.measured, table_.tolerance);

@@ -93,6 +93,18 @@ def test_a_source_that_asks_more_accuracy_than_its_table_has_computes_its_own():
     assert worst_ratio(found, source(line)) < 0.01
 
 
+def test_a_table_begun_when_the_default_spins_ended_at_0_99_is_still_that_job():
+    line = "emri_flux --grid chebyshev --e-max 0.01 --r-max 12 --lmax 2 --accuracy 1e-3 --output"
+    run(line, "former.h5", "--spin=-0.99,0.99")
+    before = contents("former.h5")
+    run(line, "former.h5")
+    assert contents("former.h5") == before
+    run(line, "stopped.h5", "--spin=-0.99,0.99", "--wall-time", 0.1, status=75)
+    for name in ("stopped.h5", "new.h5"):
+        run(line, name)
+        assert emrispin.load(name).json()["table"]["eccentric"][-1]["spin_range"][1] == 0.998
+
+
 def test_a_table_serves_a_source_at_its_highest_eccentricity(table):
     line = f"emri_fisher {BRIEF} --e0 0.35 --primary-mass 5e5 --years 0.3 --method quadrature"
     assert source(line, "--flux-table", table)["e0"] == 0.35

@@ -92,6 +92,11 @@ class FluxJob : public Job {
 
   [[nodiscard]] std::string format() const override { return "flux"; }
   [[nodiscard]] std::string input() const override { return settings_.as_toml(true); }
+  [[nodiscard]] std::string former_input() const override {
+    Settings former = settings_;
+    if (has_wider_spins_) former.set("spin", "-0.99,0.99");
+    return former.as_toml(true);
+  }
   [[nodiscard]] int digits() const override { return digits_; }
   [[nodiscard]] Cost cost() const override { return estimate(); }
 
@@ -196,8 +201,10 @@ class FluxJob : public Job {
     const bool eccentric = settings_.given("e_max");
     const int usual_amplitude_lmax = eccentric ? 4 : 12;
     const double x_min = settings_.given("x_min") ? settings_.number("x_min", -1, 1) : 1;
-    if (eccentric && !settings_.given("spin"))
-      settings_.set("spin", x_min < 1 ? "-0.999,0.999" : "-0.99,0.99");
+    if (eccentric && !settings_.given("spin")) {
+      settings_.set("spin", x_min < 1 ? "-0.999,0.999" : "-0.998,0.998");
+      has_wider_spins_ = x_min == 1;
+    }
     const std::vector<R> a = spins_of(settings_, wide_);
     const auto [lowest, highest] = std::minmax_element(a.begin(), a.end());
     Interval<R> spins{*lowest, *highest};
@@ -253,6 +260,7 @@ class FluxJob : public Job {
   std::optional<ModeIndex> mode_;
   std::optional<TableRequest<R>> table_;
   std::optional<TableRange> range_;  // of the orbits other than circles
+  bool has_wider_spins_ = false;     // by default than in version 0.2.0
   std::vector<PointFlux<R>> points_;
   std::vector<PointFlux<R>> earlier_;
 };

@@ -23,6 +23,23 @@ SparseSeries flattened(const Fibres& fibres, int width) {
   return series;
 }
 
+/// `move` gives each fibre its new degrees and a factor. Fibres that meet are added.
+template <class Move>
+SparseSeries rearranged(const SparseSeries& series, Move move) {
+  Fibres fibres;
+  const double* c = series.coefficients.data();
+  for (const SparseSeries::Fibre& fibre : series.fibres) {
+    const std::span terms(c, static_cast<std::size_t>(fibre.count) * series.width);
+    c += terms.size();
+    const auto [degrees, factor] = move(fibre);
+    if (factor == 0) continue;
+    std::vector<double>& sums = fibres[degrees];
+    sums.resize(std::max(sums.size(), terms.size()));
+    for (std::size_t i = 0; i < terms.size(); ++i) sums[i] += factor * terms[i];
+  }
+  return flattened(fibres, series.width);
+}
+
 }  // namespace
 
 Degrees SparseSeries::extent() const {
@@ -105,16 +122,22 @@ SparseSeries pruned(const SparseSeries& series, double floor) {
   return flattened(fibres, series.width);
 }
 
+SparseSeries weighted_in_x(const SparseSeries& series, const std::function<double(int)>& weight) {
+  return rearranged(series, [&](const SparseSeries::Fibre& fibre) {
+    return std::pair(degrees_of(fibre), weight(fibre.x));
+  });
+}
+
+SparseSeries folded_in_x(const SparseSeries& series, int centre) {
+  return rearranged(series, [&](const SparseSeries::Fibre& fibre) {
+    return std::pair(std::array{fibre.v, std::abs(fibre.x - centre), fibre.y}, 1.0);
+  });
+}
+
 SparseSeries at_lowest_y(const SparseSeries& series) {
-  Fibres fibres;
-  const double* c = series.coefficients.data();
-  for (const auto& [v, x, y, count] : series.fibres) {
-    std::vector<double>& sums = fibres[{v, x, 0}];
-    const std::size_t length = static_cast<std::size_t>(count) * series.width;
-    sums.resize(std::max(sums.size(), length));
-    for (std::size_t i = 0; i < length; ++i, ++c) sums[i] += y % 2 == 0 ? *c : -*c;
-  }
-  return flattened(fibres, series.width);
+  return rearranged(series, [](const SparseSeries::Fibre& fibre) {
+    return std::pair(std::array{fibre.v, fibre.x, 0}, fibre.y % 2 == 0 ? 1.0 : -1.0);
+  });
 }
 
 SparseSeries without_last_terms(SparseSeries series, std::span<const double> limits) {
