@@ -192,8 +192,8 @@ std::string eccentric_part_of(const Json& table) {
                     "opposite spin.\n"
                     "Towards the separatrix the highest e falls, to {:.2g} in the first panel and "
                     "{:.2g} in the last.\n"
-                    "An inclined source computes its own amplitudes, and outside the table its "
-                    "rates too.\n{}",
+                    "An inclined source computes its own amplitudes. Outside the table it computes "
+                    "its rates too,\nand so does an equatorial source in that corner.\n{}",
                     as_double(table["inclined"][0]["x_min"]), last_e(table["inclined"].front()),
                     last_e(table["inclined"].back()), panel_rows(table["inclined"]));
 }

@@ -37,6 +37,12 @@ bool starts_within(const OrbitTable& table, const Problem<double>& problem) {
          });
 }
 
+/// A stored table may leave out a corner, and a source there gets a tube.
+bool is_partial(const OrbitTable& table) {
+  return table.coordinates.is_tube() || table.coordinates.bands[e_shape].corner > 0;
+}
+bool is_partial(const CircleTable<double>& /*table*/) { return false; }
+
 /// Nothing, unless a table that was made for another source covers this one.
 std::optional<Plan<double>> drafted_within(const Model<double>& model,
                                            const Problem<double>& problem) {
@@ -141,9 +147,11 @@ TabledPlan draft_on(KeptTables& tables, const Problem<double>& problem,
   const double spin = problem.source.spin;
   for (const auto& [model, kind, share] : tables.kept) {
     if (kind != kind_of(problem.source)) continue;
-    if (is_own(tables, problem.source)) {
+    const bool is_stored = !is_own(tables, problem.source);
+    if (is_stored && !(spin > share.low && spin <= share.high)) continue;
+    if (!is_stored || model->visit([](const auto& table) { return is_partial(table); })) {
       if (auto plan = drafted_within(*model, problem)) return {model, std::move(*plan)};
-    } else if (spins_of(*model).contains(spin) && spin > share.low && spin <= share.high) {
+    } else if (spins_of(*model).contains(spin)) {
       return {model, drafted(*model, problem)};
     }
   }

@@ -30,6 +30,13 @@ std::size_t panel_at(const std::vector<StoredPanel>& panels, double spin) {
   return i;
 }
 
+bool avoids_corner(const OrbitTable& table, const Problem<double>& problem) {
+  const Band& band = table.coordinates.bands[e_shape];
+  const double duration = problem.observation.duration();
+  return rough_e0(problem.source, duration) + eccentricity_rise < band.headroom - band.corner ||
+         !obstacle_to([&] { return schedule_inspiral(table, problem.source, duration, {2}); });
+}
+
 }  // namespace
 
 void OrbitTables::read(const std::string& path, const Hdf5File& file) {
@@ -134,15 +141,22 @@ std::shared_ptr<const Context> OrbitTables::rates_for(const TubeRequest& request
 }
 
 void OrbitTables::compute(Scheduler& /*scheduler*/) {
-  for (auto& [part, model] : parts_)
-    model = context_of(load(equatorial_panel, part, std::min(reach_.lmax, highest_degree())));
+  for (auto& [part, model] : parts_) {
+    OrbitTable table = load(equatorial_panel, part, std::min(reach_.lmax, highest_degree()));
+    if (table.coordinates.bands[e_shape].corner > 0) (cornered_[part] = table).amplitudes.reset();
+    model = context_of(std::move(table));
+  }
   is_computed_ = true;
 }
 
 std::shared_ptr<const Context> OrbitTables::of(Scheduler& scheduler, const Problem<double>& problem,
                                                int flux_lmax) {
-  if (!needs_tube(problem))
-    return parts_.at({panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax});
+  if (!needs_tube(problem)) {
+    const Part part{panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax};
+    const auto table = cornered_.find(part);
+    if (table == cornered_.end() || avoids_corner(table->second, problem)) return parts_.at(part);
+    scheduler.progress().say(std::string(uncovered_source));
+  }
   const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
   Tube& tube = tubes_[digest_of(pack(request))];
   if (latest_ != nullptr && latest_ != &tube && latest_->sources <= 1) latest_->made.reset();

@@ -72,6 +72,7 @@ class OrbitTables {
   std::array<std::vector<StoredPanel>, 2> panels_;  // by PanelKind
   Reach reach_;
   std::map<Part, std::shared_ptr<const Context>> parts_;
+  std::map<Part, OrbitTable> cornered_;  // those that leave out a corner, without amplitudes
   std::map<Part, std::shared_ptr<const Context>> rates_;
   std::map<Digest, Tube> tubes_;  // by their requests
   Tube* latest_ = nullptr;

@@ -216,7 +216,7 @@ Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& wo
     });
     if (!obstacle) return route;
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
-    say(workers, "The flux table does not cover this source, so it computes its own.");
+    say(workers, std::string(uncovered_source));
   }
   return surveyed(request, source.is_inclined() ? inclined_survey_tolerance : survey_tolerance,
                   request.flux_lmax, workers);
@@ -238,6 +238,7 @@ OrbitTable with_amplitudes(const TubeRequest& request, const Route& route, Worke
 template <class Workers>
 OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& workers) {
   if (route.is_stored) return with_amplitudes(request, route, workers);
+  constexpr int last_attempt = 3;
   for (int attempt = 0;; ++attempt) {
     const Tabulation tube =
         tube_tabulation(request, tube_on(route.rates, request, route.start, attempt));
@@ -247,9 +248,9 @@ OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& 
       if (schedule_inspiral(table, request.source, request.duration_seconds, {2}).stays_in_table())
         return table;
     } catch (const Inaccurate&) {
-      if (attempt > 1) throw;
+      if (attempt == last_attempt) throw;
     }
-    if (attempt > 1) throw Inaccurate("The inspiral leaves its flux table.");
+    if (attempt == last_attempt) throw Inaccurate("The inspiral leaves its flux table.");
     say(workers, "The survey missed the path of the inspiral, so its table is made again, wider.");
   }
 }
