@@ -19,8 +19,11 @@ inline double slowdown(const BigFloat& unit) {
 /// periastron's frequency does, and in k.
 template <class R>
 double expected_voices(const Source<R>& source, const Observation<R>& observation) {
-  constexpr OffCircle<double> least_bands{4, 3};
-  constexpr OffCircle<double> bands_per_width{14, 1.5};
+  constexpr OffCircle<double> least_bands{4, 4};
+  constexpr OffCircle<double> bands_per_width{14, 4.5};
+  // The bands fall off exponentially, and those counts are for this tolerance.
+  constexpr double counted_tolerance = 1e-5;
+  constexpr double growth = 0.75;
   const double e = likely_e0(rounded(source), to_double(observation.duration()));
   const OffCircle<double> widths{e / std::pow(1 - e, 1.3),
                                  observation.lmax * to_double(source.off_circle()[tilt_shape])};
@@ -28,7 +31,8 @@ double expected_voices(const Source<R>& source, const Observation<R>& observatio
   for (const ShapeAxis shape : {e_shape, tilt_shape}) {
     if (widths[shape] > 0) voices *= least_bands[shape] + bands_per_width[shape] * widths[shape];
   }
-  return voices;
+  if (source.is_circular()) return voices;
+  return voices * std::pow(log(observation.voice_tolerance) / log(counted_tolerance), growth);
 }
 
 /// Of the envelope of one signal in one channel.
