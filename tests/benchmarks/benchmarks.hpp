@@ -32,5 +32,7 @@ void measure_arithmetic();
 [[noreturn]] void project_scaling(int argc, char** argv);
 /// `message_seconds` is the master's time for one message, and `options` go to emri_flux.
 void project_table(double message_seconds, std::vector<const char*> options);
+/// The same for the table of all orbits, from its one panel that holds `spin`.
+void project_sky_table(double message_seconds, double spin);
 
 }  // namespace emri

@@ -118,19 +118,16 @@ def sky_table():
 
 
 def sky_projection():
-    """One panel at the default accuracy, with its low degrees alone."""
-    options = "--spin 0.5 --x-min 0 --lmax 3 --amplitude-lmax 2"
-    found = measured(f"table {measured('scaling', ranks=2)['message']} {options}")
-    show("one panel at 1e-8, l <= 3: one core", f"{found['work'] / 60:.1f} min")
-    predicted = result(f"emri_flux --grid chebyshev --e-max 0.8 {options} --dry-run")[
-        "core_seconds"
-    ]
-    whole = result("emri_flux --grid chebyshev --e-max 0.8 --x-min -1 --dry-run")["core_seconds"]
-    show("  --dry-run predicted", f"{predicted / 60:.1f} min", "within a factor of 2")
-    show(
-        "  the whole table, extrapolated",
-        f"{whole * found['work'] / predicted / 3600:.0f} h",
-        "under 500 h",
-    )
+    """The table of all orbits at the default accuracy, from its one panel around a = 0.5."""
+    found = measured(f"sky {measured('scaling', ranks=2)['message']} 0.5")
+    spins = f"{found['lowest_spin']:.3f},{found['highest_spin']:.3f}"
+    show(f"its panel of spins {spins}: one core", f"{found['panel'] / 60:.0f} min")
+    line = "emri_flux --grid chebyshev --e-max 0.8 --dry-run --x-min"
+    predicted = result(line, 0, "--spin", spins)["core_seconds"]
+    show("  --dry-run predicted", f"{predicted / 60:.0f} min", "within a factor of 2")
+    whole = result(line, -1)["core_seconds"] * found["panel"] / predicted
+    show("  the whole table, extrapolated", f"{whole / 3600:.0f} h", "under 500 h")
+    show("  the same with that panel's nodes in every panel", f"{found['work'] / 3600:.0f} h")
+    show("  its tasks, and the longest", f"{found['tasks']:.0f}, {found['longest_task']:.1f} s")
     show("  rank 0's own work on 512 ranks", f"{found['master']:.1f} s")
     show_efficiencies(found)

@@ -1,6 +1,7 @@
 """The parts of run.py that concern model M1 of Babak et al., which is read from EMRI_PUBLIC_DATA.
 
-They use the table of sky_table. A result that the folder already holds is not computed again.
+All but m1_exact use the table of sky_table. A result that the folder already holds is not computed
+again.
 """
 
 from collections import Counter
@@ -11,7 +12,8 @@ from figures import show, timed
 from running import PUBLIC, result, worst_ratio
 
 STUDY = "emri_fisher --response tdi --confusion 2 --late-start"
-COARSE = f"{STUDY} --accuracy 0.01 --flux-table sky.h5"
+COARSE = f"{STUDY} --accuracy 0.01"
+STORED = f"{COARSE} --flux-table sky.h5"
 CATALOGUE = PUBLIC / "babak_m1.dat"
 HEARD = 20
 
@@ -41,22 +43,22 @@ def show_medians(sources):
 
 def m1_study():
     sources = sources_of(
-        f"{COARSE} --snr-min {HEARD} --catalogue {CATALOGUE}", "m1.h5", "all of M1"
+        f"{STORED} --snr-min {HEARD} --catalogue {CATALOGUE}", "m1.h5", "all of M1"
     )
     show_medians([x for x in sources if x["status"] == "ok"])
 
 
-def loud_sources():
-    """Those that the catalogue calls loud, by their rows, with no cut on our own SNR."""
-    places = np.flatnonzero(np.genfromtxt(CATALOGUE, names=True)["SNR_tot"] >= HEARD)
-    write_rows("loud.dat", places)
-    sources = sources_of(f"{COARSE} --catalogue loud.dat", "loud.h5", "the loud rows of M1")
-    return dict(zip(places, sources, strict=True))
+def loud_rows():
+    """Those that the catalogue calls loud, with the shortest signal first."""
+    rows = np.genfromtxt(CATALOGUE, names=True)
+    return [i for i in np.argsort(rows["tPlunge"], kind="stable") if rows["SNR_tot"][i] >= HEARD]
 
 
 def m1_loud():
-    loud = loud_sources()
-    sources = [x for x in loud.values() if x["status"] == "ok"]
+    """With no cut on our own SNR."""
+    write_rows("loud.dat", loud_rows())
+    loud = sources_of(f"{STORED} --catalogue loud.dat", "loud.h5", "the loud rows of M1")
+    sources = [x for x in loud if x["status"] == "ok"]
     show(f"  of {len(loud)} loud rows, these have a result", len(sources), "at least 97%")
     show("  by quadrature", sum(x["method"] == "quadrature" for x in sources))
     ratios = [x["snr"] / float(x["columns"]["SNR_tot"]) for x in sources]
@@ -65,15 +67,17 @@ def m1_loud():
 
 
 def m1_exact():
-    """The twenty shortest loud rows that quadrature served, by the full transform on own tables."""
-    loud = loud_sources()
-    lengths = np.genfromtxt(CATALOGUE, names=True)["tPlunge"]
-    served = [i for i, x in loud.items() if (x["status"], x.get("method")) == ("ok", "quadrature")]
-    chosen = sorted(served, key=lambda i: lengths[i])[:20]
+    """The twenty shortest loud rows that quadrature serves, against the full transform."""
+    shortest = loud_rows()[:26]
+    write_rows("shortest.dat", shortest)
+    coarse = sources_of(f"{COARSE} --catalogue shortest.dat", "shortest.h5", "the shortest rows")
+    loud = dict(zip(shortest, coarse, strict=True))
+    chosen = [i for i, x in loud.items() if x.get("method") == "quadrature"][:20]
     write_rows("twenty.dat", chosen)
     line = f"{STUDY} --accuracy 1e-3 --method exact --catalogue twenty.dat"
     fine = sources_of(line, "twenty.h5", "twenty of them by exact at 1e-3")
     pairs = [(loud[i], x) for i, x in zip(chosen, fine, strict=True) if x["status"] == "ok"]
+    show("  sources compared", len(pairs), "20")
     errors = np.array([worst_ratio(*pair) for pair in pairs])
     ratios = np.array([x["budget"]["total"] for x, _ in pairs]) / errors
     show("  difference: median, worst", f"{np.median(errors):.1e}, {errors.max():.1e}", "0.01")

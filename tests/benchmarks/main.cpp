@@ -145,11 +145,14 @@ int main(int argc, char** argv) {
     emri::project_scaling(argc, argv);
   } else if (what == "table" && argc >= 3) {
     emri::project_table(std::stod(argv[2]), {argv + 3, argv + argc});
+  } else if (what == "sky" && argc == 4) {
+    emri::project_sky_table(std::stod(argv[2]), std::stod(argv[3]));
   } else {
     fmt::print(stderr,
                "usage: emri_benchmark fluxes|signals|eccentric|inclined|arithmetic|scaling|"
                "circular_polarisations|eccentric_polarisations\n"
-               "       emri_benchmark table MESSAGE_SECONDS [OPTION ...]\n");
+               "       emri_benchmark table MESSAGE_SECONDS [OPTION ...]\n"
+               "       emri_benchmark sky MESSAGE_SECONDS SPIN\n");
     return 2;
   }
 }
