@@ -141,8 +141,9 @@ const Option& find_option(const Options& options, const std::string& name) {
     synonyms.insert(synonyms.end(), option.synonyms.begin(), option.synonyms.end());
   }
   const std::string nearest = meant_by(key, keys, synonyms);
-  throw BadInput(fmt::format("Unknown {} {}. Did you mean {}?", as_flag ? "option" : "key",
-                             in_quotes(name), as_flag ? flag_of(nearest) : nearest));
+  throw BadInput(fmt::format(
+      "Unknown {} {}. Did you mean {}? Each program has its own; see --help.",
+      as_flag ? "option" : "key", in_quotes(name), as_flag ? flag_of(nearest) : nearest));
 }
 
 void Settings::set(const std::string& name, const std::string& value) {

@@ -51,7 +51,9 @@ void refuse_known_format(std::string_view bytes, const std::string& name) {
       {"PK\3\4", "a zip archive, such as .xlsx, .ods or .npz", "Save the table as CSV"},
       {"\xD0\xCF\x11\xE0", "an Excel workbook", "Save the sheet as CSV"},
       {"\x93NUMPY", "a NumPy array", savetxt},
-      {"\x89HDF", "in HDF5, where text is wanted", savetxt},
+      {"\x89HDF", "in HDF5, where text is wanted",
+       "A result is named with --output, or drawn by emri_plot. Save other data with "
+       "numpy.savetxt"},
       {"PAR1\x15", "in Parquet", to_csv},
       {"ARROW1\0"sv, "in Feather", to_csv},
       {"\x80\3", "a pickle, which is never run", to_csv},

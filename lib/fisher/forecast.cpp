@@ -4,6 +4,8 @@
 
 #include "numeric/arithmetic/decimal.hpp"
 
+#include "fisher/signal_warnings.hpp"
+
 namespace emri {
 namespace {
 
@@ -110,7 +112,7 @@ void warn_of_large_uncertainties(Forecast<R>& forecast, const std::vector<Axis>&
 }
 
 template <class R>
-void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem) {
+void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem, const Plan<R>& plan) {
   constexpr double notable_error = 3e-3;
   constexpr double notable_waveform_tail = 0.1;
   std::vector<std::string>& warnings = forecast.warnings;
@@ -119,7 +121,11 @@ void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem) {
   if (const double error = budget.total() - budget.waveform_tail;
       error > (asked > 0 ? 2 * estimate_margin * asked : notable_error))
     warnings.push_back(fmt::format(
-        "The uncertainties may be off by {:.1e} of their size: see the budget.", error));
+        "The uncertainties may be off by {}: see the budget.{}",
+        error < 1 ? fmt::format("{:.2g}%", min(100 * error, 99))
+                  : fmt::format("a factor of {:.0f}", std::ceil(1 + error)),
+        budget.flux_tail > error / 2 ? " Most of that is from the last degree of the fluxes."
+                                     : ""));
   if (budget.waveform_tail > (asked > 0 ? estimate_margin * asked : notable_waveform_tail)) {
     warnings.push_back(
         fmt::format("The degrees beyond --lmax {} may lower the uncertainties by a factor of up to "
@@ -131,12 +137,11 @@ void warn_of_errors(Forecast<R>& forecast, const Problem<R>& problem) {
         "The mass ratio {:.2g} is not extreme: the model leaves out the terms of its next order.",
         q));
   }
-  if (const Outlook& outlook = forecast.outlook; outlook.delay > 0) {
-    warnings.push_back(fmt::format(
-        "The observation starts {:.3g} years late, where the model begins to hold. That may lose "
-        "up to {:.2g}% of the squared SNR.",
-        outlook.delay / year_seconds(1.0), 100 * outlook.lost_share));
+  if (plan.delay > 0) {
+    warnings.push_back(fmt::format("{} That may lose up to {:.2g}% of the squared SNR.",
+                                   late_start_warning(plan), 100 * forecast.outlook.lost_share));
   }
+  warn_of_short_waves(warnings, plan);
 }
 
 }  // namespace
@@ -185,7 +190,7 @@ Forecast<R> make_forecast(const Model<R>& model, const Problem<R>& problem, cons
   forecast.outlook = outlook;
   forecast.lmax = plan.observation.lmax;
   warn_of_large_uncertainties(forecast, axes);
-  warn_of_errors(forecast, problem);
+  warn_of_errors(forecast, problem, plan);
   warn_of_side_bands(forecast.warnings, plan, to_double(covariance.snr * sqrt(covariance.scale)));
   forecast.path = summary_of(model, plan);
   return forecast;

@@ -173,10 +173,9 @@ PhaseErrors errors_of(const OrbitTable& table, const Plan<double>& plan,
   const double safety = pattern_safety / sqrt(1.0 * patterns) *
                         max(1, table.errors.measured / table.errors.interpolation);
   std::mt19937 draws;  // NOLINT(cert-msc*): The same table always gives the same estimate.
-  const SparseSeries last_terms = without_ripples(table.coordinates, table.last_terms);
   for (int i = 0; i < patterns; ++i)
-    errors.shifts.push_back(shift_by(with_random_signs(last_terms, draws), safety));
-  for (const SparseSeries& alias : aliases_of(table.coordinates, table.last_terms))
+    errors.shifts.push_back(shift_by(with_random_signs(table.last_terms, draws), safety));
+  for (const SparseSeries& alias : aliases_of(table.ripples))
     errors.shifts.push_back(shift_by(alias, 1));
   // The cuts in m, k and n all lower the rates.
   errors.shifts.push_back(shift_by(table.rates, table.errors.row_tail));

@@ -48,7 +48,7 @@ class Job {
   [[nodiscard]] virtual std::string format() const = 0;
   /// The resolved input, as a run file. Two jobs are the same if this is.
   [[nodiscard]] virtual std::string input() const = 0;
-  /// The same as an earlier release resolved it, with a default that has changed since.
+  /// The same as version 0.2 resolved it, with a default that has changed since.
   [[nodiscard]] virtual std::string former_input() const { return input(); }
   /// What the user is told of how the input was read, before the work starts; or nothing.
   [[nodiscard]] virtual std::string notes() const { return ""; }

@@ -72,6 +72,8 @@ std::string output_of(const Settings& settings) {
   return fs::is_symlink(output) ? fs::weakly_canonical(output).string() : output;
 }
 
+bool is_of_version_0_2(const std::string& build) { return build.starts_with("emrispin 0.2."); }
+
 /// The result, if this very job has finished before. Any other file in its place is refused.
 std::optional<Hdf5File> earlier_result(const Job& job, const std::string& output, bool overwrite) {
   if (overwrite || !fs::exists(output) || fs::is_empty(output)) return std::nullopt;
@@ -84,8 +86,9 @@ std::optional<Hdf5File> earlier_result(const Job& job, const std::string& output
   }
   const std::string format = file->attribute("/", "format");
   const std::string stored = file->attribute("/", "input");
-  if (format == job.format() && (stored == job.input() || stored == job.former_input()))
-    return file;
+  const bool is_former =
+      stored == job.former_input() && is_of_version_0_2(file->attribute("/", "build"));
+  if (format == job.format() && (stored == job.input() || is_former)) return file;
   throw BadInput(fmt::format(
       "{} holds the result of another job: {}. {}", output,
       format == job.format() ? first_difference(stored, job.input()) : "it is from emri_" + format,
@@ -109,9 +112,9 @@ Checkpoint open_checkpoint(const Job& job, const std::string& output, bool overw
   try {
     return {folder, input};
   } catch (const BadInput&) {
-    if (const std::string former = program + job.former_input();
-        !obstacle_to([&] { return Checkpoint(folder, former); }))
-      return {folder, former};
+    std::optional<Checkpoint> former;
+    obstacle_to([&] { former.emplace(folder, program + job.former_input()); });
+    if (former && is_of_version_0_2(former->other_build())) return std::move(*former);
     if (!overwrite) throw;
     if (!others.empty()) {
       throw BadInput(

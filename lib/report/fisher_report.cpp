@@ -51,15 +51,14 @@ std::string remarks_on(const Json& source) {
     text +=
         "The taper hides the last orbits. The last column estimates the uncertainties with "
         "--end-taper short.\n";
-  if (as_double(source["sigma"].value("chi", Json())) > 1)
+  if (as_double(source["sigma"].value("chi", Json())) > 0.95)
     text +=
-        "The uncertainty of chi is above 1, the largest spin of a black hole: chi is not "
+        "The uncertainty of chi reaches 1, the largest spin of a black hole: chi is not "
         "measured.\n";
   if (as_double(source["e0"]) == 0 && std::abs(as_double(source["x0"])) == 1)
     text +=
-        "Here t_end is when the radius reaches a fixed value. With any e0 or inclination, it is "
-        "when the "
-        "gap to the separatrix does.\n";
+        "On a circular orbit, t_end is when r reaches r_end, which is held fixed as the parameters "
+        "vary.\n";
   if (const Json frame = source.value("source_frame", Json());
       !frame.is_null() && !frame["sigma"]["ln_M"].is_null() && !frame["sigma"]["ln_mu"].is_null()) {
     text += fmt::format(

@@ -58,6 +58,9 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
   for (const Line& line : inclined_lines)
     source[line.key] = file.has("summary/x0") ? rows.at(line.key, 0) : Json(1.0);
   source["resonances"] = resonances_in(file);
+  const bool has_warnings = file.has("summary/warnings");
+  source["late_start"] = has_warnings ? rows.at("late_start", 0) : Json(0.0);
+  source["warnings"] = split(has_warnings ? rows.text("warnings", 0) : "", '\n');
   if (style.form == ReportStyle::Form::json) {
     return write_document(sink, with_input_warnings({{"frame", "detector"}}, file), "sources",
                           [&](const RecordSink& record) { record(source); });
@@ -75,6 +78,8 @@ void write_waveform_report(const Hdf5File& file, const ReportStyle& style, const
   if (is_inclined) std::ranges::for_each(inclined_lines, print);
   if (is_eccentric || is_inclined) std::ranges::for_each(voice_lines, print);
   sink(resonances_in_words(source));
+  for (const Json& warning : source["warnings"])
+    sink("Warning: " + warning.get<std::string>() + "\n");
   if (!file.has("t")) sink("\nThe time series are stored only with --output FILE.h5.\n");
 }
 

@@ -101,7 +101,7 @@ OrbitTable coarsened(OrbitTable table, std::span<const ModeIndex> modes, double 
     coarse.modes.push_back({modes[i], without_last_terms(*series[i], limits)});
   table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(coarse));
   table.frequencies = without_last_terms(table.frequencies);
-  table.rates = added(table.rates, table.last_terms, -rate_factor);
+  table.rates = added(table.rates, added(table.last_terms, table.ripples), -rate_factor);
   return table;
 }
 

@@ -54,7 +54,8 @@ struct OrbitTable {
   std::vector<SparseSeries> degrees;  // G_δ and the rates of ln e and ln(tilt), for ℓ = 2, 3, ...
   SparseSeries rates;                 // their sum
   SparseSeries tail;                  // a smooth estimate of the degrees beyond
-  SparseSeries last_terms;  // a change of the rates that is like their error; see ripples.hpp
+  SparseSeries last_terms;            // a change of the rates that is like their error
+  SparseSeries ripples;               // what the rates have lost by being averaged; see ripples.hpp
   std::shared_ptr<const AmplitudeTable> amplitudes;
   TableErrors errors;
   double delay = 0;  // seconds by which its one source starts late

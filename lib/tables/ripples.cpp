@@ -1,33 +1,27 @@
 #include "tables/ripples.hpp"
 
-#include "tables/tabulation_cost.hpp"
-
 namespace emri {
 namespace {
 
 /// The terms in x that the rates need without their ripples, at the finest accuracy.
 int smooth_terms(const TableCoordinates& coordinates) {
-  constexpr double most_efolds = 27;
-  return static_cast<int>(terms_in_x(coordinates, most_efolds));
+  constexpr double least = 6;
+  constexpr double per_efold_of_gap = 5.5;
+  return static_cast<int>(least + per_efold_of_gap *
+                                      (coordinates.log_gaps.high - coordinates.log_gaps.low));
 }
 
-/// In smooth_terms: where a sparse grid gives up, and the nodes of the full one.
-constexpr double rippling_terms = 1.5;
-constexpr double full_terms = 2.2;
+/// Over smooth_terms: the degree at which a sparse grid gives up, and the nodes of the full one.
+constexpr double rippling_ratio = 1.5;
+constexpr double full_ratio = 2.2;
 
-/// A tube follows its few ripples. Over four variables a full grid would be too large.
-bool may_average(const TableCoordinates& coordinates) {
-  return !coordinates.is_tube() && !coordinates.bands[tilt_shape].exists();
-}
-
-bool has_ripples(const TableCoordinates& coordinates, int last_term) {
-  return may_average(coordinates) && last_term >= rippling_terms * smooth_terms(coordinates);
-}
+/// A phase does not feel the terms of higher degrees in x.
+constexpr int felt_terms = 32;
 
 /// The part of a term in x that is kept.
 double fading(const TableCoordinates& coordinates, int x) {
   constexpr double steepness = 4.6;
-  const double way = (1.0 * x / smooth_terms(coordinates) - 1) / (full_terms - 1);
+  const double way = (1.0 * x / smooth_terms(coordinates) - 1) / (full_ratio - 1);
   return way < 0 ? 1 : std::erfc(steepness * (way - 0.5)) / 2;
 }
 
@@ -35,55 +29,52 @@ double fading(const TableCoordinates& coordinates, int x) {
 
 std::optional<Degrees> grid_for_ripples(const Tabulation& table,
                                         const std::vector<Degrees>& terms) {
-  if (table.trials == 0 || !may_average(table.coordinates)) return std::nullopt;
+  // A tube follows its few ripples. Over four variables a full grid would be too large.
+  if (table.trials == 0 || table.coordinates.bands[tilt_shape].exists()) return std::nullopt;
   Degrees last{};
   for (const Degrees& term : terms)
     std::ranges::transform(term, last, last.begin(), [](int x, int y) { return std::max(x, y); });
-  if (!has_ripples(table.coordinates, last[0])) return std::nullopt;
-  // The sparse grid has found how many terms the other variables need. Its last in z was only a
-  // check, while in y the ripples call for more.
+  const int smooth = smooth_terms(table.coordinates);
+  if (last[0] < rippling_ratio * smooth) return std::nullopt;
+  // By now the sparse grid has about the terms that the other variables need. Its last in z was
+  // only a check, while in y the ripples call for more.
   constexpr double more_in_y = 1.35;
-  return Degrees{static_cast<int>(full_terms * smooth_terms(table.coordinates)),
-                 static_cast<int>(more_in_y * last[1]) + 1, std::max(last[2], 1), 1};
+  return Degrees{static_cast<int>(full_ratio * smooth), static_cast<int>(more_in_y * last[1]) + 1,
+                 std::max(last[2], 1), 1};
 }
 
 AveragedRates averaged(const Tabulation& table, const SparseSeries& series) {
   // Larger terms than these cancel one another away from the ripples, so none may be left out.
   const double floor = table.tolerance / 300;
-  const auto kept = [&](int x) { return fading(table.coordinates, x); };
-  return {pruned(weighted_in_x(series, kept), floor),
-          pruned(weighted_in_x(series, [&](int x) { return 1 - kept(x); }), floor)};
+  const auto part = [&](auto weight) { return pruned(weighted(series, weight), floor); };
+  const auto kept = [&](const Degrees& term) { return fading(table.coordinates, term[0]); };
+  const Degrees counts = series.extent();
+  const auto is_last = [&](const Degrees& term) {
+    return term[0] < felt_terms &&
+           (term[1] + 1 == counts[1] || (term[2] > 0 && term[2] + 1 == counts[2]));
+  };
+  return {part(kept), part([&](const Degrees& term) { return 1 - kept(term); }), part(is_last)};
 }
 
-double error_from(const Tabulation& table, const SparseSeries& last_terms) {
-  const SparseSeries plain = without_ripples(table.coordinates, last_terms);
+double height_of_ripples(const SparseSeries& ripples) {
+  // The sum of their many terms would be far above their height, and a few samples are below it.
+  constexpr int samples = 200;
+  constexpr double for_their_peaks = 3;
+  if (ripples.fibres.empty()) return 0;
   double highest = 0;
-  if (plain.fibres.size() < last_terms.fibres.size()) {
-    // The sum of their many terms would be far above the ripples' height.
-    constexpr int samples = 200;
-    const SparseSeries ripples = added(last_terms, plain, -1);
-    for (const TablePoint& place : trial_places(samples))
-      highest = max(highest, abs(value_at(ripples, place)[0]));
-  }
-  return plain.bound(0) + 2 * highest;
+  for (const TablePoint& place : trial_places(samples))
+    highest = max(highest, abs(value_at(ripples, place)[0]));
+  return for_their_peaks * highest;
 }
 
-SparseSeries without_ripples(const TableCoordinates& coordinates, const SparseSeries& last_terms) {
-  if (!has_ripples(coordinates, last_terms.extent()[0])) return last_terms;
-  return weighted_in_x(last_terms, [&](int x) { return x < smooth_terms(coordinates) ? 1 : 0; });
-}
-
-std::vector<SparseSeries> aliases_of(const TableCoordinates& coordinates,
-                                     const SparseSeries& last_terms) {
+std::vector<SparseSeries> aliases_of(const SparseSeries& ripples) {
   constexpr int count = 6;
   constexpr int step = 5;
-  constexpr int lowest_terms = 32;  // A phase does not feel the others.
-  const int terms = last_terms.extent()[0];
   std::vector<SparseSeries> aliases;
-  for (int i = 1; i <= count && has_ripples(coordinates, terms); ++i) {
-    const int centre = terms - i * step;
-    const auto is_near = [&](int x) { return abs(x - centre) < lowest_terms ? 1 : 0; };
-    aliases.push_back(folded_in_x(weighted_in_x(last_terms, is_near), centre));
+  for (int i = 1; i <= count && !ripples.fibres.empty(); ++i) {
+    const int centre = ripples.extent()[0] - i * step;
+    const auto is_near = [&](const Degrees& term) { return abs(term[0] - centre) < felt_terms; };
+    aliases.push_back(folded_in_x(weighted(ripples, is_near), centre));
   }
   return aliases;
 }

@@ -19,23 +19,20 @@ namespace emri {
 /// nothing as long as those do not follow ripples.
 std::optional<Degrees> grid_for_ripples(const Tabulation& table, const std::vector<Degrees>& terms);
 
-/// The series of a full grid, as the sum of two parts.
+/// The series of a full grid, as the sum of `smooth` and `ripples`.
 struct AveragedRates {
   SparseSeries smooth;
   SparseSeries ripples;
+  SparseSeries last_terms;  // of the smooth part, in y and in z
 };
 AveragedRates averaged(const Tabulation& table, const SparseSeries& series);
 
-/// An estimate of the largest error of a table with these last terms, which may include ripples.
-double error_from(const Tabulation& table, const SparseSeries& last_terms);
+/// An estimate of the most by which a table misses its rates, for the ripples that it has lost.
+double height_of_ripples(const SparseSeries& ripples);
 
-/// The last terms of a table without its ripples.
-SparseSeries without_ripples(const TableCoordinates& coordinates, const SparseSeries& last_terms);
-
-/// Errors like those that the ripples among its last terms have left in a table: ripples that are
-/// finer still look smooth on its nodes. Each is the finest terms, moved down to the lowest degrees
-/// in x, so it lies where the ripples do. A table with no ripples has none.
-std::vector<SparseSeries> aliases_of(const TableCoordinates& coordinates,
-                                     const SparseSeries& last_terms);
+/// Errors like those that the ripples have left in a table: ripples that are finer still look
+/// smooth on its nodes. Each is the finest terms, moved down to the lowest degrees in x, so it lies
+/// where the ripples do. A table with no ripples has none.
+std::vector<SparseSeries> aliases_of(const SparseSeries& ripples);
 
 }  // namespace emri

@@ -105,6 +105,7 @@ class Refinement {
   double lost = 0;
   SparseSeries series;
   SparseSeries last_terms;
+  SparseSeries ripples;
 
  private:
   void order_round() {
@@ -128,10 +129,11 @@ class Refinement {
     work_.order_at(table_, kind_, l_, full_grid_nodes(*counts), -round_,
                    [this, counts](const TableAnswer& answer) {
                      lost = max(lost, answer.lost);
-                     auto [smooth, ripples] =
+                     AveragedRates found =
                          averaged(table_, series_through(*counts, answer.entries));
-                     series = std::move(smooth);
-                     last_terms = std::move(ripples);
+                     series = std::move(found.smooth);
+                     last_terms = std::move(found.last_terms);
+                     ripples = std::move(found.ripples);
                    });
     on_step_();
   }
@@ -171,9 +173,10 @@ class RateTabulator {
     for (Refinement& degree : degrees_) {
       table.degrees.push_back(std::move(degree.series));
       table.last_terms = added(table.last_terms, degree.last_terms);
+      table.ripples = added(table.ripples, degree.ripples);
       table.errors.row_tail += degree.lost;
     }
-    table.errors.interpolation = error_from(table_, table.last_terms);
+    table.errors.interpolation = table.last_terms.bound(0) + height_of_ripples(table.ripples);
     if (trials_.empty()) return;
     table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
     check_rates(table.errors.measured, table_.tolerance);

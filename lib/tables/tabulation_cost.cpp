@@ -34,13 +34,14 @@ double mean_over_nodes(Function f) {
 /// Of a function whose size is so many e-folds above its tolerance. A Chebyshev series falls by
 /// asinh(d) e-folds a term, if its nearest singularity is d half-widths off the range.
 double nodes_for(const TableCoordinates& coordinates, double efolds) {
-  // Twice that distance in the coordinate of the spin.
+  // Twice that distance in ln δ, and in the coordinate of the spin.
+  constexpr double gap_room = 5;
   constexpr double spin_room = 4;
   // The terms for an e-fold across a whole range of e or of the tilt, and their growth with it.
   constexpr double range_terms = 0.6;
   constexpr OffCircle<double> range_growth{3, 0.3};
-  // The terms with which a grid begins, across each shape in turn.
-  constexpr std::array first_terms{1.5, 1.1};
+  // The terms with which a grid begins, along x and then across each other variable in turn.
+  constexpr std::array first_terms{5.0, 1.5, 1.1};
   constexpr double first_spin_terms = 1.3;
 
   const auto across = [&](ShapeAxis shape) {
@@ -51,10 +52,11 @@ double nodes_for(const TableCoordinates& coordinates, double efolds) {
   };
   const double k = max(efolds, 0);
   // The terms fill a simplex.
-  double nodes = terms_in_x(coordinates, k);
+  double nodes = first_terms[0] +
+                 k / std::asinh(gap_room / (coordinates.log_gaps.high - coordinates.log_gaps.low));
   int dimensions = 1;
   for (const ShapeAxis shape : coordinates.shapes()) {
-    nodes *= first_terms[dimensions - 1] + k * across(shape) / (dimensions + 1);
+    nodes *= first_terms[dimensions] + k * across(shape) / (dimensions + 1);
     ++dimensions;
   }
   if (!coordinates.has_spins()) return nodes;
@@ -136,13 +138,6 @@ void add_amplitudes(TabulationCost& cost, const Tabulation& table) {
 }
 
 }  // namespace
-
-double terms_in_x(const TableCoordinates& coordinates, double efolds) {
-  constexpr double first_terms = 5;
-  constexpr double gap_room = 5;  // twice the distance in ln δ to the nearest singularity
-  return first_terms +
-         efolds / std::asinh(gap_room / (coordinates.log_gaps.high - coordinates.log_gaps.low));
-}
 
 double seconds_at(const Tabulation& table, Kind kind, int l, const TablePoint& place) {
   constexpr double frequency_seconds = 2e-4;

@@ -11,9 +11,6 @@ inline constexpr double table_order_seconds = 0.02;
 /// Bands come in multiples of the widest vector, whatever the processor's.
 inline constexpr int band_step = 8;
 
-/// Of a smooth function whose size is so many e-folds above its tolerance.
-double terms_in_x(const TableCoordinates& coordinates, double efolds);
-
 /// The work of one kind at one place.
 double seconds_at(const Tabulation& table, TableWork::Kind kind, int l, const TablePoint& place);
 double band_seconds(const TableWork& order);

@@ -65,7 +65,7 @@ def whole_table_population():
         "all_spins.csv",
         (
             {**drawn, "final_eccentricity": draws.uniform(0.01, 0.2)}
-            for drawn in random_sources(10000, 6, (3e5, 3e6), (0.5, 2), (-0.99, 0.99))
+            for drawn in random_sources(10000, 6, (3e5, 3e6), (0.5, 2), (-0.998, 0.998))
         ),
     )
     line = f"emri_fisher --catalogue all_spins.csv --flux-table {stored_table()} --output errors.h5"

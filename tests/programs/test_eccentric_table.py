@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import emrispin
+import h5py
 import pytest
 from few_calls import call, difference
 from running import ANGLES, BRIEF, contents, result, run, source, worst_ratio
@@ -96,10 +97,15 @@ def test_a_source_that_asks_more_accuracy_than_its_table_has_computes_its_own():
 def test_a_table_begun_when_the_default_spins_ended_at_0_99_is_still_that_job():
     line = "emri_flux --grid chebyshev --e-max 0.01 --r-max 12 --lmax 2 --accuracy 1e-3 --output"
     run(line, "former.h5", "--spin=-0.99,0.99")
+    run(line, "stopped.h5", "--spin=-0.99,0.99", "--wall-time", 0.1, status=75)
+    for name in ("former.h5", "stopped.h5"):
+        assert "spin" in run(line, name, status=2).stderr
+    for path in ("former.h5", *Path().glob("stopped.h5.checkpoint/*.h5")):
+        with h5py.File(path, "r+") as file:
+            file.attrs["build"] = "emrispin 0.2.0"
     before = contents("former.h5")
     run(line, "former.h5")
     assert contents("former.h5") == before
-    run(line, "stopped.h5", "--spin=-0.99,0.99", "--wall-time", 0.1, status=75)
     for name in ("stopped.h5", "new.h5"):
         run(line, name)
         assert emrispin.load(name).json()["table"]["eccentric"][-1]["spin_range"][1] == 0.998

@@ -62,14 +62,23 @@ def test_an_equatorial_source_in_the_corner_that_is_left_out_computes_its_own():
     reach = {"e_max": 0.55, "x_min": 0.95, "r_max": 5, "lmax": 2, "amplitude_lmax": 2}
     emrispin.flux([0.9], grid="chebyshev", **reach, accuracy=1e-4, output="corner.h5")
     line = f"emri_fisher --years 0.03 --lmax 2 --flux-lmax 2 {ANGLES} --method quadrature --e0"
-    assert "computes its own" not in run(line, 0.35, "--flux-table=corner.h5", status=None).stderr
+    inside = run(
+        line.replace("fisher", "waveform").replace("--method quadrature", "--dt 1e4"),
+        0.35,
+        "--flux-table=corner.h5",
+    )
+    assert "computes its own" not in inside.stderr
+    assert result(line, 0.53, "--flux-table=corner.h5", "--dry-run")["tasks"] > 10
+    early = run(line, 0.35, "--r0", 2.9, "--flux-table=corner.h5", status=2).stderr
+    assert "plunges" in early and "computes its own" not in early
     assert "computes its own" in run(line, 0.53, "--flux-table=corner.h5").stderr
     assert source(line, 0.53, "--flux-table=corner.h5")["sigma"] == source(line, 0.53)["sigma"]
     stored = emrispin.GenerateEMRIWaveform(lmax=2, flux_lmax=2, flux_table="corner.h5")
     own = emrispin.GenerateEMRIWaveform(lmax=2, flux_lmax=2)
-    for e0 in (0.2, 0.53, 0.25):
-        values = call(a=0.9, p0=3.3, e0=e0)
+    for spin, e0 in ((0.9, 0.2), (0.9, 0.53), (0.901, 0.531), (0.9, 0.25)):
+        values = call(a=spin, p0=3.3, e0=e0)
         assert difference(stored(*values, T=2e-4, dt=50), own(*values, T=2e-4, dt=50)) < 0.01
+    assert stored._core.tables_made() == 2
 
 
 def test_a_late_start_observes_the_end_of_the_same_inspiral(sky):

@@ -39,6 +39,27 @@ double rippling_rate(const TablePoint& at) {
          1e-6 * exp(-square((x + 0.1) / 0.07)) * square(1 + y) / 4 * sin(115 * x + 2 * y + 0.3 * z);
 }
 
+/// Resonances as sharp as those of a fast spin, with terms far beyond the full grid.
+double ringing_rate(const TablePoint& at) {
+  double sum = smooth_rate(at);
+  for (int i = 0; i < 7; ++i) {
+    const double distance = (at[0] + 0.3 - 0.047 * i + 0.01 * at[1]) / 0.004;
+    sum += 1e-6 * square(1 + at[1]) / 4 * distance / (1 + square(distance));
+  }
+  return sum;
+}
+
+template <class Function>
+double mean_along_x(TablePoint at, Function f) {
+  constexpr int steps = 2000;
+  double mean = 0;
+  for (int i = 0; i < steps; ++i) {
+    at[0] = (2 * i + 1.0) / steps - 1;
+    mean += f(at) / steps;
+  }
+  return mean;
+}
+
 /// A panel of the stored table, with one degree, whose tasks are answered from a formula.
 OrbitTable panel_of(double (*rate)(const TablePoint&)) {
   const TableCoordinates coordinates{{0.99, 0.998}, {log(0.002), log(100.0)}, {Band{{}, 0, 0.8}}};
@@ -58,33 +79,42 @@ OrbitTable panel_of(double (*rate)(const TablePoint&)) {
 
 TEST(Ripples, StayWhereTheyAreAndLeaveAnIntegralAlone) {
   const OrbitTable table = panel_of(rippling_rate);
-  const auto miss = [&](const TablePoint& at) {
-    return value_at(table.degrees[0], at)[0] - rippling_rate(at);
-  };
-  constexpr int steps = 400;
   double worst = 0;
-  for (TablePoint at : trial_places(8)) {
-    double integral = 0;
-    for (int i = 0; i < steps; ++i) {
-      at[0] = (2 * i + 1.0) / steps - 1;
-      integral += miss(at) / steps;
-      worst = max(worst, abs(miss(at)));
-      if (abs(at[0] + 0.1) > 0.5) {
-        EXPECT_LT(abs(miss(at)), 5e-9) << at[0] << ' ' << at[1];
-      }
-    }
-    EXPECT_LT(abs(integral), 1e-9) << at[1];
-  }
+  const auto miss = [&](const TablePoint& at) {
+    const double found = value_at(table.degrees[0], at)[0] - rippling_rate(at);
+    worst = max(worst, abs(found));
+    EXPECT_TRUE(abs(at[0] + 0.1) < 0.5 || abs(found) < 5e-9) << at[0] << ' ' << at[1];
+    return found;
+  };
+  for (const TablePoint& place : trial_places(8)) EXPECT_LT(abs(mean_along_x(place, miss)), 1e-9);
   EXPECT_GT(worst, 2e-7);
   EXPECT_GT(table.errors.interpolation, worst);
   EXPECT_LT(table.errors.interpolation, 5 * worst);
-  EXPECT_FALSE(aliases_of(table.coordinates, table.last_terms).empty());
+}
+
+TEST(Ripples, ThatAreTooFineForTheNodesAreEstimatedByTheirAliases) {
+  const OrbitTable table = panel_of(ringing_rate);
+  const std::vector<SparseSeries> aliases = aliases_of(table.ripples);
+  double real = 0;
+  double estimate = 0;
+  for (const TablePoint& place : trial_places(8)) {
+    real = std::hypot(real, mean_along_x(place, [&](const TablePoint& at) {
+                        return value_at(table.degrees[0], at)[0] - ringing_rate(at);
+                      }));
+    for (const SparseSeries& alias : aliases) {
+      const auto value = [&](const TablePoint& at) { return value_at(alias, at)[0]; };
+      estimate = std::hypot(estimate, mean_along_x(place, value));
+    }
+  }
+  EXPECT_GT(real, 1e-11);
+  EXPECT_GT(estimate, real);
+  EXPECT_LT(estimate, 20 * real);
 }
 
 TEST(Ripples, AreNotSeenInSmoothRates) {
   const OrbitTable table = panel_of(smooth_rate);
   EXPECT_LT(table.degrees[0].extent()[0], 30);
-  EXPECT_TRUE(aliases_of(table.coordinates, table.last_terms).empty());
+  EXPECT_TRUE(table.ripples.fibres.empty());
 }
 
 }  // namespace

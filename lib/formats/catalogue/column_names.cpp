@@ -33,7 +33,7 @@ constexpr Quantity other_quantities[] = {
     {"f_min", value, frequency, "f_low"},
     {"f_max", value, frequency, "f_high"},
     {"x0", tilt, angle, "x0 x xI xI0", "as x = cos I", Function::cos},
-    {"x0", tilt, angle, "I0 I inclination0 inc0", "as the highest latitude I"},
+    {"x0", tilt, angle, "I0 I inclination0 inc0", "as the inclination I"},
     {"x0", kludge_tilt, angle, "Y0", "as Y = cos(iota) = L/sqrt(L^2 + Q)", Function::cos},
     {"x0", kludge_tilt, angle, "iota iota0 lambda lam LambdaAngle tilt tilt1 theta1 spin_tilt", "as the angle iota of Y = cos(iota) = L/sqrt(L^2 + Q)"},
     {"x0", carter, none, "Q Q0 Carter_constant", "as Carter's constant"},

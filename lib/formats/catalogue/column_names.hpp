@@ -21,12 +21,12 @@ enum class Role {
   celestial,           // the latitude or longitude in a frame of its own
   mass_over_distance,  // μ/D, with the redshifted mass and G = c = 1
   plunge_time,         // from the start of the observation, which then ends at the plunge
-  along_spin,  // an angle of the primary's spin, which is against the orbit if that is retrograde
-  few_phase,   // the orbital phase from FastEMRIWaveforms' origin
-  tilt,  // the orbit's highest latitude I, or the angle between the secondary's spin and orbit
-  kludge_tilt,     // the orbit's ι, with cos ι = Y = L/√(L² + Q)
-  open_tilt,       // one of those two, or an angle of the view
-  carter,          // Carter's constant Q
+  along_spin,   // an angle of the primary's spin, which is against the orbit if that is retrograde
+  few_phase,    // the orbital phase from FastEMRIWaveforms' origin
+  tilt,         // the orbit's inclination I, or the angle between the secondary's spin and orbit
+  kludge_tilt,  // the orbit's ι, with cos ι = Y = L/√(L² + Q)
+  open_tilt,    // one of those two, or an angle of the view
+  carter,       // Carter's constant Q
   axial_momentum,  // the L that goes with it
   across,          // a part of the secondary's spin across the orbital angular momentum
   lacking,         // physics that the model lacks, so that it must be zero

@@ -145,7 +145,8 @@ class InclinationReader {
       const char* of = angle.use->heading.value().function == Function::cos ? "cos_" : "";
       throw BadInput(fmt::format(
           "{} is {}, which could be the orbit's tilt against the spin, or an angle of the view. "
-          "Give {} for the highest latitude I, {} for the kludges' angle with cos(iota) = "
+          "Give {} for the inclination I with x = cos I, {} for the kludges' angle with cos(iota) "
+          "= "
           "L/sqrt(L^2 + Q), or else --carry {}.",
           in_quotes(name), in_quotes(angle.text), column_flag(name, fmt::format("{}I0", of)),
           column_flag(name, fmt::format("{}iota", of)), in_quotes(name)));

@@ -23,7 +23,9 @@ void Census::add(const Problem<R>& problem) {
                max(fallback_.memory_bytes, cost.memory_bytes)};
 }
 
-void Census::add_refused(const std::string& message) { ++refused_[reason_in(message)]; }
+void Census::add_refused(const std::string& message) {
+  ++refused_.try_emplace(reason_in(message), 0, message).first->second.first;
+}
 
 std::vector<DryRunLine> Census::remarks() const {
   std::vector<DryRunLine> remarks;
@@ -50,8 +52,10 @@ std::vector<DryRunLine> Census::remarks() const {
   count(
       "uncut_sources", has_cut_ ? static_cast<int>(accepted_) : 0,
       "are counted in the time above as if loud. One below --snr-min takes a small part of that.");
-  for (const auto& [reason, sources] : refused_)
-    count("refused_" + reason, sources, "are refused, with the reason " + reason + ".");
+  for (const auto& [reason, sources] : refused_) {
+    count("refused_" + reason, sources.first,
+          fmt::format("refused, with the reason {}. The first is: {}", reason, sources.second));
+  }
   return remarks;
 }
 

@@ -19,7 +19,7 @@ class Census {
 
  private:
   std::size_t accepted_ = 0;
-  std::map<std::string, int> refused_;  // by reason
+  std::map<std::string, std::pair<int, std::string>> refused_;  // by reason, with the first message
   int eccentric_ = 0;
   int brief_ = 0;
   int massive_ = 0;

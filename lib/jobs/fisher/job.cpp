@@ -61,6 +61,8 @@ class FisherJob : public Job {
       table_fingerprint_ = fingerprint_line("flux_table", tables_.table_input());
     } else {
       survey();
+      if (!table.empty())
+        choice_ = "The flux table " + table + " does not exist, so the job makes it first.\n";
       if (is_catalogue && table.empty()) table = cheaper_table();
       if (!table.empty())
         shared_table_ =
@@ -147,7 +149,7 @@ class FisherJob : public Job {
         census_.add(source.problem);
       } catch (const BadInput& error) {
         if (!sources_.is_population()) throw BadInput(sources_.placed(i, error.what()));
-        census_.add_refused(error.what());
+        census_.add_refused(sources_.placed(i, error.what()));
         if (first_refusal.empty()) first_refusal = sources_.placed(i, error.what());
       }
     }

@@ -107,9 +107,12 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
   TableProvider<double> models(1.0);
   models.orbits().leave_room_for_sampling();
   if (!tables.path.empty()) models.read(tables.path, 0);
-  if (is_own(tables, problem.source)) problem = with_room(std::move(problem));
+  const bool is_cornered = models.orbits().meets_corner(problem, tables.flux_lmax);
+  const bool is_computed = is_own(tables, problem.source) || is_cornered;
+  if (is_cornered) problem.table_try = problem.next_try();
+  if (is_computed) problem = with_room(std::move(problem));
   models.require(problem, tables.flux_lmax);
-  if (is_own(tables, problem.source)) {
+  if (is_computed) {
     announce(tables, fmt::format("table {} of this generator", tables.made + 1),
              models.cost().seconds,
              tables.made == 0 ? "" : " Give the generator a box, to make one table for all calls.");
@@ -118,7 +121,8 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
   KeptTable made{std::make_shared<const Model<double>>(std::move(
                      local_models(models, problem, tables.flux_lmax, progress, interrupted)[0])),
                  kind_of(problem.source)};
-  if (!problem.source.is_circular()) made.share = models.orbits().panel_share(problem.source.spin);
+  if (!problem.source.is_circular() && !is_cornered)
+    made.share = models.orbits().panel_share(problem.source.spin);
   return made;
 }
 

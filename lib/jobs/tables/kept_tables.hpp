@@ -20,7 +20,7 @@ struct KeptTable {
 };
 
 struct KeptTables {
-  std::string path;  // of the user's table, which then serves every source; or empty
+  std::string path;  // of the user's table, or empty
   int flux_lmax = 0;
   Progress::Style style = Progress::Style::silent;
   bool announces = false;            // each table that it computes

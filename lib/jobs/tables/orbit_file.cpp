@@ -7,7 +7,7 @@
 namespace emri {
 namespace {
 
-enum Content : int { of_frequencies, of_rates, of_last_terms, of_amplitudes };
+enum Content : int { of_frequencies, of_rates, of_last_terms, of_amplitudes, of_ripples };
 enum IndexColumn {
   its_panel,
   its_content,
@@ -130,6 +130,8 @@ void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
   }
   if (table.amplitudes) write_series(file, layout, panel, of_frequencies, {}, table.frequencies);
   write_series(file, layout, panel, of_last_terms, {}, table.last_terms);
+  if (!table.ripples.fibres.empty())
+    write_series(file, layout, panel, of_ripples, {}, table.ripples);
   int l = lowest_degree;
   for (const SparseSeries& degree : table.degrees)
     write_series(file, layout, panel, of_rates, {l++}, degree);
@@ -220,6 +222,7 @@ OrbitTable read_panel(const Hdf5File& file, PanelKind kind, std::size_t panel, i
     const auto series = [&] { return read_series(layout, row, fibres, terms); };
     if (content == of_frequencies) table.frequencies = series();
     if (content == of_last_terms) table.last_terms = series();
+    if (content == of_ripples) table.ripples = series();
     if (content == of_rates) table.degrees.push_back(series());
     if (content == of_amplitudes && row[its_l] <= lmax) {
       if (!(row[its_l] >= lowest_degree && row[its_m] >= 0 && row[its_m] <= row[its_l]))

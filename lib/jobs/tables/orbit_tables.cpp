@@ -30,11 +30,20 @@ std::size_t panel_at(const std::vector<StoredPanel>& panels, double spin) {
   return i;
 }
 
-bool avoids_corner(const OrbitTable& table, const Problem<double>& problem) {
-  const Band& band = table.coordinates.bands[e_shape];
-  const double duration = problem.observation.duration();
-  return rough_e0(problem.source, duration) + eccentricity_rise < band.headroom - band.corner ||
-         !obstacle_to([&] { return schedule_inspiral(table, problem.source, duration, {2}); });
+/// Any other fault of the source shows later, as it would on a table with no corner.
+bool leaves_in_e(const OrbitTable& table, const Source<double>& source, double duration) {
+  const TableCoordinates& coordinates = table.coordinates;
+  try {
+    const RoughStart start = rough_start(table, source, duration);
+    if (start.verdict == RoughStart::Verdict::beyond_the_radii) return false;
+    if (start.e > coordinates.edges(e_shape, coordinates.x_of(start.w)).high) return true;
+    schedule_inspiral(table, source, duration, {2});
+    return false;
+  } catch (const BadInput&) {
+    return false;
+  } catch (const Inaccurate&) {
+    return true;
+  }
 }
 
 }  // namespace
@@ -75,6 +84,22 @@ std::size_t OrbitTables::panel_for(const Problem<double>& problem, int flux_lmax
   const int last = std::ranges::max(panels, {}, &StoredPanel::flux_lmax).flux_lmax;
   check_degrees(flux_lmax, last, inclined ? 0 : problem.observation.lmax, panels[i].amplitude_lmax);
   return i;
+}
+
+bool OrbitTables::meets_corner(const Problem<double>& problem, int flux_lmax) {
+  const Source<double>& source = problem.source;
+  if (source.is_circular() || needs_tube(problem)) return false;
+  const Part part{panel_for(problem, flux_lmax), flux_lmax};
+  const Band& band = panels_[equatorial_panel][part.first].coordinates.bands[e_shape];
+  const double duration = problem.observation.duration();
+  if (band.corner == 0 ||
+      rough_e0(source, duration) + eccentricity_rise < band.headroom - band.corner)
+    return false;
+  if (!cornered_.contains(part))
+    (cornered_[part] = load(equatorial_panel, part, lowest_degree)).amplitudes.reset();
+  const bool meets = leaves_in_e(cornered_[part], source, duration);
+  has_cornered_source_ = has_cornered_source_ || meets;
+  return meets;
 }
 
 void OrbitTables::require(const Problem<double>& problem, int flux_lmax) {
@@ -140,23 +165,20 @@ std::shared_ptr<const Context> OrbitTables::rates_for(const TubeRequest& request
   return rates;
 }
 
-void OrbitTables::compute(Scheduler& /*scheduler*/) {
-  for (auto& [part, model] : parts_) {
-    OrbitTable table = load(equatorial_panel, part, std::min(reach_.lmax, highest_degree()));
-    if (table.coordinates.bands[e_shape].corner > 0) (cornered_[part] = table).amplitudes.reset();
-    model = context_of(std::move(table));
+void OrbitTables::compute(Scheduler& scheduler) {
+  if (has_cornered_source_) {
+    scheduler.progress().say(
+        "A source that reaches the corner which the flux table leaves out computes its own.");
   }
+  for (auto& [part, model] : parts_)
+    model = context_of(load(equatorial_panel, part, std::min(reach_.lmax, highest_degree())));
   is_computed_ = true;
 }
 
 std::shared_ptr<const Context> OrbitTables::of(Scheduler& scheduler, const Problem<double>& problem,
                                                int flux_lmax) {
-  if (!needs_tube(problem)) {
-    const Part part{panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax};
-    const auto table = cornered_.find(part);
-    if (table == cornered_.end() || avoids_corner(table->second, problem)) return parts_.at(part);
-    scheduler.progress().say(std::string(uncovered_source));
-  }
+  if (!needs_tube(problem))
+    return parts_.at({panel_at(panels_[equatorial_panel], problem.source.spin), flux_lmax});
   const TubeRequest request = tube_request(problem, flux_lmax, for_neighbours_);
   Tube& tube = tubes_[digest_of(pack(request))];
   if (latest_ != nullptr && latest_ != &tube && latest_->sources <= 1) latest_->made.reset();

@@ -22,6 +22,8 @@ class OrbitTables {
   [[nodiscard]] std::shared_ptr<const Context> of(Scheduler& scheduler,
                                                   const Problem<double>& problem, int flux_lmax);
   [[nodiscard]] int highest_degree() const;
+  /// Whether an equatorial source reaches the corner that the user's table leaves out.
+  [[nodiscard]] bool meets_corner(const Problem<double>& problem, int flux_lmax);
 
   /// Whether a source needs a tube of its own, and whether no other source needs the same.
   template <class R>
@@ -78,6 +80,7 @@ class OrbitTables {
   Tube* latest_ = nullptr;
   Cost tube_cost_;  // of the first few
   double amplitude_seconds_ = 0;
+  bool has_cornered_source_ = false;
   bool is_computed_ = false;
 };
 

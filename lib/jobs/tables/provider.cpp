@@ -33,7 +33,10 @@ void TableProvider<R>::read(const std::string& path, int digits, bool is_optiona
 }
 
 template <class R>
-void TableProvider<R>::require(const Problem<R>& problem, int flux_lmax) {
+void TableProvider<R>::require(Problem<R>& problem, int flux_lmax) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (orbits_.meets_corner(problem, flux_lmax)) problem.table_try = problem.next_try();
+  }
   const auto note = [&](const Problem<R>& own) {
     choose(*this, own, [&](auto& tables) { tables.require(own, flux_lmax); });
   };

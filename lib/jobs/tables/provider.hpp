@@ -20,8 +20,9 @@ class TableProvider {
 
   /// Lowers a last degree that the program has chosen to that of the user's table.
   void limit_degree(Problem<R>& problem) const;
-  /// Notes what a source and its template need. Throws BadInput if the user's table lacks it.
-  void require(const Problem<R>& problem, int flux_lmax);
+  /// Notes what a source and its template need. Throws BadInput if the user's table lacks it. One
+  /// in the corner that such a table leaves out gets a TableTry of its own instead.
+  void require(Problem<R>& problem, int flux_lmax);
   /// The same for a forecast, whose budget can ask for a finer table. This sets its TableTry.
   void require_first_try(Problem<R>& problem, int flux_lmax);
   /// Refuses a source that clearly plunges too soon, without waiting for its table.

@@ -216,7 +216,7 @@ Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& wo
     });
     if (!obstacle) return route;
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
-    say(workers, std::string(uncovered_source));
+    say(workers, "The flux table does not cover this source, so it computes its own.");
   }
   return surveyed(request, source.is_inclined() ? inclined_survey_tolerance : survey_tolerance,
                   request.flux_lmax, workers);

@@ -8,9 +8,6 @@
 
 namespace emri {
 
-inline constexpr std::string_view uncovered_source =
-    "The flux table does not cover this source, so it computes its own.";
-
 /// As in Tabulation. Zero stands for the default.
 struct TubeTolerances {
   double rates = 0;

@@ -72,7 +72,7 @@ EMRI_STORED(TableAnswer, x.entries, x.lost, x.reaches, x.band);
 EMRI_STORED(AmplitudeTable, x.coordinates, x.lmax, x.modes, x.spheroidicity);
 EMRI_STORED(TableErrors, x.interpolation, x.degree_tail, x.row_tail, x.amplitudes, x.measured);
 EMRI_STORED(OrbitTable, x.coordinates, x.frequencies, x.degrees, x.rates, x.tail, x.last_terms,
-    x.amplitudes, x.errors, x.delay, x.tube);
+    x.ripples, x.amplitudes, x.errors, x.delay, x.tube);
 EMRI_STORED(Mixing<double>::Harmonic, x.first_degree, x.terms);
 EMRI_STORED(Mixing<BigFloat>::Harmonic, x.first_degree, x.terms);
 template <class R> EMRI_STORED(Mixing<R>, x.ranges, x.harmonics);

@@ -1,6 +1,7 @@
 // emri_waveform: one source, its SNR, and its time series written stretch by stretch.
 #include <fmt/core.h>
 
+#include "config/text.hpp"
 #include "jobs/input/source_settings.hpp"
 #include "jobs/tables/provider.hpp"
 #include "jobs/tasks/transforms.hpp"
@@ -171,6 +172,8 @@ class WaveformJob : public Job {
     put(file, "summary/dt", sampling_.interval);
     file.put("summary/samples", static_cast<double>(sampling_.count));
     file.put("summary/phase_error", waveform.phase_error);
+    file.put("summary/late_start", waveform.plan.delay);
+    file.put_text("summary/warnings", joined(waveform.warnings, "\n"));
   }
 
   void write_series(Scheduler& scheduler, ResultWriter& file,

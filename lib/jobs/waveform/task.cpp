@@ -2,6 +2,7 @@
 
 #include "fisher/phase_error.hpp"
 #include "fisher/plan.hpp"
+#include "fisher/signal_warnings.hpp"
 
 namespace emri {
 namespace {
@@ -20,6 +21,34 @@ void add_dephasing(SlowWaveform<R>& waveform, const Table& table) {
   waveform.dephasing_time = time;
 }
 
+template <class R>
+void add_warnings(SlowWaveform<R>& waveform, const Model<R>& model) {
+  // Without an --accuracy: in radians, and over the loudest amplitude.
+  constexpr double notable_phase_error = 1;
+  constexpr double notable_amplitude_error = 2e-3;
+  constexpr double loudest_amplitude = 6;  // times p
+  const Plan<R>& plan = waveform.plan;
+  std::vector<std::string>& warnings = waveform.warnings;
+  const double asked = plan.observation.accuracy;
+  if (waveform.phase_error > (asked > 0 ? estimate_margin * asked : notable_phase_error)) {
+    warnings.push_back(fmt::format(
+        "The final phase may be off by {:.{}f} rad, from the flux table or its last degree.",
+        waveform.phase_error, std::max(0, 1 - static_cast<int>(std::floor(std::log10(waveform.phase_error))))));
+  }
+  if constexpr (std::is_same_v<R, double>) {
+    const auto* table = std::get_if<OrbitTable>(&model.table);
+    const double error = table != nullptr ? table->errors.amplitudes / loudest_amplitude : 0;
+    if (error > (asked > 0 ? asked : notable_amplitude_error)) {
+      warnings.push_back(fmt::format(
+          "The flux table's amplitudes may be off by {:.2g}% of the loudest, most of all at a high "
+          "e close to the separatrix. Without --flux-table the source computes better ones.",
+          100 * error));
+    }
+  }
+  if (plan.delay > 0) warnings.push_back(late_start_warning(plan));
+  warn_of_short_waves(warnings, plan);
+}
+
 }  // namespace
 
 template <class R>
@@ -29,6 +58,7 @@ SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
   waveform.path = summary_of(model, waveform.plan);
   model.visit([&](const auto& table) { add_dephasing(waveform, table); });
   waveform.phase_error = phase_errors(model, waveform.plan, problem.source).total();
+  add_warnings(waveform, model);
   return waveform;
 }
 

@@ -15,9 +15,10 @@ struct SlowWaveform {
   R dephasing_time;        // when: the end of the observation, unless the twin plunges before
   double phase_error = 0;  // of φ at the end, in radians; an estimate
   PathSummary path = {};
+  std::vector<std::string> warnings = {};
 
   friend EMRI_STORED(SlowWaveform, x.plan, x.full, x.dephasing, x.dephasing_time, x.phase_error,
-                     x.path);
+                     x.path, x.warnings);
 };
 
 template <class R>

@@ -32,7 +32,6 @@ SparseSeries rearranged(const SparseSeries& series, Move move) {
     const std::span terms(c, static_cast<std::size_t>(fibre.count) * series.width);
     c += terms.size();
     const auto [degrees, factor] = move(fibre);
-    if (factor == 0) continue;
     std::vector<double>& sums = fibres[degrees];
     sums.resize(std::max(sums.size(), terms.size()));
     for (std::size_t i = 0; i < terms.size(); ++i) sums[i] += factor * terms[i];
@@ -122,10 +121,20 @@ SparseSeries pruned(const SparseSeries& series, double floor) {
   return flattened(fibres, series.width);
 }
 
-SparseSeries weighted_in_x(const SparseSeries& series, const std::function<double(int)>& weight) {
-  return rearranged(series, [&](const SparseSeries::Fibre& fibre) {
-    return std::pair(degrees_of(fibre), weight(fibre.x));
-  });
+SparseSeries weighted(const SparseSeries& series,
+                      const std::function<double(const Degrees&)>& weight) {
+  Fibres fibres;
+  const double* c = series.coefficients.data();
+  for (const auto& [v, x, y, count] : series.fibres) {
+    std::vector<double> terms;
+    for (int z = 0; z < count; ++z) {
+      const double factor = weight({x, y, z, v});
+      for (int f = 0; f < series.width; ++f) terms.push_back(factor * *c++);
+    }
+    if (std::ranges::any_of(terms, [](double term) { return term != 0; }))
+      fibres[{v, x, y}] = std::move(terms);
+  }
+  return flattened(fibres, series.width);
 }
 
 SparseSeries folded_in_x(const SparseSeries& series, int centre) {

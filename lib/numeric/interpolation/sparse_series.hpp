@@ -44,8 +44,9 @@ SparseSeries added(const SparseSeries& first, const SparseSeries& second, double
 /// The series without the terms at the end of each fibre that are all below `floor`.
 SparseSeries pruned(const SparseSeries& series, double floor);
 
-/// The series with each term times a weight for its degree in x, and without those of weight zero.
-SparseSeries weighted_in_x(const SparseSeries& series, const std::function<double(int)>& weight);
+/// The series with each term times a weight for its degrees, and without fibres of weight zero.
+SparseSeries weighted(const SparseSeries& series,
+                      const std::function<double(const Degrees&)>& weight);
 
 /// The series with each degree in x replaced by its distance from `centre`.
 SparseSeries folded_in_x(const SparseSeries& series, int centre);

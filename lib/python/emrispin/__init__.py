@@ -4,6 +4,9 @@
 same C++ code in this process. `GenerateEMRIWaveform` is called as FastEMRIWaveforms' class is.
 """
 
+import importlib
+from types import ModuleType
+
 from . import _core
 from ._calls import Likelihood, fisher, flux, load, waveform
 from ._core import BadInput, Inaccurate, Stopped
@@ -27,3 +30,10 @@ __all__ = [
     "load",
     "waveform",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`plot` needs Matplotlib, so it is imported only when it is used."""
+    if name != "plot":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module(".plot", __name__)

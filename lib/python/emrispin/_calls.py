@@ -1,6 +1,7 @@
 """The package's functions: keywords in, results out."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from multiprocessing.reduction import ForkingPickler
 from typing import Any
@@ -34,6 +35,15 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, str]:
     return {key: _text(value) for key, value in options.items() if value is not None}
 
 
+def _print_warnings(of_sources: NDArray[Any]) -> None:
+    """Those of one source in full, and those of several as a count."""
+    warned = [text for text in of_sources if text]
+    if warned and len(of_sources) > 1:
+        warned = [f"{len(warned)} of {len(of_sources)} sources have some: see `warnings`."]
+    for line in "\n".join(warned).splitlines():
+        print("Warning:", line, file=sys.stderr)
+
+
 def flux(
     spin: ArrayLike | None = None, radius: ArrayLike | None = None, **options: Any
 ) -> FluxResult:
@@ -58,12 +68,16 @@ def flux(
 
 def waveform(**options: Any) -> WaveformResult:
     """The inspiral and its signal, for the options of emri_waveform."""
-    return WaveformResult(_core.waveform(_arguments(options)))
+    result = WaveformResult(_core.waveform(_arguments(options)))
+    _print_warnings(result["summary/warnings"])
+    return result
 
 
 def fisher(**options: Any) -> FisherResult:
     """Uncertainties, for the options of emri_fisher, such as `fix=["a"], prior={"chi": 1}`."""
-    return FisherResult(_core.fisher(_arguments(options)))
+    result = FisherResult(_core.fisher(_arguments(options)))
+    _print_warnings(result["sources/warnings"])
+    return result
 
 
 def load(path: str | os.PathLike[str]) -> FluxResult | WaveformResult | FisherResult:

@@ -134,7 +134,8 @@ class WaveformResult(Result):
                 return self[name]
             if name in self._names_in("summary/"):
                 value = self["summary/" + name][0]
-                return int(value) if name in ("samples", "voices") else float(value)
+                kinds = {"samples": int, "voices": int, "warnings": str}
+                return kinds.get(name, float)(value)
         raise AttributeError(name)
 
     def __dir__(self) -> list[str]:
