@@ -60,15 +60,15 @@ double mean_along_x(TablePoint at, Function f) {
   return mean;
 }
 
-/// A panel of the stored table, with one degree, whose tasks are answered from a formula.
+/// A panel of the stored table, whose lowest degree is given by a formula. All else is constant.
 OrbitTable panel_of(double (*rate)(const TablePoint&)) {
   const TableCoordinates coordinates{{0.99, 0.998}, {log(0.002), log(100.0)}, {Band{{}, 0, 0.8}}};
-  Tabulator tabulator({{coordinates, 1e-8, 1e-8, 2, 0, 0, 16}});
+  Tabulator tabulator({{coordinates, 1e-8, 1e-8, 3, 0, 0, 16}});
   std::size_t number = 0;
   for (auto works = tabulator.ready(); !works.empty(); works = tabulator.ready()) {
     for (const Tabulator::Work& work : works) {
       TableAnswer answer;
-      const bool is_rate = work.order.kind == TableWork::Kind::rates;
+      const bool is_rate = work.order.kind == TableWork::Kind::rates && work.order.l == 2;
       for (const TablePoint& place : work.order.places)
         answer.entries.insert(answer.entries.end(), {is_rate ? rate(place) : 1, 0, 0, 0});
       tabulator.receive(number++, std::move(answer));

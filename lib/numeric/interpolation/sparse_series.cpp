@@ -83,7 +83,7 @@ SparseSeries series_of(const std::vector<Degrees>& terms,
 }
 
 SparseSeries added(const SparseSeries& first, const SparseSeries& second, double factor) {
-  SparseSeries sum{second.width, {}, {}};
+  SparseSeries sum{std::max(first.width, second.width), {}, {}};
   std::ranges::set_union(first.fibres, second.fibres, std::back_inserter(sum.fibres), {},
                          degrees_of, degrees_of);
   struct Part {

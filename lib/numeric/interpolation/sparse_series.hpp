@@ -38,7 +38,7 @@ SparseSeries series_of(const std::vector<Degrees>& terms,
                        const std::vector<std::vector<double>>& values, int first,
                        std::span<const double> floors);
 
-/// first + factor × second.
+/// first + factor × second. Either may be empty.
 SparseSeries added(const SparseSeries& first, const SparseSeries& second, double factor = 1);
 
 /// The series without the terms at the end of each fibre that are all below `floor`.
