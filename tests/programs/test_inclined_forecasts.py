@@ -267,3 +267,11 @@ HARD = [
 def test_the_stencil_and_exact_derivatives_agree_on_hard_sources(changes):
     exact, stencil = forecasts(SMALL | changes, method=["exact", "stencil"])
     assert worst_ratio(stencil, exact) < 1e-5
+
+
+@long_only
+def test_a_path_that_is_traced_back_to_a_high_eccentricity_finds_its_tube():
+    line = "emri_fisher --primary-mass 2.06e6 --secondary-mass 47.5 --spin 0.9932 --x0 0.9087"
+    line += " --final-eccentricity 0.1886 --years 0.3235 --method quadrature --accuracy 0.1"
+    found = source(line, "--lmax", 2, "--fix", "a")
+    assert found["e0"] > 0.75 and found["final_eccentricity"] == approx(0.1886)

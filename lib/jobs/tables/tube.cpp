@@ -27,15 +27,17 @@ constexpr double small_shape = 0.03;
 constexpr double small_shape_headroom = 0.02;
 /// An inspiral changes its tilt by less than this part.
 constexpr double survey_tilt_spread = 0.25;
-/// Of the rates. A path is then known to a small part of its tube's width.
-constexpr double survey_tolerance = 2e-4;
-constexpr double inclined_survey_tolerance = 1e-3;
 /// A survey reaches this many times the largest gap that the quadrupole formula allows.
 constexpr double survey_gap_room = 1.3;
 /// It refuses only a source that has less than this part of the time that it needs.
 constexpr double survey_certainty = 0.98;
 /// A survey that misses the start is made again, with so many times the eccentricity.
 constexpr double survey_growth = 1.5;
+
+/// Of the rates. A path is then mostly known to a small part of its tube's width.
+double survey_tolerance_of(const Source<double>& source) {
+  return source.is_inclined() ? 1e-3 : 2e-4;
+}
 
 TubeWidth width_of(const TubeRequest& request) {
   if (request.source.is_inclined())
@@ -218,8 +220,7 @@ Route route_of(const TubeRequest& request, const OrbitTable& stored, Workers& wo
     if (reason_in(*obstacle) == too_eccentric.name) throw BadInput(*obstacle);
     say(workers, "The flux table does not cover this source, so it computes its own.");
   }
-  return surveyed(request, source.is_inclined() ? inclined_survey_tolerance : survey_tolerance,
-                  request.flux_lmax, workers);
+  return surveyed(request, survey_tolerance_of(source), request.flux_lmax, workers);
 }
 
 template <class Workers>
@@ -239,11 +240,16 @@ template <class Workers>
 OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& workers) {
   if (route.is_stored) return with_amplitudes(request, route, workers);
   constexpr int last_attempt = 3;
+  Route latest = route;
   for (int attempt = 0;; ++attempt) {
-    const Tabulation tube =
-        tube_tabulation(request, tube_on(route.rates, request, route.start, attempt));
+    TableCoordinates coordinates = tube_on(latest.rates, request, latest.start, attempt);
+    // A path that is traced back from its end is least sure at its start, where a high e has
+    // narrowed a band that is thin already.
+    if (coordinates.is_thin() && request.source.final_eccentricity > 0)
+      coordinates.bands[e_shape].spread /= 1 - latest.start.e;
+    const Tabulation tube = tube_tabulation(request, std::move(coordinates));
     OrbitTable table = summed(tabulate(tube, workers), 0, request.lmax);
-    table.delay = route.start.delay;
+    table.delay = latest.start.delay;
     try {
       if (schedule_inspiral(table, request.source, request.duration_seconds, {2}).stays_in_table())
         return table;
@@ -252,6 +258,9 @@ OrbitTable table_along(const TubeRequest& request, const Route& route, Workers& 
     }
     if (attempt == last_attempt) throw Inaccurate("The inspiral leaves its flux table.");
     say(workers, "The survey missed the path of the inspiral, so its table is made again, wider.");
+    if (attempt == 0)
+      latest =
+          surveyed(request, survey_tolerance_of(request.source) / 10, request.flux_lmax, workers);
   }
 }
 
