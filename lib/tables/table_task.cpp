@@ -330,7 +330,19 @@ SparseGrid frequency_grid(const Tabulation& table) {
   return grid_over(table.coordinates, false, with_slopes(table, {tolerance, tolerance, tolerance}));
 }
 
-SparseGrid rate_grid(const Tabulation& table) {
+/// A high degree matters only next to the separatrix, so it gets few nodes, and its series swings
+/// by about its tolerance everywhere else. Around a fast spin dozens of degrees swing together.
+double tolerance_of_degree(const Tabulation& table, int l) {
+  constexpr double coarsest_for_phases = 1e-7;
+  constexpr double last_usual_degree = 16;
+  constexpr double least_part = 0.12;
+  if (table.trials == 0 || table.tolerance > coarsest_for_phases || l <= last_usual_degree)
+    return table.tolerance;
+  return table.tolerance * max(least_part, square(last_usual_degree / l));
+}
+
+SparseGrid rate_grid(Tabulation table, int l) {
+  table.tolerance = tolerance_of_degree(table, l);
   return grid_over(table.coordinates, false, with_slopes(table, rate_tolerances(table)));
 }
 

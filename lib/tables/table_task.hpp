@@ -78,9 +78,12 @@ inline int motion_functions(const TableCoordinates& coordinates) {
   return coordinates.bands[tilt_shape].exists() ? 6 : 4;
 }
 
+/// That of the table, or a tighter one for the highest degrees of a stored table for phases.
+double tolerance_of_degree(const Tabulation& table, int l);
+
 /// Grids with no values yet.
 SparseGrid frequency_grid(const Tabulation& table);
-SparseGrid rate_grid(const Tabulation& table);
+SparseGrid rate_grid(Tabulation table, int l);
 /// The nodes at which every band begins. They include the corners of the table.
 std::vector<Degrees> first_amplitude_nodes(const TableCoordinates& coordinates);
 

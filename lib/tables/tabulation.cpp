@@ -96,24 +96,26 @@ class Refinement {
         kind_(kind),
         l_(l),
         on_step_(std::move(on_step)),
-        grid_(kind == Kind::rates ? rate_grid(table) : frequency_grid(table)) {
+        grid_(kind == Kind::rates ? rate_grid(table, l) : frequency_grid(table)) {
     order_round();
   }
 
-  std::optional<double> first_height;  // as in SparseGrid
-  std::optional<double> last_height;
+  std::optional<double> first_size;  // the largest value at the first nodes, and at all of them
+  std::optional<double> last_size;
   double lost = 0;
   SparseSeries series;
   SparseSeries last_terms;
   SparseSeries ripples;
 
  private:
+  [[nodiscard]] double size() const { return grid_->height() * tolerance_of_degree(table_, l_); }
+
   void order_round() {
     work_.order_at(table_, kind_, l_, grid_->pending(), -++round_,
                    [this](const TableAnswer& answer) {
                      grid_->add(answer.entries);
                      lost = max(lost, answer.lost);
-                     if (round_ == 1) first_height = grid_->height();
+                     if (round_ == 1) first_size = size();
                      const bool tell = round_ == 1 || grid_->pending().empty();
                      grid_->pending().empty() ? finish() : go_on();
                      if (tell) on_step_();
@@ -124,7 +126,7 @@ class Refinement {
     const std::optional<Degrees> counts =
         kind_ == Kind::rates ? grid_for_ripples(table_, grid_->terms()) : std::nullopt;
     if (!counts) return order_round();
-    last_height = grid_->height();
+    last_size = size();
     grid_.reset();
     work_.order_at(table_, kind_, l_, full_grid_nodes(*counts), -round_,
                    [this, counts](const TableAnswer& answer) {
@@ -149,7 +151,7 @@ class Refinement {
     if (kind_ == Kind::rates)
       last_terms = series_of(grid_->terms(), grid_->last_coefficients(table_.coordinates.is_thin()),
                              0, floors);
-    last_height = grid_->height();
+    last_size = size();
     grid_.reset();
   }
 
@@ -200,9 +202,9 @@ class RateTabulator {
     while (table_.flux_lmax == 0) {
       std::vector<double> sizes;
       for (const Refinement& degree : degrees_) {
-        const std::optional<double> height = by_first_ ? degree.first_height : degree.last_height;
-        if (!height) return;
-        sizes.push_back(*height * table_.tolerance);
+        const std::optional<double> size = by_first_ ? degree.first_size : degree.last_size;
+        if (!size) return;
+        sizes.push_back(*size);
       }
       const double ratio = degree_ratio(sizes);
       const double more =

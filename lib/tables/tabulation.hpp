@@ -1,6 +1,6 @@
 // Making a table of orbits to a given accuracy.
 //
-// The rates of each degree have a sparse grid of their own, held to the same absolute tolerance. So
+// The rates of each degree have a sparse grid of their own, held to an absolute tolerance. So
 // a high degree, whose many modes add little, gets only a few nodes, and degrees are added until
 // their tail is negligible too. The amplitudes are surveyed at a few nodes, and then split into
 // bands of neighbouring n, each with its own grid. No grid waits for another.

@@ -108,7 +108,8 @@ void add_rates(TabulationCost& cost, const Tabulation& table) {
                                                           log(expected_degree_ratio(deepest)));
   if (table.has_frequencies()) add_grid(cost, table, Kind::frequencies, 0, -log(table.tolerance));
   for (int l = lowest_degree; l <= last; ++l)
-    add_grid(cost, table, Kind::rates, l, efolds_of_degree(deepest, l, table.tolerance));
+    add_grid(cost, table, Kind::rates, l,
+             efolds_of_degree(deepest, l, tolerance_of_degree(table, l)));
 }
 
 void add_amplitudes(TabulationCost& cost, const Tabulation& table) {

@@ -19,7 +19,7 @@ from inclined_sources import (
     waveform,
 )
 from pytest import approx
-from running import DATA, contents, long_only, result, run, worst_ratio
+from running import DATA, contents, long_only, result, run, source, worst_ratio
 from scipy.interpolate import CubicSpline
 from stopping import OUTPUT, started, stop_after
 from validate import faults_of
