@@ -24,6 +24,7 @@ class Progress {
   void add_skipped(double units) { skipped_ += units; }
   /// Shows this instead of the phases from now on. The time left goes by the latest step.
   void set_overall(std::string label, double fraction, double now);
+  void end_overall() { overall_.reset(); }
   [[nodiscard]] bool shows_overall() const { return overall_.has_value(); }
   void show(double now);
   /// Prints a line of its own.

@@ -239,11 +239,10 @@ class RateTabulator {
 /// The amplitudes of all tables, whose rows take turns.
 class AmplitudeTabulator {
  public:
-  AmplitudeTabulator(WorkList& work, const std::vector<Tabulation>& tables,
-                     Tabulator::ModeSink sink)
+  AmplitudeTabulator(WorkList& work, std::span<const Tabulation> tables, Tabulator::ModeSink sink)
       : work_(work), tables_(tables), sink_(std::move(sink)), errors_(tables.size()) {
+    if (tables.empty()) return;
     const int lmax = tables[0].amplitude_lmax;
-    if (lmax == 0) return;
     const std::size_t harmonics = harmonic_index(lmax + 1, 0);
     rows_.resize(harmonics * tables.size());
     for (const Tabulation& table : tables)
@@ -259,7 +258,7 @@ class AmplitudeTabulator {
   }
 
   void finish(std::size_t t, OrbitTable& table) {
-    if (amplitudes_.empty()) return;
+    if (t >= amplitudes_.size()) return;
     table.errors.amplitudes = errors_[t];
     sort_modes(amplitudes_[t].modes);
     table.amplitudes = std::make_shared<const AmplitudeTable>(std::move(amplitudes_[t]));
@@ -336,7 +335,7 @@ class AmplitudeTabulator {
   }
 
   WorkList& work_;
-  const std::vector<Tabulation>& tables_;
+  std::span<const Tabulation> tables_;
   Tabulator::ModeSink sink_;
   std::vector<AmplitudeTable> amplitudes_;
   std::vector<double> errors_;
@@ -349,7 +348,10 @@ class AmplitudeTabulator {
 class Tabulator::Parts {
  public:
   Parts(std::vector<Tabulation> all, ModeSink sink)
-      : requests(std::move(all)), amplitudes(work, requests, std::move(sink)) {
+      : requests(std::move(all)),
+        amplitudes(work,
+                   {requests.begin(), std::ranges::find(requests, 0, &Tabulation::amplitude_lmax)},
+                   std::move(sink)) {
     for (const Tabulation& request : requests) {
       if (request.has_frequencies())
         frequencies.emplace_back(work, request, Kind::frequencies, 0, [] {});
@@ -379,7 +381,7 @@ std::vector<OrbitTable> Tabulator::finish() {
   std::vector<OrbitTable> tables;
   for (std::size_t t = 0; t < parts_->requests.size(); ++t) {
     tables.push_back({.coordinates = parts_->requests[t].coordinates});
-    if (!parts_->frequencies.empty())
+    if (t < parts_->frequencies.size())
       tables.back().frequencies = std::move(parts_->frequencies[t].series);
     if (!parts_->rates.empty()) parts_->rates[t].finish(tables.back());
     parts_->amplitudes.finish(t, tables.back());

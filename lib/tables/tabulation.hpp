@@ -25,7 +25,8 @@ class Tabulator {
   using ModeSink = std::function<void(std::size_t table, const ModeSeries&)>;
 
   /// A sink takes the amplitudes' series as they are finished, by ℓ, m, table, k and n, and the
-  /// tables then hold none. All must have the same amplitude_lmax, and rates or none.
+  /// tables then hold none. All must have rates, or none. Those with amplitudes come first, and
+  /// have the same amplitude_lmax; so do those with frequencies.
   explicit Tabulator(std::vector<Tabulation> requests, ModeSink sink = nullptr);
   Tabulator(const Tabulator&) = delete;
   Tabulator& operator=(const Tabulator&) = delete;

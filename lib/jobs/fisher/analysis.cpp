@@ -363,6 +363,7 @@ std::vector<Outcome<Analysis<R>>> analyse(Scheduler& scheduler, const std::vecto
       }
     }
   }
+  if (count_sources) scheduler.progress().end_overall();
   return outcomes;
 }
 

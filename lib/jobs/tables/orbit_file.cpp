@@ -167,7 +167,7 @@ void PanelWriter::add(std::size_t panel, const ModeSeries& mode) {
   unflushed_ = 0;
 }
 
-void PanelWriter::finish(const std::vector<OrbitTable>& panels, double accuracy) {
+void PanelWriter::finish(std::span<const OrbitTable> panels, double accuracy) {
   for (std::size_t i = 0; i < panels.size(); ++i)
     write_panel(file_, Layout(kind_), i, panels[i], accuracy);
 }

@@ -20,7 +20,7 @@ class PanelWriter {
 
   void add(std::size_t panel, const ModeSeries& mode);
   /// All but the series of the amplitudes.
-  void finish(const std::vector<OrbitTable>& panels, double accuracy);
+  void finish(std::span<const OrbitTable> panels, double accuracy);
 
  private:
   ResultWriter& file_;

@@ -92,20 +92,27 @@ std::vector<Tabulation> range_panels(const TableRange& range, PanelKind kind) {
   return panels;
 }
 
-void compute_range(Scheduler& scheduler, const TableRange& range, ResultWriter& file) {
-  for (const PanelKind kind : {equatorial_panel, inclined_panel}) {
-    const std::vector<Tabulation> panels = range_panels(range, kind);
-    if (panels.empty()) continue;
-    PanelWriter writer(file, kind);
-    const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
-    writer.finish(tabulate(panels, scheduler, sink), range.accuracy);
-  }
+namespace {
+
+std::vector<Tabulation> all_panels(const TableRange& range) {
+  std::vector<Tabulation> panels = range_panels(range, equatorial_panel);
+  std::ranges::copy(range_panels(range, inclined_panel), std::back_inserter(panels));
+  return panels;
 }
 
-Cost cost_of_range(const TableRange& range) {
-  return cost_of_tables(range_panels(range, equatorial_panel)) +=
-         cost_of_tables(range_panels(range, inclined_panel));
+}  // namespace
+
+void compute_range(Scheduler& scheduler, const TableRange& range, ResultWriter& file) {
+  // Both kinds are made at once, so that many ranks need not wait for the end of the first.
+  PanelWriter writer(file, equatorial_panel);
+  const auto sink = [&](std::size_t panel, const ModeSeries& mode) { writer.add(panel, mode); };
+  const std::vector<OrbitTable> tables = tabulate(all_panels(range), scheduler, sink);
+  const auto inclined = std::ranges::find(tables, nullptr, &OrbitTable::amplitudes);
+  writer.finish({tables.begin(), inclined}, range.accuracy);
+  PanelWriter(file, inclined_panel).finish({inclined, tables.end()}, range.accuracy);
 }
+
+Cost cost_of_range(const TableRange& range) { return cost_of_tables(all_panels(range)); }
 
 Cost cost_of_tables(const std::vector<Tabulation>& tables) {
   constexpr double order_bytes = 200;  // in the checkpoint

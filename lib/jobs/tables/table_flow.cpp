@@ -49,7 +49,7 @@ std::vector<OrbitTable> tabulate(const std::vector<Tabulation>& requests, Schedu
                                  Tabulator::ModeSink sink) {
   Tabulator tabulator(requests, std::move(sink));
   TableFlow flow(tabulator);
-  scheduler.begin(requests[0].coordinates.bands[tilt_shape].exists()
+  scheduler.begin(requests.back().coordinates.bands[tilt_shape].exists()
                       ? "the table of inclined orbits"
                       : "the table of eccentric orbits",
                   cost_of_tabulation(requests).seconds);
