@@ -14,7 +14,8 @@ namespace {
 
 // After SIGTERM, mpirun leaves the ranks one second in all.
 constexpr double grace_seconds = 0.3;
-constexpr double most_unsaved_bytes = 8 << 20;
+// A larger save would keep rank 0 for longer than the work that the other ranks have in hand.
+constexpr double most_unsaved_bytes = 2 << 20;
 
 Digest key_of(const Task& task) {
   Digest seed = task.context ? task.context->digest : Digest{};

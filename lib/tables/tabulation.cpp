@@ -19,7 +19,6 @@ namespace {
 
 using Kind = TableWork::Kind;
 
-constexpr double worst_rate_error = 1e-5;
 constexpr int first_degrees = 7;
 /// Bands are the longest tasks, so they go before the rates. The first rounds of a grid have the
 /// most rounds after them, so they go before later ones.
@@ -27,8 +26,11 @@ constexpr double band_urgency = 1e6;
 
 /// Around a fast spin, harmonics ring as they pass the quasinormal frequencies, and a mode is not
 /// analytic at ω = 0. Both are faint, but may use up the nodes. The table's error shows that.
-void check_rates(double error, double tolerance) {
-  if (error <= max(100 * tolerance, worst_rate_error)) return;
+/// Stored inclined rates may be far worse, since a source that needs better ones computes its own.
+void check_rates(double error, const Tabulation& table) {
+  const double tolerance = table.tolerance;
+  const double worst = table.has_frequencies() ? 1e-5 : 1e-3;
+  if (error <= max(100 * tolerance, worst)) return;
   throw Inaccurate(
       fmt::format("The flux table has not converged to {:g}. Narrow its range.", tolerance));
 }
@@ -54,9 +56,11 @@ class WorkList {
     const auto gathering = std::make_shared<Gathering>(Gathering{{}, 0, std::move(use)});
     for (auto place = places.begin(); place != places.end(); ++gathering->missing) {
       Tabulator::Work work{{table, kind, l}, 0, urgency};
+      // Rank 0 has no time to price every place, so the first stands for the few after it.
+      const double seconds = seconds_at(table, kind, l, *place);
       for (; place != places.end() && work.seconds < table_order_seconds; ++place) {
         work.order.places.push_back(*place);
-        work.seconds += seconds_at(table, kind, l, *place);
+        work.seconds += seconds;
       }
       order(std::move(work), [gathering, i = gathering->missing](TableAnswer answer) {
         gathering->answers[i] = std::move(answer);
@@ -145,7 +149,7 @@ class Refinement {
       throw Inaccurate("The table of the orbits' frequencies did not converge.");
     // A table with trial orbits is judged by those, once all its degrees are there.
     if (kind_ == Kind::rates && table_.trials == 0)
-      check_rates(grid_->excess() * table_.tolerance, table_.tolerance);
+      check_rates(grid_->excess() * table_.tolerance, table_);
     const std::vector<double> floors(motion_functions(table_.coordinates));
     series = series_of(grid_->terms(), grid_->coefficients(), 0, floors);
     if (kind_ == Kind::rates)
@@ -181,7 +185,7 @@ class RateTabulator {
     table.errors.interpolation = table.last_terms.bound(0) + height_of_ripples(table.ripples);
     if (trials_.empty()) return;
     table.errors.measured = worst_miss(summed(table, 0, max_degree).rates);
-    check_rates(table.errors.measured, table_.tolerance);
+    check_rates(table.errors.measured, table_);
   }
 
  private:

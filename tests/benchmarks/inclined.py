@@ -1,5 +1,6 @@
 """The parts of run.py that concern inclined orbits, and the comparison with the last release."""
 
+import math
 import os
 import random
 import statistics
@@ -120,8 +121,10 @@ def sky_table():
 def sky_projection():
     """The table of all orbits at the default accuracy, from its one panel around a = 0.5."""
     found = measured(f"sky {measured('scaling', ranks=2)['message']} 0.5")
-    spins = f"{found['lowest_spin']:.3f},{found['highest_spin']:.3f}"
-    show(f"its panel of spins {spins}: one core", f"{found['panel'] / 60:.0f} min")
+    low, high = found["lowest_spin"], found["highest_spin"]
+    show(f"its panel of spins {low:.2f} to {high:.2f}: one core", f"{found['panel'] / 60:.0f} min")
+    # Without the margins by which it overlaps its neighbours, so that it stays one panel.
+    spins = f"{math.tanh(math.atanh(low) + 0.025)},{math.tanh(math.atanh(high) - 0.025)}"
     line = "emri_flux --grid chebyshev --e-max 0.8 --dry-run --x-min"
     predicted = result(line, 0, "--spin", spins)["core_seconds"]
     show("  --dry-run predicted", f"{predicted / 60:.0f} min", "within a factor of 2")
