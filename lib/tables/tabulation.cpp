@@ -35,6 +35,17 @@ void check_rates(double error, const Tabulation& table) {
       fmt::format("The flux table has not converged to {:g}. Narrow its range.", tolerance));
 }
 
+/// From a sample of the places.
+double mean_seconds_at(const Tabulation& table, Kind kind, int l,
+                       const std::vector<TablePoint>& places) {
+  const std::size_t samples = std::min<std::size_t>(places.size(), 11);
+  double mean = 0;
+  for (std::size_t i = 0; i < samples; ++i)
+    mean += seconds_at(table, kind, l, places[i * places.size() / samples]) /
+            static_cast<double>(samples);
+  return mean;
+}
+
 /// The orders that wait to be handed out, and what is to become of each answer.
 class WorkList {
  public:
@@ -54,13 +65,14 @@ class WorkList {
       Use use;
     };
     const auto gathering = std::make_shared<Gathering>(Gathering{{}, 0, std::move(use)});
+    // On many ranks, rank 0 has no time to price each of many cheap places.
+    const double mean = mean_seconds_at(table, kind, l, places);
+    const bool is_cheap = mean < table_order_seconds / 2;
     for (auto place = places.begin(); place != places.end(); ++gathering->missing) {
       Tabulator::Work work{{table, kind, l}, 0, urgency};
-      // Rank 0 has no time to price every place, so the first stands for the few after it.
-      const double seconds = seconds_at(table, kind, l, *place);
       for (; place != places.end() && work.seconds < table_order_seconds; ++place) {
         work.order.places.push_back(*place);
-        work.seconds += seconds;
+        work.seconds += is_cheap ? mean : seconds_at(table, kind, l, *place);
       }
       order(std::move(work), [gathering, i = gathering->missing](TableAnswer answer) {
         gathering->answers[i] = std::move(answer);
