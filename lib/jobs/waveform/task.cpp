@@ -33,7 +33,8 @@ void add_warnings(SlowWaveform<R>& waveform, const Model<R>& model) {
   if (waveform.phase_error > (asked > 0 ? estimate_margin * asked : notable_phase_error)) {
     warnings.push_back(fmt::format(
         "The final phase may be off by {:.{}f} rad, from the flux table or its last degree.",
-        waveform.phase_error, std::max(0, 1 - static_cast<int>(std::floor(std::log10(waveform.phase_error))))));
+        waveform.phase_error,
+        std::max(0, 1 - static_cast<int>(std::floor(std::log10(waveform.phase_error))))));
   }
   if constexpr (std::is_same_v<R, double>) {
     const auto* table = std::get_if<OrbitTable>(&model.table);
