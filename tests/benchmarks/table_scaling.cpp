@@ -5,7 +5,6 @@
 // The table of all orbits takes too long for that. Only its panel around one spin is computed, and
 // that stands in for each of the others.
 #include <filesystem>
-#include <ranges>
 
 #include "benchmarks/measured_tasks.hpp"
 #include "config/command_line.hpp"
@@ -42,7 +41,9 @@ void project(double message_seconds, std::vector<const char*> options, const Ans
     if (ranks < 512) continue;
     record("work", cluster.work_seconds());
     record("tasks", static_cast<double>(times.size()));
-    record("longest_task", std::ranges::max(times | std::views::values));
+    double longest = 0;
+    for (const auto& entry : times) longest = max(longest, entry.second);
+    record("longest_task", longest);
     record("master", cluster.master_seconds());
     record("file_bytes", static_cast<double>(std::filesystem::file_size(output)));
   }
