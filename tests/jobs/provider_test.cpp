@@ -16,6 +16,8 @@ TableTry try_for(const std::map<std::string, std::string>& options, bool is_opti
   TableProvider<double> tables(1.0);
   tables.read(EMRI_TEST_DATA "/format-3/table.h5", 0, is_optional);
   tables.require_first_try(problem, 0);
+  EXPECT_EQ(tables.orbits().needs_tube(problem),
+            problem.source.is_inclined() || !may_read_file(problem.table_try));
   return problem.table_try;
 }
 
