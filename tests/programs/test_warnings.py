@@ -1,8 +1,11 @@
 """A result that is less than it seems says so, in every program and from Python."""
 
+import shutil
+from pathlib import Path
+
 import emrispin
 import pytest
-from running import ANGLES, BRIEF, result, run, source
+from running import ANGLES, BRIEF, DATA, result, run, source
 
 COARSE = "emri_flux --grid chebyshev --e-max 0.2 --r-max 5 --lmax 2 --amplitude-lmax 2 --spin 0.9"
 SHORT = "--secondary-mass 100 --years 0.02 --lmax 2 --dt 1e4"
@@ -48,3 +51,9 @@ def test_a_dry_run_names_a_missing_table_and_the_first_row_that_it_refuses(tmp_p
     done = run(line)
     assert "typo.h5 does not exist" in done.stderr + done.stdout and "line 3" in done.stdout
     assert result(line)["refused_other"] == 1
+
+
+def test_python_returns_a_finished_waveform_whose_file_has_no_warnings():
+    stored = emrispin.load(shutil.copy(DATA / "format-2" / "waveform.h5", "old.h5"))
+    Path("run.toml").write_text(stored.attributes["input"])
+    assert emrispin.waveform(run_file="run.toml", output="old.h5").snr == stored.snr

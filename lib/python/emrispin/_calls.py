@@ -69,7 +69,8 @@ def flux(
 def waveform(**options: Any) -> WaveformResult:
     """The inspiral and its signal, for the options of emri_waveform."""
     result = WaveformResult(_core.waveform(_arguments(options)))
-    _print_warnings(result["summary/warnings"])
+    if "summary/warnings" in result.datasets:  # `output` may hold a result of an older format.
+        _print_warnings(result["summary/warnings"])
     return result
 
 
