@@ -22,7 +22,7 @@ TimelineTolerance timeline_tolerance(const OrbitTable& table) {
 /// Whether the timeline resolves the envelopes and the frequencies.
 template <class R>
 bool is_resolved(const Model<R>& model, const Plan<R>& plan) {
-  const FullSignal<R> full = observe(model, plan, plan.source);
+  const FullSignal<R> full = signal_of(model, plan);
   const Timeline<R>& timeline = plan.schedule.timeline;
   // All channels together, since T alone may be far below the rounding of the others.
   Envelope<R> all_voices;

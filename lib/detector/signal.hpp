@@ -71,18 +71,22 @@ void add_channels(FullSignal<T>& full, const std::vector<Constellation<Primal<T>
   const auto& [plus, cross] = full.polarisations;
   std::vector<Envelope<T>>& channels = full.signal.channels;
   channels.assign(channel_count(response), plus);
-  const Primal<T> arm = arm_seconds(lisa[0].centre.x);
-  for (std::size_t node = 0; node < lisa.size(); ++node) {
-    if (response == Response::long_wavelength) {
-      const auto patterns = antenna_patterns(frame, lisa[node]);
-      for (std::size_t v = 0; v < plus.size(); ++v) {
+  if (response == Response::long_wavelength) {
+    std::vector<decltype(antenna_patterns(frame, lisa[0]))> patterns;
+    patterns.reserve(lisa.size());
+    for (const auto& now : lisa) patterns.push_back(antenna_patterns(frame, now));
+    for (std::size_t v = 0; v < plus.size(); ++v) {
+      for (std::size_t node = 0; node < lisa.size(); ++node) {
         for (int c = 0; c < 2; ++c) {
           channels[c][v][node] =
-              plus[v][node] * patterns[c].plus + cross[v][node] * patterns[c].cross;
+              plus[v][node] * patterns[node][c].plus + cross[v][node] * patterns[node][c].cross;
         }
       }
-      continue;
     }
+    return;
+  }
+  const Primal<T> arm = arm_seconds(lisa[0].centre.x);
+  for (std::size_t node = 0; node < lisa.size(); ++node) {
     for (std::size_t v = 0; v < plus.size(); ++v) {
       const T x = arm * full.phase_rate.of(voices[v], node);
       const auto tdi = reduced_tdi(frame, lisa[node], x, {plus[v][node], cross[v][node]});
@@ -93,11 +97,11 @@ void add_channels(FullSignal<T>& full, const std::vector<Constellation<Primal<T>
 
 template <class T, class R, class Stage>
 Polarisations<T> polarise(const Plan<R>& plan, std::span<const ModeIndex> modes,
-                          const std::function<std::vector<Complex<T>>(std::size_t)>& amplitudes_at,
+                          const std::function<Matrix<Complex<T>>(std::size_t)>& amplitudes_from,
                           const Mixing<R>& mixing, const Source<T>& source,
                           const Trajectory<T>& path, Stage stage) {
   return stage([&] {
-    return polarisations(plan.voices, modes, amplitudes_at, mixing, source, path,
+    return polarisations(plan.voices, modes, amplitudes_from, mixing, source, path,
                          plan.observation.lmax, plan.observation.convention);
   });
 }
@@ -112,18 +116,14 @@ void radiate(FullSignal<T>& full, const Table& table, const Mixing<R>& mixing, c
   full.path = stage([&] { return trajectory(curve, source, plan.schedule); });
 
   // A mode's terms stay in the cache for this many nodes.
-  constexpr std::size_t block = 12;
+  constexpr std::size_t block = std::is_same_v<T, double> ? 24 : 12;
   const std::span<const PathPoint<T>> points = full.path.points;
-  Matrix<Complex<T>> amplitudes;
-  const std::function<std::vector<Complex<T>>(std::size_t)> amplitudes_at = [&](std::size_t node) {
-    if (node % block == 0) {
-      amplitudes = stage([&] {
-        return curve.amplitudes(points.subspan(node, std::min(block, points.size() - node)));
-      });
-    }
-    return std::move(amplitudes[node % block]);
+  const std::function<Matrix<Complex<T>>(std::size_t)> amplitudes_from = [&](std::size_t node) {
+    return stage([&] {
+      return curve.amplitudes(points.subspan(node, std::min(block, points.size() - node)));
+    });
   };
-  full.polarisations = polarise(plan, modes, amplitudes_at, mixing, source, full.path, stage);
+  full.polarisations = polarise(plan, modes, amplitudes_from, mixing, source, full.path, stage);
 }
 
 template <class T, class R, class Stage>
@@ -161,6 +161,15 @@ extern template FullSignal<BigFloat> observe(const Model<BigFloat>&, const Plan<
 /// The same with wide vectors, for a source with many modes. Its rounding differs.
 FullSignal<double> observe_quickly(const Model<double>& model, const Plan<double>& plan,
                                    const Source<double>& source, Simd simd);
+
+/// That of the plan's own source, by whichever of those two suits it.
+template <class R>
+FullSignal<R> signal_of(const Model<R>& model, const Plan<R>& plan) {
+  if constexpr (std::is_same_v<R, double>) {
+    if (!plan.source.is_circular()) return observe_quickly(model, plan, plan.source, chosen_simd());
+  }
+  return observe(model, plan, plan.source);
+}
 
 /// The channels as an instrument reports them: with TDI's common factors restored.
 template <class R>

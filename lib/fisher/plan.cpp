@@ -188,7 +188,7 @@ Plan<double> coarse_plan(const Model<double>& model, const Problem<double>& prob
   Plan<double> plan = first_plan(model, problem);
   if (plan.source.is_circular()) return plan;
   drop_faint_voices(model, plan, problem.free.empty(), simd);
-  if (problem.free.empty()) close_band(plan, observe(model, plan, plan.source).phase_rate);
+  if (problem.free.empty()) close_band(plan, signal_of(model, plan).phase_rate);
   return plan;
 }
 

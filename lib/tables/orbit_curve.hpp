@@ -214,7 +214,7 @@ class OrbitCurve {
     }
   };
 
-  static constexpr std::size_t together = 4;
+  static constexpr std::size_t together = std::is_same_v<Narrow, double> ? 8 : 4;
   struct Sites {
     std::vector<Site> each;
     PlanePoints<Narrow, together> bases;

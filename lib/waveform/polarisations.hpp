@@ -44,11 +44,11 @@ struct Polarisations {
   Envelope<T> cross;
 };
 
-/// `amplitudes_at(node)` gives A of all `modes`, which are in the order of their voices, for each
-/// node in turn.
+/// `amplitudes_from(node)` gives A at a few nodes from that one on, as [node][mode]. The modes are
+/// in the order of their voices.
 template <class T, class R, class Amplitudes>
 Polarisations<T> polarisations(const Voices& voices, std::span<const ModeIndex> modes,
-                               const Amplitudes& amplitudes_at, const Mixing<R>& mixing,
+                               const Amplitudes& amplitudes_from, const Mixing<R>& mixing,
                                const Source<T>& source, const Trajectory<T>& path, int lmax,
                                Convention convention) {
   const WaveFrame<T> frame = wave_frame(source);
@@ -69,25 +69,30 @@ Polarisations<T> polarisations(const Voices& voices, std::span<const ModeIndex> 
   const Phases<T> spheroidicity = mapped(gathered(path.angles, &Rotation<T>::frequency),
                                          [&](const T& omega) { return source.spin * omega; });
   ChebyshevPoint<T> at(cosine, 1);
-  for (std::size_t node = 0; node < path.time.size(); ++node) {
-    const std::vector<Complex<T>> A = amplitudes_at(node);
-    for (std::size_t v = 0, mode = 0; v < voices.size(); ++v) {
+  for (std::size_t first = 0; first < path.time.size();) {
+    const Matrix<Complex<T>> A = amplitudes_from(first);
+    for (std::size_t v = 0, end = 0; v < voices.size(); ++v) {
+      const std::size_t begin = end;
+      while (end < modes.size() && voice_of(modes[end]) == voices[v]) ++end;
       const int m = voices[v].m;
-      T x = mixing.ranges[m].to_unit(spheroidicity.of(voices[v], node));
-      // A mode is out of the range only where it is below its table's tolerance.
-      if (abs(primal(x)) > 1) x = T(primal(x) < 0 ? -1.0 : 1.0);
-      at.move_to(x, terms[m]);
-      Complex<T> even;
-      Complex<T> odd;
-      for (; mode < modes.size() && voice_of(modes[mode]) == voices[v]; ++mode) {
-        const ViewedHarmonic<T>& harmonic = harmonics[harmonic_index(modes[mode].l, m)];
-        even += A[mode] * at(harmonic.even);
-        odd += A[mode] * at(harmonic.odd);
+      for (std::size_t i = 0; i < A.size(); ++i) {
+        T x = mixing.ranges[m].to_unit(spheroidicity.of(voices[v], first + i));
+        // A mode is out of the range only where it is below its table's tolerance.
+        if (abs(primal(x)) > 1) x = T(primal(x) < 0 ? -1.0 : 1.0);
+        at.move_to(x, terms[m]);
+        Complex<T> even;
+        Complex<T> odd;
+        for (std::size_t mode = begin; mode < end; ++mode) {
+          const ViewedHarmonic<T>& harmonic = harmonics[harmonic_index(modes[mode].l, m)];
+          even += A[i][mode] * at(harmonic.even);
+          odd += A[i][mode] * at(harmonic.odd);
+        }
+        if (voices[v].k % 2 != 0) std::swap(even, odd);
+        z.plus[v][first + i] = even * scale;
+        z.cross[v][first + i] = times_i(odd) * scale;
       }
-      if (voices[v].k % 2 != 0) std::swap(even, odd);
-      z.plus[v][node] = even * scale;
-      z.cross[v][node] = times_i(odd) * scale;
     }
+    first += A.size();
   }
   return z;
 }

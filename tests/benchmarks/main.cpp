@@ -57,7 +57,7 @@ void measure_signals(const std::map<std::string, std::string>& options, bool wit
   waveform.free.clear();
   record("waveform", least_seconds(5, [&] {
            const Plan<double> plan = make_plan(bench.model, waveform, chosen_simd());
-           const Signal<double> signal = observe(bench.model, plan, plan.source).signal;
+           const Signal<double> signal = signal_of(bench.model, plan).signal;
            synthesise(carrier_of(plan, signal.phase), signal.channels, sampling,
                       {channels[0].data(), channels[1].data()}, chosen_simd());
          }));
@@ -105,7 +105,7 @@ void measure_polarisations(const std::string& e0) {
   for (int run = 0; run < 9; ++run) {
     time("library", [&] {
       const Plan<double> plan = make_plan(model, problem, chosen_simd());
-      const FullSignal<double> full = observe(model, plan, plan.source);
+      const FullSignal<double> full = signal_of(model, plan);
       least["library_voices"] = static_cast<double>(plan.voices.size());
       time("sampling", [&] {
         synthesise(carrier_of(plan, full.signal.phase),

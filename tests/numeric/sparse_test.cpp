@@ -53,6 +53,36 @@ TEST(SparseGrid, InterpolatesAFunctionAndItsGradientWithinItsOwnEstimate) {
   }
 }
 
+TEST(SeriesPlane, GivesEachOfEightPointsInDoubleItsOwnValues) {
+  Draws draws(43);
+  std::vector<Degrees> terms;
+  std::vector<std::vector<double>> values;
+  for (int i = 0; i < 60; ++i) {
+    terms.push_back({i % 5, i / 5 % 3, i / 15 % 2, i / 30});
+    for (double& value : values.emplace_back(4)) value = draws.uniform(-1, 1);
+  }
+  const SparseSeries series = series_of(terms, values, 0, std::array<double, 4>{});
+  const double z = 1.2;  // These are the angles whose cosines are the variables.
+  std::array<std::array<double, 4>, 8> angles{};
+  PlanePoints<double, 8> points;
+  for (std::size_t i = 0; i < angles.size(); ++i) {
+    angles[i] = {draws.uniform(0, 3), draws.uniform(0, 3), z, draws.uniform(0, 3)};
+    points.set(i, cos(angles[i][0]), cos(angles[i][1]), cos(angles[i][3]), series.extent());
+  }
+  const auto found = SeriesPlane<double>(series, chebyshev_basis(cos(z), 2))(points);
+  for (std::size_t i = 0; i < angles.size(); ++i) {
+    for (int f = 0; f < 4; ++f) {
+      double expected = 0;
+      for (std::size_t t = 0; t < terms.size(); ++t) {
+        double term = values[t][f];
+        for (int axis = 0; axis < 4; ++axis) term *= cos(terms[t][axis] * angles[i][axis]);
+        expected += term;
+      }
+      EXPECT_NEAR(found[i][f], expected, 1e-13);
+    }
+  }
+}
+
 TEST(SparseGrid, EndsOnNoiseAndSaysThatItMissedItsTolerance) {
   Draws draws(42);
   const SparseGrid grid = converged_grid(

@@ -11,6 +11,34 @@ constexpr double most_slip = 6;
 /// the data is taken as zero. Such a signal is far from any fit.
 constexpr int most_pieces = 256;
 
+/// exp(iΦ) of every voice, from the powers of that of each angle.
+class Turns {
+ public:
+  Turns(const Voices& voices, const Phases<double>& phases) {
+    for (const Angle angle : all_angles) {
+      int highest = 1;
+      for (const Voice& voice : voices) highest = std::max(highest, std::abs(voice[angle]));
+      Matrix<Complex<double>>& powers = powers_[angle];
+      powers.assign(highest + 1, std::vector(phases.size(), Complex<double>{1, 0}));
+      for (std::size_t node = 0; node < phases[angle].size(); ++node) {
+        const Complex<double> unit = cis(phases[angle][node]);
+        for (int i = 1; i <= highest; ++i) powers[i][node] = powers[i - 1][node] * unit;
+      }
+    }
+  }
+
+  [[nodiscard]] Complex<double> of(const Voice& voice, std::size_t node) const {
+    const auto power = [&](Angle angle) {
+      const Complex<double>& z = powers_[angle][std::abs(voice[angle])][node];
+      return voice[angle] < 0 ? conj(z) : z;
+    };
+    return power(phi_angle) * power(theta_angle) * power(r_angle);
+  }
+
+ private:
+  std::array<Matrix<Complex<double>>, all_angles.size()> powers_;  // [angle][power][node]
+};
+
 }  // namespace
 
 Phases<double> lead_over(const Phases<double>& signal, const Phases<double>& other) {
@@ -56,6 +84,7 @@ void Heterodyne::project(std::span<double> rows, const std::vector<double>& slip
 
 Heterodyne::Residual Heterodyne::less(const Whitened& signal) const {
   const Phases<double> lead = lead_over(signal.phase, data_.phase);
+  const Turns all_turns(voices_, lead);
   const std::size_t n = grid_.size();
   const std::size_t channel_size = voices_.size() * lead.size();
   Residual residual{data_.rows};
@@ -66,7 +95,7 @@ Heterodyne::Residual Heterodyne::less(const Whitened& signal) const {
     double travel = 0;
     for (std::size_t j = 0, node = first % lead.size(); j < n; ++j, ++node) {
       slip[j] = lead.of(voice, node);
-      turns[j] = cis(slip[j]);
+      turns[j] = all_turns.of(voice, node);
       if (j > 0) travel += abs(slip[j] - slip[j - 1]);
     }
     const double pieces = std::ceil(travel / most_slip);

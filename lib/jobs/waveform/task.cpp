@@ -55,7 +55,7 @@ void add_warnings(SlowWaveform<R>& waveform, const Model<R>& model) {
 template <class R>
 SlowWaveform<R> WaveformTask<R>::run(const Shared& model) const {
   SlowWaveform<R> waveform{make_plan(model, problem, chosen_simd()), {}, {}, {}};
-  waveform.full = observe(model, waveform.plan, waveform.plan.source);
+  waveform.full = signal_of(model, waveform.plan);
   waveform.path = summary_of(model, waveform.plan);
   model.visit([&](const auto& table) { add_dephasing(waveform, table); });
   waveform.phase_error = phase_errors(model, waveform.plan, problem.source).total();

@@ -35,6 +35,21 @@ struct Four<double> {
   [[nodiscard]] double operator[](int f) const { return values[f]; }
 };
 
+/// Or four points do, for each function.
+struct FourPoints {
+  Pack sums[4]{};
+
+  void add(const Four<double>& term, const double* x, const double* y, const double* v) {
+    const Pack basis =
+        Pack{x[0], x[1], x[2], x[3]} * Pack{y[0], y[1], y[2], y[3]} * Pack{v[0], v[1], v[2], v[3]};
+#pragma GCC unroll 4
+    for (int f = 0; f < 4; ++f) sums[f] += basis * term[f];
+  }
+  [[nodiscard]] std::array<double, 4> operator[](int point) const {
+    return {sums[0][point], sums[1][point], sums[2][point], sums[3][point]};
+  }
+};
+
 /// With differences, so do their values and their changes.
 template <>
 struct Four<Difference<double>> {
@@ -148,6 +163,19 @@ class SeriesPlane {
     for (std::size_t i = 0; i < Count; ++i)
       values[i] = {totals[i][0], totals[i][1], totals[i][2], totals[i][3]};
     return values;
+  }
+
+  /// The same in double, with the points side by side in vectors. Each term then takes its whole
+  /// basis, since most rows of a tube are too short to pay for the nested sums.
+  [[nodiscard]] std::array<Values, 8> operator()(const PlanePoints<double, 8>& at) const {
+    plane_detail::FourPoints first;
+    plane_detail::FourPoints second;
+    for (std::size_t t = terms_.size(); t-- > 0;) {
+      const auto& [v, x, y, count] = fibres_[t];
+      first.add(terms_[t], &at.x[x][0], &at.y[y][0], &at.v[v][0]);
+      second.add(terms_[t], &at.x[x][4], &at.y[y][4], &at.v[v][4]);
+    }
+    return {first[0], first[1], first[2], first[3], second[0], second[1], second[2], second[3]};
   }
 
   /// Appends the series in y at one x, for each function and then each of `layers` terms in v.
