@@ -23,3 +23,18 @@ def table(tmp_path_factory):
             path,
         )
     return path
+
+
+@pytest.fixture(scope="session")
+def read(tmp_path_factory):
+    """The sources of a catalogue, through one small table of fluxes."""
+    import emrispin  # `running` puts it on the path.
+
+    path = tmp_path_factory.mktemp("table") / "t.h5"
+    running.run("emri_flux --grid chebyshev --spin -0.8,0.8 --lmax 2 --r-max 30 --output", path)
+
+    def sources(catalogue, **options):
+        options = {"catalogue": catalogue, "flux_table": path, "lmax": 2, **options}
+        return emrispin.fisher(**options).json()["sources"]
+
+    return sources
