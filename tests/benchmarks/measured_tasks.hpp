@@ -1,6 +1,7 @@
 // The answers and the times of a job's tasks, for running it again and again in simulated time.
 #pragma once
 
+#include <filesystem>
 #include <fstream>
 #include <map>
 #include <set>
@@ -23,10 +24,14 @@ class MeasuredTasks {
  public:
   explicit MeasuredTasks(const std::string& path) : file_(path, std::ios::binary | std::ios::app) {
     std::ifstream earlier(path, std::ios::binary);
+    std::streamoff whole = 0;
     for (Words head(4); read(earlier, head);) {
       Words value(static_cast<std::size_t>(head[3]));
-      if (read(earlier, value)) done_[{head[0], head[1]}] = {std::move(value), head[2]};
+      if (!read(earlier, value)) break;
+      done_[{head[0], head[1]}] = {std::move(value), head[2]};
+      whole = earlier.tellg();
     }
+    std::filesystem::resize_file(path, whole);  // A kill may have torn the last record.
   }
 
   const Timed& of(int kind, const Context& context, const Words& input) {
