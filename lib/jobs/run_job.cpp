@@ -190,6 +190,12 @@ Hdf5File run_with(Job& job, const Settings& settings, Transport& transport, Prog
     return Hdf5File::open(scratch.path());
   }
   const std::string output = output_of(settings);
+  if (const fs::path ending = fs::path(output).extension(); ending == ".json" || ending == ".csv") {
+    say_notes(fmt::format("Warning: {} will be an HDF5 file, whatever its name. Text goes to the "
+                          "standard output, and --json chooses its form.",
+                          output),
+              progress);
+  }
   const bool overwrite = settings.flag("overwrite");
   const auto finished = [&] {
     std::optional<Hdf5File> file = earlier_result(job, output, overwrite);

@@ -56,6 +56,11 @@ def test_another_jobs_result_or_a_foreign_file_is_never_replaced_silently():
     assert Path("thesis.h5").read_text() == "years of work"
 
 
+def test_an_output_with_the_name_of_a_text_file_gets_a_warning():
+    assert "will be an HDF5 file" in run(JOBS[0], "--quiet", "--output", "a.json").stderr
+    assert faults_of("a.json") == [] and run(JOBS[0], "--quiet", "--output", "a.h5").stderr == ""
+
+
 def test_a_newer_or_damaged_table_is_refused():
     run("emri_flux --grid chebyshev --spin 0.5 --lmax 6 --output t.h5")
     line = f"emri_fisher {QUICK} --method exact --flux-table bad.h5"
