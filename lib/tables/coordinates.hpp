@@ -1,10 +1,12 @@
 // The coordinates of a table of orbits that are not circles, and the scales of what it holds.
 //
 // With the gap δ = p − p_s(a, e, x) to the separatrix, each of these runs from −1 to 1:
-//   x: ln δ, falling;   y: ln(1 + 4e/δ);   z: ln((1 + a)/(1 − a));   v: cos I.
-// Near e = −δ/4 the apastron meets the separatrix, and y keeps that singularity away. Each of y and
-// v runs across a band, which is either a whole range from zero or a thin tube around one source's
-// path. A table that lacks a motion has no band for it.
+//   x: ln δ, falling;   y: ln(1 + 4e/δ);   z: ln((1 + a)/(1 − a));   v: asinh((cos I − 0.83)/b).
+// Near e = −δ/4 the apastron meets the separatrix, and y keeps that singularity away. As a → 1 the
+// separatrix gets a kink at cos I = 0.83, where it leaves the horizon. That bend is about
+// b = √(1 − a²)/a wide at the table's highest spin, and v halves the terms that it takes. Each of y
+// and v runs across a band, which is either a whole range from zero or a thin tube around one
+// source's path. A table that lacks a motion has no band for it.
 //
 // An amplitude swings from dip to dip of the spectrum about evenly in √e. So over a whole range of
 // e, the amplitudes have √(1 + 4e/δ) for their y, which halves their terms. They are odd in the
@@ -92,8 +94,11 @@ struct TableCoordinates {
   /// What y or v is linear in.
   template <class T, class U>
   [[nodiscard]] T stretched(ShapeAxis shape, const T& value, const U& gap, Tabulated what) const {
-    if (shape == tilt_shape) return takes_cosine(what) ? 1 - cosine_of(value) : value;
-    return takes_root(what) ? sqrt(1 + 4 * value / gap) : log(1 + 4 * value / gap);
+    if (shape == e_shape)
+      return takes_root(what) ? sqrt(1 + 4 * value / gap) : log(1 + 4 * value / gap);
+    if (!takes_cosine(what)) return value;
+    const T s = (bend_cosine - cosine_of(value)) / bend_width();
+    return log(s + sqrt(1 + s * s));
   }
 
   /// The range of `stretched` across the band.
@@ -121,12 +126,19 @@ struct TableCoordinates {
     }
     if (bands[tilt_shape].exists()) {
       const double s = range(tilt_shape, x, orbit.gap, what).from_unit(v);
-      orbit.off[tilt_shape] = takes_cosine(what) ? sqrt(s / (2 - s)) : s;
+      orbit.off[tilt_shape] =
+          takes_cosine(what) ? tilt_of(min(bend_cosine - bend_width() * std::sinh(s), 1)) : s;
     }
     return orbit;
   }
 
  private:
+  static constexpr double bend_cosine = 0.83;
+  /// A slow or a retrograde spin has no bend, and its v is nearly linear.
+  [[nodiscard]] double bend_width() const {
+    const double a = max(spins.high, 0.2);
+    return sqrt(1 - a * a) / a;
+  }
   [[nodiscard]] bool takes_root(Tabulated what) const {
     return what == Tabulated::amplitudes && !bands[e_shape].is_tube();
   }

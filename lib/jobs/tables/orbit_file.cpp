@@ -125,7 +125,7 @@ void write_panel(ResultWriter& file, const Layout& layout, std::size_t panel,
     for (const Interval<double>& range : table.amplitudes->spheroidicity)
       file.put(layout.of_series("spheroidicity"), std::array{range.low, range.high});
   } else {
-    put("tilt_max", coordinates.bands[tilt_shape].headroom);
+    put("highest_tilt", coordinates.bands[tilt_shape].headroom);
     put("x_min", least_first_cosine(coordinates));
   }
   if (table.amplitudes) write_series(file, layout, panel, of_frequencies, {}, table.frequencies);
@@ -187,7 +187,7 @@ std::vector<StoredPanel> read_panels(const Hdf5File& file, PanelKind kind) {
     const bool inclined = kind == inclined_panel;
     const OffCircle<Band> bands{
         Band{{}, 0, scalar("e_max"), file.has(layout.of_panels("corner")) ? scalar("corner") : 0},
-        Band{{}, 0, inclined ? scalar("tilt_max") : 0}};
+        Band{{}, 0, inclined ? scalar("highest_tilt") : 0}};
     panels.push_back({{range("spin_range"), range("log_gap_range"), bands, scalar("soft_gap")},
                       static_cast<int>(scalar("lmax")),
                       inclined ? 0 : static_cast<int>(scalar("amplitude_lmax"))});

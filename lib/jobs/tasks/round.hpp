@@ -25,9 +25,9 @@ enum class TaskId {
   waveform,
   observe,
   fit,
-  table,
-  exact_products,
-  own_quadrature
+  exact_products = 53,
+  own_quadrature,
+  table
 };
 
 template <class R>

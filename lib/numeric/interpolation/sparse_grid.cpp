@@ -158,8 +158,9 @@ void SparseGrid::add(std::span<const double> values) {
 
 void SparseGrid::follow(const Degrees& term, double height) {
   for (int axis = 0; axis < axes; ++axis) {
-    // In x, which needs the most terms, several at a time: one alone may be small by chance.
-    const int steps = std::min(axis == 0 ? 2 + term[0] / 12 : 1, most_leja_nodes - 1 - term[axis]);
+    // Where terms fall slowly, several at a time: one alone may be small by chance.
+    const Degrees strides{2 + term[0] / 12, 1, 1, 1 + term[3] / 8};
+    const int steps = std::min(strides[axis], most_leja_nodes - 1 - term[axis]);
     if (varies_[axis] && height * (axis == 0 ? 1 : cross_ratio_) > 1)
       request(moved(term, axis, steps));
   }
