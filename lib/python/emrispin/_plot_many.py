@@ -42,8 +42,10 @@ def _grid(result: FisherResult, count: int, legend: dict[str, Line2D]) -> tuple[
     """Panels under a title that says what they leave out, and over a legend."""
     columns = min(count, _MOST_COLUMNS)
     rows = -(-count // columns)
-    width = max(4.5, _PANEL[0] * columns)
-    across = max(1, int(12 * width / (8 + max(map(len, legend), default=0))))
+    entry = (8 + max(map(len, legend), default=0)) / 12  # inches
+    # A long legend gets a second column, so that it is no taller than a panel.
+    width = max(4.5, _PANEL[0] * columns, min(2.1 * entry, 8) * (len(legend) > 8))
+    across = max(1, int(width / entry))
     below = 0.25 * -(-len(legend) // across) + 0.01
     figure = Figure(figsize=(width, _PANEL[1] * rows + 0.5 + below), layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[_PANEL[1]] * rows + [below])
