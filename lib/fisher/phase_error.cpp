@@ -159,7 +159,7 @@ SparseSeries with_random_signs(SparseSeries series, std::mt19937& draws) {
 PhaseErrors errors_of(const OrbitTable& table, const Plan<double>& plan,
                       const Source<double>& asked) {
   const PhaseResponse response(table, plan, asked, 1e-7);
-  OrbitTable changed{table.coordinates, table.frequencies};
+  OrbitTable changed = table;
   // The mesh need resolve the changed rates no better than the change itself.
   changed.errors.interpolation = max(table.errors.interpolation, 10 * response.step());
   const auto shift_by = [&](const SparseSeries& error, double safety) {

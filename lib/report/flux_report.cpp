@@ -187,15 +187,21 @@ std::string eccentric_part_of(const Json& table) {
   const auto last_e = [](const Json& panel) {
     return as_double(panel["e_max"]) - as_double(panel["corner"]);
   };
-  return text + fmt::format(
-                    "Inclined orbits reach from x = 1 down to {:g}; one with x < 0 is that of the "
-                    "opposite spin.\n"
-                    "Towards the separatrix the highest e falls, to {:.2g} in the first panel and "
-                    "{:.2g} in the last.\n"
-                    "An inclined source computes its own amplitudes. Outside the table it computes "
-                    "its rates too,\nand so does an equatorial source in that corner.\n{}",
-                    as_double(table["inclined"][0]["x_min"]), last_e(table["inclined"].front()),
-                    last_e(table["inclined"].back()), panel_rows(table["inclined"]));
+  const Json& panels = table["inclined"];
+  text += fmt::format(
+      "Inclined orbits reach from x = 1 down to {:g}; one with x < 0 is that of the opposite "
+      "spin.\n"
+      "An inclined source computes its own amplitudes, and outside the table its rates too.\n",
+      as_double(panels[0]["x_min"]));
+  // The corner grows with the spin.
+  if (as_double(panels.back()["corner"]) > 0) {
+    text += fmt::format(
+        "Towards the separatrix the highest e falls, to {:.2g} in the first panel and {:.2g} in "
+        "the "
+        "last.\nAny source that reaches this corner computes its own table.\n",
+        last_e(panels.front()), last_e(panels.back()));
+  }
+  return text + panel_rows(panels);
 }
 
 }  // namespace

@@ -44,11 +44,21 @@ def test_a_stored_table_gives_the_uncertainties_of_a_tube_within_its_budget(sky,
     assert 0 < worst_ratio(stored, own) < stored["budget"]["estimated"]["interpolation"] < 0.03
 
 
+@pytest.mark.parametrize("orbit", ["--e0 0.25 --x0 0.6", "--x0 0.45"])
+def test_the_phase_error_on_stored_rates_is_that_on_a_tube(sky, orbit):
+    """The cut in l dominates it, and is the same in both tables."""
+    line = f"emri_waveform --secondary-mass 100 --spin 0.5 --years 0.1 --r0 9 --lmax 2 {orbit}"
+    line += " --flux-lmax 2 --voice-tolerance 1e-2 --dt 1e5"
+    stored, own = source(line, "--flux-table", sky), source(line)
+    assert stored["phase_error"] == approx(own["phase_error"], rel=0.01)
+
+
 def test_the_table_says_what_it_covers(sky):
     assert faults_of(sky) == []
     (panel,) = emrispin.load(sky).json()["table"]["inclined"]
     assert panel["x_min"] == 0.4 and 0 < panel["measured_error"] < 1e-5
-    assert "down to 0.4" in run(TABLE, "--output", sky).stdout
+    printed = run(TABLE, "--output", sky).stdout
+    assert "down to 0.4" in printed and "corner" not in printed
 
 
 @pytest.mark.parametrize("orbit", ["--x0 0.1", "--x0 0.6 --spin 0.8", "--x0 0.6 --r0 16"])
