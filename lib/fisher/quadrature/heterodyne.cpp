@@ -32,7 +32,9 @@ class Turns {
       const Complex<double>& z = powers_[angle][std::abs(voice[angle])][node];
       return voice[angle] < 0 ? conj(z) : z;
     };
-    return power(phi_angle) * power(theta_angle) * power(r_angle);
+    Complex<double> turn = power(all_angles[0]);
+    for (std::size_t i = 1; i < all_angles.size(); ++i) turn = turn * power(all_angles[i]);
+    return turn;
   }
 
  private:
