@@ -112,9 +112,17 @@ void add_rates(TabulationCost& cost, const Tabulation& table) {
              efolds_of_degree(deepest, l, tolerance_of_degree(table, l)));
 }
 
+/// The part of a band's expected terms that a table keeps, since they are above their floor. Over a
+/// whole range of orbits the amplitudes ring, and the more so the faster the spin.
+double kept_terms(const TableCoordinates& coordinates) {
+  constexpr double in_a_tube = 0.18;
+  constexpr double without_spin = 0.23;
+  constexpr double growth = 0.27;  // in spin_coordinate
+  if (coordinates.is_tube()) return in_a_tube;
+  return without_spin * exp(growth * max(0, spin_coordinate(coordinates.spins.high)));
+}
+
 void add_amplitudes(TabulationCost& cost, const Tabulation& table) {
-  // A table keeps only the part of a band's terms that are above their floor.
-  constexpr double kept_terms = 0.18;
   const TableCoordinates& coordinates = table.coordinates;
   const int band = modes_per_band(table);
   for (int l = lowest_degree; l <= table.amplitude_lmax; ++l) {
@@ -134,7 +142,8 @@ void add_amplitudes(TabulationCost& cost, const Tabulation& table) {
                           return seconds_at(table, Kind::survey, l, place);
                         });
     cost.orders += bands;
-    cost.amplitude_bytes += kept_terms * bands * width * band_nodes(table) * term_bytes;
+    cost.amplitude_bytes +=
+        kept_terms(coordinates) * bands * width * band_nodes(table) * term_bytes;
   }
 }
 

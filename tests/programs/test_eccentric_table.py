@@ -85,6 +85,15 @@ def test_a_catalogue_makes_the_table_that_it_names_and_uses_it_at_once():
     assert "all spins" not in first.stderr and first.stdout == run(line, "--json").stdout
 
 
+def test_a_dry_run_foresees_the_room_that_the_ringing_amplitudes_of_a_fast_spin_take():
+    line = "emri_flux --grid chebyshev --spin 0.99 --e-max 0.5 --lmax 2 --amplitude-lmax 2"
+    line += " --accuracy 1e-5 --output fast.h5"
+    expected = result(line, "--dry-run")["disk_bytes"]
+    run(line)
+    with_checkpoint = 2 * Path("fast.h5").stat().st_size
+    assert 0.5 < expected / with_checkpoint < 2
+
+
 def test_a_source_that_asks_more_accuracy_than_its_table_has_computes_its_own():
     run(TABLE.replace("1e-6", "1e-3"), "--output", "coarse.h5")
     line = f"emri_fisher {BRIEF} --e0 0.05 --method quadrature"
