@@ -191,3 +191,6 @@ def test_a_source_that_needs_better_rates_than_the_table_has_gets_its_own():
     line = f"{LINE} --x0 0.6 --e0 0.05"
     assert "finer one" in run(line, "--flux-table", "coarse.h5").stderr
     assert worst_ratio(source(line, "--flux-table", "coarse.h5"), source(line)) < 3e-3
+    options = {"secondary_mass": 100, "spin": 0.5, "years": 0.3, "lmax": 2, "x0": 0.6, "e0": 0.05}
+    with pytest.raises(emrispin.Inaccurate, match="mostly from the flux table"):
+        emrispin.Likelihood(**options, flux_table="coarse.h5")

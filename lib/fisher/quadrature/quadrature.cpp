@@ -105,8 +105,12 @@ void check_cycles(const Plan<double>& plan, const Phases<double>& phase_rate) {
 void check_quadrature(const Budget& budget, const Plan<double>& plan) {
   const double asked = plan.observation.accuracy;
   const double most = plan.source.is_circular() ? quadrature_tolerance : crosstalk_tolerance;
-  if (asked > 0 ? !(budget.quadrature < estimate_margin * asked) : !(budget.numerical() < most))
-    throw Inaccurate("Its estimated error is too large.");
+  if (asked > 0 ? !(budget.quadrature < estimate_margin * asked) : !(budget.numerical() < most)) {
+    const bool is_from_table =
+        asked == 0 && budget.interpolation + budget.n_tail > budget.quadrature;
+    throw Inaccurate(is_from_table ? "Its estimated error is too large, mostly from the flux table."
+                                   : "Its estimated error is too large.");
+  }
   if (budget.numerical() <= most_numerical_error(asked)) return;
   throw Inaccurate(coarse_table.with(fmt::format(
       "The uncertainties may be off by {:.0f}%. Use a finer table, or a smaller --accuracy.",
