@@ -30,20 +30,22 @@ def vector_widths():
     return known or ["scalar"]
 
 
-def processor_seconds(line, simd):
-    """Of the whole program, the least of three runs."""
+def seconds_once(line, simd):
+    """The processor time of the whole program."""
 
     def so_far():
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    def once():
-        start = so_far()
-        run(line, env={**ENVIRONMENT, "EMRI_SIMD": simd})
-        return so_far() - start
+    start = so_far()
+    run(line, env={**ENVIRONMENT, "EMRI_SIMD": simd})
+    return so_far() - start
 
-    first = once()
-    return min(first, once(), once()) if first < 2 else first
+
+def processor_seconds(line, simd):
+    """For a short run, the least of three."""
+    first = seconds_once(line, simd)
+    return min(first, seconds_once(line, simd), seconds_once(line, simd)) if first < 2 else first
 
 
 def modes_that_matter(point, tolerance):

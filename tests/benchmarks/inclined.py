@@ -6,7 +6,7 @@ import random
 import statistics
 from pathlib import Path
 
-from eccentric_fluxes import compare, processor_seconds, show_ratios, vector_widths
+from eccentric_fluxes import compare, processor_seconds, seconds_once, show_ratios, vector_widths
 from figures import measured, show, show_efficiencies, timed
 from populations import random_sources
 from running import result, source, worst_ratio
@@ -44,7 +44,9 @@ def against_release():
         ("emri_fisher --e0 0.4", "at most 1.1"),
         ("emri_waveform --e0 0.4", "at most 1.1"),
     ):
-        now, then = (processor_seconds(x, "avx2") for x in (line, f"{RELEASED}/{line}"))
+        # The two take turns, since a shared processor's speed drifts.
+        turns = [[seconds_once(x, "avx2") for x in (line, f"{RELEASED}/{line}")] for _ in range(4)]
+        now, then = map(min, zip(*turns, strict=True))
         show(f"{line[:50]}: over the release", f"{now / then:.2f} ({now:.2f} s)", target)
 
 
