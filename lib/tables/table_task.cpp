@@ -79,7 +79,9 @@ SparseGrid grid_over(const TableCoordinates& coordinates, bool of_amplitudes,
       (coordinates.is_tube() ? 800 : 3000) * (1 + 3 * sqrt(coordinates.spin_width())) * (1 + y * v);
   std::vector<Degrees> start{{4, 0, 0, 0}, {0, y, 0, 0}, {0, 0, z, 0}, {0, 0, 0, v}};
   if (v > 0 && !coordinates.is_tube()) start.insert(start.end(), {{2, y, 0, 0}, {2, 0, 0, v}});
-  if (of_amplitudes && coordinates.is_thin()) start.resize(1);
+  // A faint mode may be passing through zero as the tilt varies, so its size says nothing of that
+  // slope.
+  if (of_amplitudes && coordinates.is_thin()) start = {start[0], {0, 0, 0, v}};
   if (of_amplitudes && !coordinates.is_thin()) start.push_back({4, y, z, v});
   SparseGrid grid(start, std::move(tolerances), enough,
                   coordinates.is_thin() ? cross_ratio(coordinates) : 1);

@@ -64,6 +64,15 @@ def test_a_nearly_circular_source_gets_as_fine_a_table_as_its_accuracy_needs():
     assert worst_ratio(source(line, "--accuracy", 0.01), source(line)) < 0.01
 
 
+@pytest.mark.parametrize(("spin", "x0"), [(0, 0.5), (0.003, 0.5), (0, 0.2)])
+def test_a_slow_spin_keeps_the_slopes_of_the_amplitudes_that_tell_its_inclination(spin, x0):
+    """At x = 0.5 the mode (2, 1, 0) passes through zero."""
+    line = f"emri_fisher --secondary-mass 100 --years 0.2 --spin {spin} --x0 {x0} --lmax 4"
+    line += " --flux-lmax 2 --voice-tolerance 1e-10 --method exact"
+    coarse = source(line, "--accuracy", 0.01)
+    assert worst_ratio(coarse, source(line)) < part(coarse, "interpolation") < 0.01
+
+
 def test_a_source_seen_nearly_face_on_keeps_the_voices_that_tell_its_orientation():
     line = (
         "emri_fisher --primary-mass 1.087e6 --secondary-mass 5.17 --spin 0.146 --years 0.27"

@@ -66,6 +66,26 @@ double spread_of_voices(const Answer& own, const Answer& other, const Plan<doubl
   return worst;
 }
 
+/// Across a thin tube an amplitude may change by less than its tolerance, so that its slope in the
+/// tilt is lost, and no trial of the last terms can show it. That matters where the phases tell
+/// little of the tilt, as around a slow spin.
+double of_lost_slopes(const OrbitTable& table, const Problem<double>& problem,
+                      const Covariance& covariance) {
+  constexpr double lost_part = 1.0 / 8;  // of the amplitudes' error
+  // The loudest modes keep their slopes, so a large loss grows only as this times its root.
+  constexpr double when_large = 0.18;
+  const std::size_t i = std::ranges::find(problem.free, x0) - problem.free.begin();
+  if (i == problem.free.size()) return 0;
+  const Interval<double> edge = table.amplitudes->coordinates.edges(tilt_shape, 0.0);
+  const double lost = lost_part * table.errors.amplitudes / ((edge.high - edge.low) / 2);
+  const double tilt = problem.source.off_circle()[tilt_shape];
+  // The tabulated amplitudes are even in the tilt.
+  const double slope = min(lost, when_large * sqrt(lost)) * min(2 * tilt, 1);
+  const double per_x = square(1 + tilt * tilt) / (4 * tilt);
+  const Ball squared_snr = covariance.scale * square(covariance.snr);
+  return slope * per_x * sqrt(to_double(squared_snr * covariance.matrix()[i][i]));
+}
+
 /// A source whose table is to be tried.
 template <class R>
 struct Probe {
@@ -162,6 +182,7 @@ void add_parts(Budget& budget, const OrbitTable& table, const Probe<double>& pro
   }
   // The cuts in m, k and n differ from node to node, so they act as errors of the interpolation do.
   budget.n_tail = budget.interpolation * min(table.errors.row_tail / table.errors.interpolation, 1);
+  budget.interpolation += of_lost_slopes(table, problem, covariance);
 }
 
 }  // namespace

@@ -157,7 +157,11 @@ TubeTolerances tolerances_of(const Problem<double>& problem) {
     constexpr double nearly_circular = 0.05;
     const double e = rough_e0(problem.source, observation.duration());
     const double more = e > 0 ? min(square(e / nearly_circular), 1) : 1;
-    return {finer * more * first.rates, first.tail, sqrt(finer) * first.amplitudes};
+    // Around a slow spin, it is the amplitudes' slopes that tell the inclination.
+    constexpr double least_for_slopes = 0.03;
+    const double for_slopes =
+        problem.source.is_inclined() ? max(square(problem.source.spin), least_for_slopes) : 1;
+    return {finer * more * first.rates, first.tail, sqrt(finer) * for_slopes * first.amplitudes};
   }
   const double radians = 4 * std::numbers::pi * highest_frequency(problem.source, observation) /
                          observation.lmax * observation.duration();
