@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "fisher/plan.hpp"
+#include "jobs/pace.hpp"
 #include "jobs/tables/provider.hpp"
 #include "parallel/local.hpp"
 #include "support/machine.hpp"
@@ -113,8 +114,10 @@ KeptTable made_table(const KeptTables& tables, Problem<double> problem,
   if (is_computed) problem = with_room(std::move(problem));
   models.require(problem, tables.flux_lmax);
   if (is_computed) {
+    // A circle's table is made too soon for it to be worth timing the processor.
+    const double pace = problem.source.is_circular() || !tables.announces ? 1 : processor_pace();
     announce(tables, fmt::format("table {} of this generator", tables.made + 1),
-             models.cost().seconds,
+             pace * models.cost().seconds,
              tables.made == 0 ? "" : " Give the generator a box, to make one table for all calls.");
   }
   Progress progress(tables.style);
