@@ -197,8 +197,8 @@ std::string eccentric_part_of(const Json& table) {
   if (as_double(panels.back()["corner"]) > 0) {
     text += fmt::format(
         "Towards the separatrix the highest e falls, to {:.2g} in the first panel and {:.2g} in "
-        "the "
-        "last.\nAny source that reaches this corner computes its own table.\n",
+        "the last.\n"
+        "Any source that reaches this corner computes its own table.\n",
         last_e(panels.front()), last_e(panels.back()));
   }
   return text + panel_rows(panels);

@@ -10,7 +10,7 @@ void check_table_try(const Budget& budget, TableTry table_try, double accuracy) 
   constexpr double usual_accuracy = 4.5e-3;
   // A second table costs less than the full transform, so its estimate is given less leeway.
   constexpr double margin = 2;
-  const double part = budget.interpolation + budget.n_tail;
+  const double part = budget.of_table();
   if (!is_last(table_try) && !(part <= margin * (accuracy > 0 ? accuracy : usual_accuracy)))
     throw Inaccurate(coarse_table.with(
         fmt::format("It may move the uncertainties by {:.1g} of their size.", part)));

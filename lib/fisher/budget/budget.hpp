@@ -27,6 +27,8 @@ struct Budget {
   double voices = 0;         // those left out
   double waveform_tail = 0;  // the degrees beyond the waveform's last
 
+  /// What a finer table would lower.
+  [[nodiscard]] double of_table() const { return interpolation + n_tail; }
   /// All but the cuts in ℓ and in voices, which the user may have chosen.
   [[nodiscard]] double numerical() const {
     return interpolation + stencil + rounding + sampling + quadrature + n_tail;

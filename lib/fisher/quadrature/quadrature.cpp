@@ -106,8 +106,7 @@ void check_quadrature(const Budget& budget, const Plan<double>& plan) {
   const double asked = plan.observation.accuracy;
   const double most = plan.source.is_circular() ? quadrature_tolerance : crosstalk_tolerance;
   if (asked > 0 ? !(budget.quadrature < estimate_margin * asked) : !(budget.numerical() < most)) {
-    const bool is_from_table =
-        asked == 0 && budget.interpolation + budget.n_tail > budget.quadrature;
+    const bool is_from_table = asked == 0 && budget.of_table() > budget.quadrature;
     throw Inaccurate(is_from_table ? "Its estimated error is too large, mostly from the flux table."
                                    : "Its estimated error is too large.");
   }

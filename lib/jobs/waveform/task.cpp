@@ -31,12 +31,12 @@ void add_warnings(SlowWaveform<R>& waveform, const Model<R>& model) {
   std::vector<std::string>& warnings = waveform.warnings;
   const double asked = plan.observation.accuracy;
   if (waveform.phase_error > (asked > 0 ? estimate_margin * asked : notable_phase_error)) {
-    // Up to two digits, as in the report.
+    // Rounded up as in the report, but without an exponent.
+    const BigFloat shown(to_decimal(BigFloat(waveform.phase_error), 2, Towards::above), 53);
     const int places = 1 - static_cast<int>(std::floor(std::log10(waveform.phase_error)));
-    const double unit = std::pow(10.0, -places);
     warnings.push_back(fmt::format(
         "The final phase may be off by {:.{}f} rad, from the flux table or its last degree.",
-        unit * std::ceil(waveform.phase_error / unit), std::max(0, places)));
+        to_double(shown), std::max(0, places)));
   }
   if constexpr (std::is_same_v<R, double>) {
     const auto* table = std::get_if<OrbitTable>(&model.table);
